@@ -1,0 +1,1 @@
+"""Guard ``dimod.lp``: tidy the text it is given, and refuse what it would misread."""

@@ -1,0 +1,84 @@
+"""Check the Bounds, Binary and General sections against the model that dimod made of them."""
+
+import difflib
+import re
+
+import dimod
+
+from dwave_admm_composite.files.lp.errors import error_at
+from dwave_admm_composite.files.lp.sections import Section
+from dwave_admm_composite.files.lp.words import WORD_END, WORD_START
+
+NAME_LISTS = ("binary", "general")
+KEYWORDS = ("bounds", "binary", "binaries", "generals", "integers", "int", "semi", "end")
+KEYWORD_SIMILARITY = 0.75
+SEPARATORS = re.compile("[,;]")
+
+
+def check_bounds(
+    cqm: dimod.ConstrainedQuadraticModel,
+    bounds: dimod.ConstrainedQuadraticModel,
+    sections: list[Section],
+) -> None:
+    """Refuse bounds that no value meets, which dimod keeps or, on a binary, moves to 0 or 1.
+
+    Args:
+        cqm: The whole model.
+        bounds: The Bounds section read alone, so that no type has clipped it.
+        sections: The text of the whole model.
+    """
+    for name in bounds.variables:
+        lower, upper = bounds.lower_bound(name), bounds.upper_bound(name)
+        binary = cqm.vartype(name) is dimod.BINARY
+        if lower > upper or (binary and (lower > 1 or upper < 0)):
+            cause = f"no value of {name} lies between its bounds, {lower:g} and {upper:g}"
+            raise _error_at_name(name, [s for s in sections if s.kind == "bounds"], cause)
+
+
+def check_names(
+    cqm: dimod.ConstrainedQuadraticModel,
+    bounds: dimod.ConstrainedQuadraticModel,
+    sections: list[Section],
+) -> None:
+    """Refuse variables that look like slips. Other unused ones stay: solvers write them too."""
+    used = set(cqm.objective.variables)
+    for constraint in cqm.constraints.values():
+        used.update(constraint.lhs.variables)
+    undeclared = {
+        name.lower(): name
+        for name in used.difference(bounds.variables)
+        if cqm.vartype(name) is not dimod.BINARY
+    }
+    for name in cqm.variables:
+        if _is_list(name, used):
+            raise _error_at_name(name, sections, f"{name!r}: separate names with spaces only")
+        if name in used:
+            continue
+        if meant := undeclared.get(name.lower()):
+            raise _error_at_name(name, sections, f"{name} is in no term; did you mean {meant}?")
+        _check_not_a_heading(name, sections)
+
+
+def _is_list(name: str, used: set[str]) -> bool:
+    """Tell whether a name is really other names with commas or semicolons, as in ``x,``."""
+    parts = SEPARATORS.split(name)
+    is_suspect = len(parts) > 1 and (name not in used or not parts[-1])
+    return is_suspect and any(parts) and used.issuperset(filter(None, parts))
+
+
+def _check_not_a_heading(name: str, sections: list[Section]) -> None:
+    """Refuse a misspelt keyword in a list of names, which gives the later ones the wrong type."""
+    if name.isalpha() and difflib.get_close_matches(name.lower(), KEYWORDS, 1, KEYWORD_SIMILARITY):
+        placed_as_heading = re.compile(rf"^{name}\s|^ +{name} *\n(?=\s*\S)", re.MULTILINE)
+        for kind, text, start, end in sections:
+            if kind in NAME_LISTS and (match := placed_as_heading.search(text, start, end)):
+                cause = f"{name} is neither a section keyword nor a variable in any term"
+                raise error_at(text, match.start(), cause)
+
+
+def _error_at_name(name: str, sections: list[Section], cause: str) -> ValueError:
+    word = re.compile(rf"{WORD_START}{re.escape(name)}{WORD_END}")
+    for _, text, start, end in sections:
+        if match := word.search(text, start, end):
+            return error_at(text, match.start(), cause)
+    return ValueError(cause)

@@ -1,0 +1,86 @@
+"""Cut LP text at its section keywords, and refuse sections that dimod would drop."""
+
+from typing import NamedTuple
+
+from dwave_admm_composite.files.lp.errors import error_at
+from dwave_admm_composite.files.lp.words import HEADINGS, WORD_END, pattern
+
+OBJECTIVES = ("minimize", "maximize")
+UNSUPPORTED = {
+    "lazy constraints": r"lazy +constraints",
+    "user cuts": r"user +cuts",
+    "general constraints": r"general +constraints",
+    "indicator constraints": r"indicator +constraints",
+    "piecewise-linear objectives": r"pwlobj",
+    "multiple objectives": r"m(?:in|ax)imi[sz]e +multi-objectives",
+    "SOS constraints": HEADINGS["sos"],
+    "semi-continuous variables": HEADINGS["semi-continuous"],
+}
+# The unsupported ones go first, because some start with a supported keyword.
+SPELLINGS = {kind: pattern(spelling) for kind, spelling in (UNSUPPORTED | HEADINGS).items()}
+ANY_SPELLING = "|".join(spelling.pattern for spelling in SPELLINGS.values())
+# With a colon and more text on its line, the keyword could be the name of a constraint.
+HEADING = pattern(rf"(?m:^) *+({ANY_SPELLING}){WORD_END}(?: *+: *+(?=\n)|(?! *+:))")
+MPS_SECTION = pattern(r"(?m:^)ROWS *\n")
+VISIBLE = pattern(r"\S")
+
+
+class Section(NamedTuple):
+    """What lies between one keyword and the next.
+
+    Attributes:
+        kind: A key of ``HEADINGS`` or ``UNSUPPORTED``.
+        text: The whole file, from which errors count their line.
+        start: The position just after the keyword.
+        end: The position of the next keyword.
+    """
+
+    kind: str
+    text: str
+    start: int
+    end: int
+
+    @property
+    def body(self) -> str:
+        """The section's own text."""
+        return self.text[self.start : self.end]
+
+
+def split_sections(text: str) -> list[Section]:
+    """Return the objective, constraint, bound and type sections, in the file's order."""
+    text += "\n"
+    headings = list(HEADING.finditer(text))
+    starts = [heading.start() for heading in headings] + [len(text)]
+    _check_opening(text, starts[0])
+    sections = [
+        Section(_kind(heading[1]), text, heading.end(), end)
+        for heading, end in zip(headings, starts[1:], strict=True)
+    ]
+    _check_kinds(sections)
+    return [s for s in sections if s.kind != "end" and s.kind not in UNSUPPORTED]
+
+
+def _kind(keyword: str) -> str:
+    return next(kind for kind, spelling in SPELLINGS.items() if spelling.match(keyword))
+
+
+def _check_opening(text: str, first_heading: int) -> None:
+    if text.isspace():
+        raise ValueError("the file is empty, or holds only comments")
+    if stray := VISIBLE.search(text, 0, first_heading):
+        cause = "not an LP file, which starts with the word Minimize, Maximize or Subject To"
+        if MPS_SECTION.search(text):
+            cause = "MPS files are not supported; save the model as an LP file"
+        raise error_at(text, stray.start(), cause)
+
+
+def _check_kinds(sections: list[Section]) -> None:
+    for kind, text, start, end in sections:
+        # Several solvers write the keywords of empty sections.
+        if kind in UNSUPPORTED and VISIBLE.search(text, start, end):
+            raise error_at(text, start, f"{kind} are not supported")
+        if kind == "end" and (stray := VISIBLE.search(text, start)):
+            raise error_at(text, stray.start(), "text after End")
+    objectives = [section for section in sections if section.kind in OBJECTIVES]
+    if len(objectives) > 1:
+        raise error_at(objectives[1].text, objectives[1].start, "a second objective")

@@ -1,0 +1,112 @@
+"""Check the shape of each section. No value is read here: that is left to dimod.
+
+dimod needs no operator between terms and ignores line ends, so a slip such as a misspelt
+keyword or a variable on a right side would otherwise become a term of the next constraint.
+"""
+
+import re
+
+from dwave_admm_composite.files.lp.diagnosis import diagnose
+from dwave_admm_composite.files.lp.errors import error_at
+from dwave_admm_composite.files.lp.sections import OBJECTIVES, Section
+from dwave_admm_composite.files.lp.words import INFINITY, LABEL, NAME, NUMBER, WORD_END, pattern
+
+# The regex engine keeps state for each repeat, so long sums are matched in batches.
+TERMS_PER_MATCH = 200
+
+SIGN = r"\s*+[+-]\s*+(?:[+-]\s*+)?"
+FIRST_SIGN = rf"(?:{SIGN}|\s*+)"
+# Not 1,5 or 1_000 or 1.2.3, whose tails would be taken for names or further numbers.
+COEFFICIENT = rf"{NUMBER}(?![.,_'\u2019]\d|inf|nan)"
+VARIABLE = rf"{NAME}(?!\s*+:)"
+LINEAR = rf"(?:{COEFFICIENT}(?:\s*+{VARIABLE})?|{VARIABLE})"
+TWO = r"2(?:\.0*+)?(?![\d.e])"
+QUADRATIC = rf"(?:{COEFFICIENT}\s*+)?{NAME}\s*+(?:\*\s*+{NAME}|\^\s*+{TWO})"
+VALUE = rf"{FIRST_SIGN}(?:{NUMBER}|{INFINITY})"
+SENSE = r"\s*+[<>]?="
+# Bounds and right sides end their line, unless what follows is clearly a new statement.
+LINE_END = r" *+(?:; *+)?(?=\n)"
+
+FIRST_LINEAR = pattern(rf"{FIRST_SIGN}{LINEAR}")
+LATER_LINEAR = pattern(rf"(?>{SIGN}{LINEAR}){{1,{TERMS_PER_MATCH}}}")
+FIRST_QUADRATIC = pattern(rf"{FIRST_SIGN}{QUADRATIC}")
+LATER_QUADRATIC = pattern(rf"(?>{SIGN}{QUADRATIC}){{1,{TERMS_PER_MATCH}}}")
+FIRST_OPENING = pattern(r"\s*+\+?\s*+\[")
+LATER_OPENING = pattern(r"\s*+\+\s*+\[")
+OBJECTIVE_CLOSING = pattern(rf"\s*+\]\s*+/\s*+{TWO}")
+CONSTRAINT_CLOSING = pattern(r"\s*+\]")
+ROW_LABEL = pattern(rf"\s*+({LABEL})")
+RIGHT_SIDE = pattern(rf"{SENSE}{VALUE}(?:{LINE_END}|(?= ++{LABEL}))")
+BOUND = pattern(
+    rf"(?:{VALUE}\s*+<=\s*+{NAME} *+<={VALUE}|{VALUE}{SENSE}\s*+{NAME}(?! *+[<>=])"
+    rf"|\s*+{NAME}(?:{SENSE}{VALUE}|\s++free))"
+    rf"(?:{LINE_END}|(?= ++(?:{VALUE}{SENSE}|{NAME}(?:{SENSE}| ++free{WORD_END}))))"
+)
+LISTED_NAME = pattern(rf"\s*+{NAME}")
+REST_IS_BLANK = pattern(r"\s*+\Z")
+
+
+class Cursor:
+    """A position that moves through one section."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+        self.position = section.start
+
+    def skip(self, expected: re.Pattern[str]) -> re.Match[str] | None:
+        """Move past the pattern if it comes next."""
+        match = expected.match(self.section.text, self.position, self.section.end)
+        if match:
+            self.position = match.end()
+        return match
+
+    def skip_all(self, expected: re.Pattern[str]) -> None:
+        """Move past every repeat of the pattern."""
+        while self.skip(expected):
+            pass
+
+    def require(self, expected: re.Pattern[str], description: str) -> None:
+        """Move past the pattern, or refuse the file."""
+        if not self.skip(expected):
+            raise diagnose(self.section, self.position, description)
+
+
+def check_syntax(sections: list[Section]) -> None:
+    """Refuse the first thing that is out of place."""
+    labels: set[str] = set()
+    for section in sections:
+        cursor = Cursor(section)
+        if section.kind in OBJECTIVES:
+            cursor.skip(ROW_LABEL)
+            _skip_expression(cursor, OBJECTIVE_CLOSING, "'] / 2'")
+            cursor.require(REST_IS_BLANK, "'+', '-' or a section keyword")
+        elif section.kind == "subject to":
+            _skip_constraints(cursor, labels)
+        elif section.kind == "bounds":
+            cursor.skip_all(BOUND)
+            cursor.require(REST_IS_BLANK, "a bound such as '0 <= x <= 5', or a section keyword")
+        else:
+            cursor.skip_all(LISTED_NAME)
+            cursor.require(REST_IS_BLANK, "a variable's name or a section keyword")
+
+
+def _skip_constraints(cursor: Cursor, labels: set[str]) -> None:
+    while not cursor.skip(REST_IS_BLANK):
+        if match := cursor.skip(ROW_LABEL):
+            label = match[1].rstrip(": \n")
+            if label in labels:
+                raise error_at(match.string, match.start(1), f"a second constraint named {label}")
+            labels.add(label)
+        _skip_expression(cursor, CONSTRAINT_CLOSING, "']'")
+        cursor.require(RIGHT_SIDE, "'+', '-', or a comparison and a number")
+
+
+def _skip_expression(cursor: Cursor, closing: re.Pattern[str], closing_text: str) -> None:
+    start = cursor.position
+    cursor.skip(FIRST_LINEAR)
+    cursor.skip_all(LATER_LINEAR)
+    while cursor.skip(FIRST_OPENING if cursor.position == start else LATER_OPENING):
+        cursor.skip(FIRST_QUADRATIC)
+        cursor.skip_all(LATER_QUADRATIC)
+        cursor.require(closing, f"a term such as '+ 3 x * y' or '+ x ^ 2', or {closing_text}")
+        cursor.skip_all(LATER_LINEAR)
