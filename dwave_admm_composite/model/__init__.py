@@ -1,0 +1,1 @@
+"""From a labelled CQM to a `Problem` made of arrays."""

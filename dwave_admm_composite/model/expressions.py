@@ -1,0 +1,128 @@
+"""A stack of quadratic functions over the same variables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array, Sparse
+
+
+class Products(NamedTuple):
+    """The terms `bias * x[u] * x[v]` of each row, with u <= v and no zero bias."""
+
+    row: Array
+    u: Array
+    v: Array
+    bias: Array
+
+    def where(self, keep: Array) -> "Products":
+        """Return the terms that a mask selects."""
+        return self if keep.all() else Products(*(column[keep] for column in self))
+
+
+@dataclass(frozen=True)
+class Expressions:
+    """One function `constant + linear @ x + products` per row."""
+
+    constant: Array
+    linear: Sparse
+    products: Products
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    @property
+    def num_terms(self) -> int:
+        """The number of linear and quadratic terms in all rows."""
+        return int(self.linear.nnz) + len(self.products.bias)
+
+    def values(self, x: Array) -> Array:
+        """Evaluate every row at every sample, as a (samples, rows) array."""
+        columns = np.ascontiguousarray(x.T, dtype=float)
+        total = self.linear @ columns
+        if len(self.products.bias):
+            factor, partners, gather = self._factored
+            total += gather @ (columns[factor] * (partners @ columns))
+        values: Array = total.T + self.constant
+        return values
+
+    def jacobian(self, point: Array) -> Sparse:
+        """Return every row's gradient at one point."""
+        row, u, v, bias = self.products
+        if not len(bias):
+            return self.linear
+        return (
+            self.linear
+            + self._matrix(row, u, bias * point[v])
+            + self._matrix(row, v, bias * point[u])
+        )
+
+    @cached_property
+    def is_quadratic(self) -> Array:
+        """Whether each row has a product."""
+        return np.bincount(self.products.row, minlength=len(self)) > 0
+
+    @cached_property
+    def support(self) -> Sparse:
+        """A matrix with 1 where a row depends on a variable."""
+        row, u, v, bias = self.products
+        ones = np.ones(len(bias))
+        support = abs(self.linear) + self._matrix(row, u, ones) + self._matrix(row, v, ones)
+        support.sort_indices()
+        support.data[:] = 1.0
+        return support
+
+    def take(self, rows: Array) -> "Expressions":
+        """Return the given rows, in the given order."""
+        position = np.full(len(self), -1, dtype=np.int32)
+        position[rows] = np.arange(len(rows))
+        kept = self.products.where(position[self.products.row] >= 0)
+        return Expressions(
+            self.constant[rows], self.linear[rows], kept._replace(row=position[kept.row])
+        )
+
+    def simplified(self, lower: Array, upper: Array, two_valued: Array) -> "Expressions":
+        """Drop the fixed variables, and rewrite the squares of two-valued ones as linear."""
+        fixed = lower == upper
+        row, u, v, bias = self.products
+        folds = fixed[u] | fixed[v] | ((u == v) & two_valued[u])
+        if not fixed.any() and not folds.any():
+            return self
+        kept = self.products.where(~folds)
+        row, u, v, bias = self.products.where(folds)
+        # Each folded term has (x[u] - a)(x[v] - b) = 0, which gives x[u] x[v] in linear terms.
+        a, b = lower[u], np.where(u == v, upper[v], lower[v])
+        linear = self.linear + self._matrix(row, u, bias * b) + self._matrix(row, v, bias * a)
+        constant = self.constant - np.bincount(row, bias * a * b, len(self))
+        position = (np.cumsum(~fixed) - 1).astype(np.int32)
+        return Expressions(
+            constant + linear @ np.where(fixed, lower, 0.0),
+            linear[:, np.flatnonzero(~fixed)],
+            kept._replace(u=position[kept.u], v=position[kept.v]),
+        )
+
+    def _matrix(self, row: Array, column: Array, data: Array) -> Sparse:
+        return sparse.csr_array((data, (row, column)), shape=self.linear.shape)
+
+    @cached_property
+    def _factored(self) -> tuple[Array, Sparse, Sparse]:
+        """Write the products as sums of `x[factor] * (partners @ x)`, for fast evaluation."""
+        row, u, v, bias = self.products
+        size = self.linear.shape[1]
+        factors = self._matrix(row, u, np.ones(len(bias)))
+        count = factors.nnz
+        keys = entry_rows(factors) * size + factors.indices
+        group = np.searchsorted(keys, row.astype(np.int64) * size + u)
+        partners = sparse.csr_array((bias, (group, v)), shape=(count, size))
+        gather = sparse.csr_array(
+            (np.ones(count), np.arange(count), factors.indptr), shape=(len(self), count)
+        )
+        return factors.indices, partners, gather
+
+
+def entry_rows(matrix: Sparse) -> Array:
+    """Return the row of each stored entry of a CSR matrix."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))

@@ -1,0 +1,127 @@
+"""Copy a CQM into arrays, and refuse what no sampler could solve."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from .expressions import Expressions, Products, entry_rows
+from .parts import Domains, Rows
+from .problem import Problem
+
+# The defaults of `SampleSet.from_samples_cqm`, which define feasibility.
+ABSOLUTE_TOLERANCE = 1e-8
+RELATIVE_TOLERANCE = 1e-6
+
+
+def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
+    """Return the CQM as it stands: all its variables and constraints, in its own order."""
+    position = {label: index for index, label in enumerate(cqm.variables)}
+    domains = _domains(cqm)
+    objective = _expressions([cqm.objective], position)
+    rows = _rows(list(cqm.constraints.values()), position)
+    if _non_finite(objective)[0]:
+        raise ValueError("the objective has a NaN or infinite coefficient; make it finite")
+    for row in np.flatnonzero(_non_finite(rows.residual) | np.isnan(rows.weight))[:1]:
+        raise ValueError(
+            f"constraint {list(cqm.constraints)[row]!r} has a NaN or infinite coefficient, "
+            "weight or right side; make it finite, or remove the constraint"
+        )
+    return Problem(domains, objective, rows)
+
+
+def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
+    table = np.array([_domain(cqm, label) for label in cqm.variables], dtype=float)
+    return Domains(*np.ascontiguousarray(table.reshape(-1, 3).T))
+
+
+def _domain(cqm: dimod.ConstrainedQuadraticModel, label: Hashable) -> tuple[float, float, int]:
+    # An LP file can bound a binary variable, so every vartype's bounds are read.
+    vartype, lower, upper = cqm.vartype(label), cqm.lower_bound(label), cqm.upper_bound(label)
+    if not math.isfinite(upper - lower):
+        raise ValueError(f"variable {label!r} has a NaN or infinite bound; make it finite")
+    if vartype is dimod.REAL:
+        if lower != upper:
+            raise ValueError(
+                f"variable {label!r} is REAL and not fixed; declare it INTEGER or BINARY "
+                "(in smaller units, if it needs fractions), or give it equal bounds"
+            )
+        return lower, upper, 1
+    first, last = math.ceil(lower), math.floor(upper)
+    if vartype is dimod.BINARY:
+        first, last = max(first, 0), min(last, 1)
+    if first > last:
+        raise ValueError(
+            f"variable {label!r} has no {vartype.name} value between its bounds "
+            f"{lower:g} and {upper:g}; correct them"
+        )
+    return first, last, 2 if vartype is dimod.SPIN else 1
+
+
+def _rows(constraints: Sequence[Any], position: dict[Hashable, int]) -> Rows:
+    sides = [constraint.lhs for constraint in constraints]
+    senses = [constraint.sense for constraint in constraints]
+    rhs = np.array([constraint.rhs for constraint in constraints], dtype=float)
+    sign = np.array([-1.0 if sense is dimod.sym.Sense.Ge else 1.0 for sense in senses])
+    lhs = _expressions(sides, position)
+    lhs.linear.data *= sign[entry_rows(lhs.linear)]
+    lhs.products.bias[:] *= sign[lhs.products.row]
+    with np.errstate(invalid="ignore"):  # the caller names the row
+        residual = replace(lhs, constant=sign * (lhs.constant - rhs))
+    return Rows(
+        residual=residual,
+        is_equality=np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool),
+        tolerance=ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(rhs),
+        weight=np.array([side.weight() for side in sides], dtype=float),
+        is_squared=np.array([side.penalty() == "quadratic" for side in sides], dtype=bool),
+        source=np.arange(len(sides)),
+    )
+
+
+def _expressions(sides: Sequence[Any], position: dict[Hashable, int]) -> Expressions:
+    columns: list[int] = []
+    biases: list[float] = []
+    starts = [0]
+    empty = np.empty(0, dtype=np.int32)
+    parts = [Products(empty, empty, empty, np.empty(0))]
+    for row, side in enumerate(sides):
+        for label, bias in side.iter_linear():
+            columns.append(position[label])
+            biases.append(bias)
+        starts.append(len(columns))
+        if not side.is_linear():
+            u, v, bias = _quadratic_terms(side, position)
+            rows = np.full(len(bias), row, dtype=np.int32)
+            parts.append(Products(rows, np.minimum(u, v), np.maximum(u, v), bias))
+    linear = sparse.csr_array(
+        (np.array(biases, dtype=float), np.array(columns, dtype=np.int32), starts),
+        shape=(len(sides), len(position)),
+    )
+    linear.eliminate_zeros()
+    linear.sort_indices()
+    products = Products(*map(np.concatenate, zip(*parts, strict=True)))
+    constant = np.array([side.offset for side in sides], dtype=float)
+    return Expressions(constant, linear, products.where(products.bias != 0))
+
+
+def _quadratic_terms(side: Any, position: dict[Hashable, int]) -> tuple[Array, Array, Array]:
+    """Return an expression's quadratic terms as (u, v, bias) arrays."""
+    # dimod's array accessors are private but 200 times faster; the iterator is the fallback.
+    if hasattr(side, "_iquadratic") and hasattr(side, "_iindices"):
+        index, terms = np.asarray(side._iindices(), dtype=np.int32), side._iquadratic()
+        return index[terms["u"]], index[terms["v"]], terms["bias"]
+    triples = ((position[u], position[v], bias) for u, v, bias in side.iter_quadratic())
+    terms = np.fromiter(triples, dtype=[("u", np.int32), ("v", np.int32), ("bias", float)])
+    return terms["u"], terms["v"], terms["bias"]
+
+
+def _non_finite(expressions: Expressions) -> Array:
+    bad: Array = ~np.isfinite(expressions.constant)
+    bad[entry_rows(expressions.linear)[~np.isfinite(expressions.linear.data)]] = True
+    bad[expressions.products.row[~np.isfinite(expressions.products.bias)]] = True
+    return bad

@@ -1,0 +1,99 @@
+"""The variables and the constraints of a problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from .expressions import Expressions
+
+
+@dataclass(frozen=True)
+class Domains:
+    """Each variable takes the values `lower, lower + step, ..., upper`."""
+
+    lower: Array
+    upper: Array
+    step: Array
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def span(self) -> Array:
+        """The number of steps from the lower bound to the upper."""
+        span: Array = (self.upper - self.lower) / self.step
+        return span
+
+    @cached_property
+    def centre(self) -> Array:
+        """The point halfway between the bounds."""
+        centre: Array = (self.lower + self.upper) / 2
+        return centre
+
+    @cached_property
+    def dtype(self) -> type[np.number]:
+        """The narrowest type that holds every value."""
+        bounds = np.concatenate([self.lower, self.upper])
+        if (bounds == np.round(bounds)).all():
+            for dtype in (np.int8, np.int16, np.int32, np.int64):
+                if np.abs(bounds).max(initial=0) < np.iinfo(dtype).max:
+                    return dtype
+        return np.float64
+
+    def take(self, variables: Array) -> "Domains":
+        """Return the domains of the given variables."""
+        return Domains(self.lower[variables], self.upper[variables], self.step[variables])
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The constraints, each as `residual <= 0` or `residual == 0`, in the model's own units.
+
+    Attributes:
+        residual: `lhs - rhs`, negated for a `>=` constraint.
+        is_equality: Whether the row is an equality.
+        tolerance: The largest violation that counts as none.
+        weight: A soft row's weight; infinite for a hard row.
+        is_squared: Whether a soft row's penalty is quadratic.
+        source: The row's position among the CQM's constraints.
+    """
+
+    residual: Expressions
+    is_equality: Array
+    tolerance: Array
+    weight: Array
+    is_squared: Array
+    source: Array
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @cached_property
+    def is_hard(self) -> Array:
+        """Whether each row must hold."""
+        is_hard: Array = np.isinf(self.weight)
+        return is_hard
+
+    def violations(self, residuals: Array) -> Array:
+        """Return how far each row is from holding, and 0 where it holds within tolerance."""
+        excess = np.where(self.is_equality, np.abs(residuals), residuals)
+        return np.where(excess > self.tolerance, excess, 0.0)
+
+    def penalties(self, violations: Array) -> Array:
+        """Return what the soft rows add to each sample's energy."""
+        soft = np.flatnonzero(~self.is_hard)
+        penalties: Array = violations[:, soft] ** (1 + self.is_squared[soft]) @ self.weight[soft]
+        return penalties
+
+    def take(self, rows: Array) -> "Rows":
+        """Return the given rows, in the given order."""
+        return Rows(
+            self.residual.take(rows),
+            self.is_equality[rows],
+            self.tolerance[rows],
+            self.weight[rows],
+            self.is_squared[rows],
+            self.source[rows],
+        )

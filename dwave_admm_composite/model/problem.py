@@ -1,0 +1,69 @@
+"""The model as the solver sees it: arrays, and no labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .expressions import Expressions
+from .parts import Domains, Rows
+from .scales import step_sizes, typical_point
+
+
+class Scored(NamedTuple):
+    """Samples, one per row of each array, with what the model says of them."""
+
+    x: Array
+    energy: Array
+    residuals: Array
+    violations: Array
+    is_feasible: Array
+
+    def take(self, samples: Array) -> "Scored":
+        """Return the given samples."""
+        return Scored(*(column[samples] for column in self))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the objective plus the soft rows' penalties, subject to the hard rows."""
+
+    domains: Domains
+    objective: Expressions
+    rows: Rows
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether neither the objective nor any row has a quadratic term."""
+        return not (self.objective.is_quadratic.any() or self.rows.residual.is_quadratic.any())
+
+    @cached_property
+    def sigma(self) -> float:
+        """How much one step of one variable changes the energy, at a typical point."""
+        rows, domains = self.rows, self.domains
+        point = typical_point(rows, domains) if self.objective.is_quadratic[0] else domains.centre
+        sigma = float(step_sizes(self.objective, domains, point)[0])
+        penalties = (rows.weight * self.row_scales ** (1 + rows.is_squared))[~rows.is_hard]
+        return sigma or (float(penalties.mean()) if len(penalties) else 1.0)
+
+    @cached_property
+    def row_scales(self) -> Array:
+        """How much one step of one variable changes each row; 1 for a constant row."""
+        sizes = step_sizes(self.rows.residual, self.domains, self.domains.centre)
+        return np.where(sizes > 0, sizes, 1.0)
+
+    @cached_property
+    def hardness(self) -> Array:
+        """Weights that make the hard rows' violations comparable, and 0 for soft rows."""
+        hardness: Array = self.rows.is_hard / self.row_scales
+        return hardness
+
+    def score(self, x: Array) -> Scored:
+        """Evaluate a (samples, variables) array."""
+        residuals = self.rows.residual.values(x)
+        violations = self.rows.violations(residuals)
+        energy = self.objective.values(x)[:, 0] + self.rows.penalties(violations)
+        is_feasible = ~((violations > 0) & self.rows.is_hard).any(axis=1)
+        return Scored(x, energy, residuals, violations, is_feasible)
