@@ -1,3 +1,24 @@
 """Solve constrained quadratic models on any BQM sampler, without slack variables."""
 
+from .admm.run import Iteration
+from .composite import ADMMInequalityComposite, ADMMWarning
+from .files import read_cqm
+from .generators import random_qkp
+from .plots import plot_history
+from .qpu.composites import BoltzmannComposite, MinimizeEnergyComposite
+from .qpu.embedding import clique_embedding, interaction_graph
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "ADMMInequalityComposite",
+    "ADMMWarning",
+    "BoltzmannComposite",
+    "Iteration",
+    "MinimizeEnergyComposite",
+    "clique_embedding",
+    "interaction_graph",
+    "plot_history",
+    "random_qkp",
+    "read_cqm",
+]

@@ -1,0 +1,85 @@
+"""The peers that need no loop: one penalty BQM, sampled until the time is up."""
+
+import math
+import time
+
+import dimod
+import numpy as np
+from dwave.samplers import SimulatedAnnealingSampler
+
+from dwave_admm_composite.model.compile import compile_cqm
+
+# The sweeps are in the model's natural units, so that each has a fair setting for every family.
+SLACK_WEIGHTS = (0.03, 0.3, 3, 30)
+UNBALANCED_WEIGHTS = [(linear, square) for linear in (0.3, 1.5) for square in (0.05, 0.5, 5)]
+
+
+def slack(cqm, seconds, target, weight=None):
+    """Return the best energy through `dimod.cqm_to_bqm`, by default with its own weight."""
+    if weight is not None:
+        sigma, scales = _units(cqm)
+        weight *= sigma / np.median(list(scales.values())) ** 2
+    bqm, _ = dimod.cqm_to_bqm(as_binary(cqm), weight)
+    return _anneal(bqm, cqm, seconds, target)
+
+
+def unbalanced(cqm, seconds, target, weights):
+    """Return the best energy through dimod's unbalanced penalization."""
+    sigma, scales = _units(cqm)
+    bqm = dimod.BQM(cqm.objective.linear, cqm.objective.quadratic, 0, dimod.BINARY)
+    bqm.add_linear_from((label, 0) for label in cqm.variables)
+    for label, scale in scales.items():
+        row = cqm.constraints[label]
+        sign = -1 if row.sense is dimod.sym.Sense.Ge else 1
+        terms = [(v, sign * bias) for v, bias in row.lhs.iter_linear()]
+        limit = sign * (row.rhs - row.lhs.offset)
+        linear, square = weights[0] * sigma / scale, weights[1] * sigma / scale**2
+        if row.sense is dimod.sym.Sense.Eq:
+            bqm.add_linear_equality_constraint(terms, square, -limit)
+        else:
+            bqm.add_linear_inequality_constraint(
+                terms, [linear, square], str(label), ub=limit, penalization_method="unbalanced"
+            )
+    return _anneal(bqm, cqm, seconds, target)
+
+
+def as_binary(cqm):
+    """Declare 0..1 integers as binary, as a user of these peers would."""
+    if any((cqm.lower_bound(v), cqm.upper_bound(v)) != (0, 1) for v in cqm.variables):
+        raise NotImplementedError("the penalty peers take only 0/1 variables")
+    binary = dimod.ConstrainedQuadraticModel()
+    binary.add_variables(dimod.BINARY, cqm.variables)
+    objective = cqm.objective
+    binary.set_objective(dimod.BQM(objective.linear, objective.quadratic, 0, dimod.BINARY))
+    for label, row in cqm.constraints.items():
+        limit = row.rhs - row.lhs.offset
+        binary.add_constraint_from_iterable(row.lhs.iter_linear(), row.sense, limit, label=label)
+    return binary
+
+
+def _units(cqm):
+    problem, labels = compile_cqm(cqm).problem, list(cqm.constraints)
+    scales = zip(problem.rows.source, problem.row_scales, strict=True)
+    return problem.sigma, {labels[row]: scale for row, scale in scales}
+
+
+def _anneal(bqm, cqm, seconds, target):
+    """Only the annealing is on the clock: building the BQM and checking the samples are free."""
+    sampler, best, spent, seed, known = SimulatedAnnealingSampler(), math.inf, 0.0, 0, {}
+    while spent < seconds and best > target:
+        started, seed = time.perf_counter(), seed + 1
+        stop = started + seconds - spent
+        sampleset = sampler.sample(
+            bqm,
+            num_reads=100,
+            seed=seed,
+            interrupt_function=lambda stop=stop: time.perf_counter() > stop,
+            **known,
+        )
+        spent += time.perf_counter() - started
+        known = {"beta_range": sampleset.info["beta_range"]}
+        columns = [sampleset.variables.index(label) for label in cqm.variables]
+        samples = sampleset.record.sample[:, columns], cqm.variables
+        scored = dimod.SampleSet.from_samples_cqm(samples, cqm).record
+        best = scored.energy[scored.is_feasible].min(initial=best)
+    return best

@@ -1,0 +1,100 @@
+"""Everything the runner can measure. Each solver returns a dict with at least an `energy`."""
+
+import math
+import warnings
+from functools import partial
+
+import dimod
+from dwave.samplers import SimulatedAnnealingSampler
+from dwave.system import FixedEmbeddingComposite
+from dwave.system.testing import MockDWaveSampler
+
+from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposite, clique_embedding
+
+from . import gurobi, penalties
+
+MOCK_SWEEPS = 200
+
+
+class SeededRandomSampler(dimod.RandomSampler):
+    """`dimod.RandomSampler` takes a seed but does not list it."""
+
+    def __init__(self):
+        super().__init__()
+        self.parameters = {**self.parameters, "seed": []}
+
+
+def mock_qpu(topology="chimera", shape=(16, 16, 4)):
+    """Return a mock QPU whose samples come from simulated annealing."""
+    return MockDWaveSampler(
+        topology_type=topology,
+        topology_shape=list(shape),
+        substitute_sampler=SimulatedAnnealingSampler(),
+        substitute_kwargs={"num_sweeps": MOCK_SWEEPS, "seed": 1},
+    )
+
+
+def chimera_stack(cqm):
+    """Return the paper's stack, over a mock of its 16x16 Chimera."""
+    qpu = mock_qpu()
+    return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)))
+
+
+def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSampler(), **options):
+    """Run the composite. Under a time limit, reaching the target ends the run early."""
+    if seconds:
+        options |= {"time_limit": seconds, "target_energy": target}
+    with warnings.catch_warnings(action="ignore"):
+        result = ADMMInequalityComposite(make_child(cqm)).sample_cqm(cqm, seed=seed, **options)
+    info = result.info["admm"]
+    history = zip(info["history"]["seconds"], info["history"]["best_energy"], strict=True)
+    first_reached = {energy: at for at, energy in reversed(list(history)) if energy is not None}
+    return {
+        "energy": result.first.energy if len(result) else math.inf,
+        "seconds": info["timing"]["total_s"],
+        "child_s": info["timing"]["child_s"],
+        "lower_bound": info["lower_bound"],
+        "trace": [(info["timing"]["setup_s"] + at, energy) for energy, at in first_reached.items()],
+    }
+
+
+def _paper(cqm, seconds, target, seed):
+    """Restart the paper's algorithm until the time is up; 2,000 reads would not fit in it."""
+    best, spent = math.inf, 0.0
+    while spent < seconds and best > target:
+        seed += 1
+        run = admm(cqm, seconds - spent, target, seed, method="paper", num_reads=30, num_sweeps=300)
+        best, spent = min(best, run["energy"]), spent + run["seconds"]
+    return {"energy": best}
+
+
+def _best_of(peer, settings, cqm, seconds, target, seed):
+    """Give every setting the whole time, and keep the best."""
+    best = math.inf
+    for setting in settings:
+        if best > target:
+            best = min(best, peer(cqm, seconds, target, setting))
+    return {"energy": best}
+
+
+def _gurobi(cqm, seconds, target, setting):
+    return gurobi.solve(cqm, setting, TimeLimit=seconds, BestObjStop=target).energy
+
+
+ON_CHIMERA = {"make_child": chimera_stack, "num_reads": 20, "max_iter": 30}
+OURS = {
+    "default": admm,
+    "no-polish": partial(admm, polish=False),
+    "random-child": partial(admm, make_child=lambda cqm: SeededRandomSampler()),
+    "bound": partial(admm, bound=True),
+    "chimera": partial(admm, **ON_CHIMERA),
+    "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),
+}
+PEERS = {
+    "paper": _paper,
+    "slack": partial(_best_of, penalties.slack, [None]),
+    "slack-sweep": partial(_best_of, penalties.slack, penalties.SLACK_WEIGHTS),
+    "unbalanced-sweep": partial(_best_of, penalties.unbalanced, penalties.UNBALANCED_WEIGHTS),
+    "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
+}
+SOLVERS = OURS | PEERS

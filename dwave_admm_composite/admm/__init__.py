@@ -1,0 +1,1 @@
+"""The ADMM iteration and its two update rules."""

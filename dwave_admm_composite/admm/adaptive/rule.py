@@ -1,0 +1,121 @@
+"""The z-step and the multiplier step."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.encoding import Encoding
+from ...model.problem import Problem, Scored
+from ..child import Child
+from ..dual import Dual, linear_relaxation
+from ..lagrangian import Duals
+from ..method import Guidance, Reads
+from .penalties import Penalties
+from .search import Search
+from .shapes import row_shapes
+
+STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
+STEP_RANGE = (0.1, 100)  # in rho
+FADING = 0.5  # of a given multiplier on a row that needs none
+ASCENT_STEPS = 600
+
+
+class Adaptive:
+    """Exact ADMM steps, averaged over the reads. Every field is in steps of a row and in sigma."""
+
+    converged = False
+
+    def __init__(
+        self,
+        problem: Problem,
+        encoding: Encoding,
+        child: Child,
+        rho: Array,
+        multipliers: Array,
+        rng: np.random.Generator,
+    ) -> None:
+        self._problem, self._num_reads = problem, child.num_reads
+        rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
+        shapes = self._shapes = row_shapes(problem)
+        self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
+        self._search = Search(problem, encoding, child.is_steered, rng)
+        self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
+        self._multipliers = multipliers * scale / sigma
+        self._midpoint = (shapes.z_low + shapes.z_high) / 2
+        self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
+        self._step = self._penalties.rho / np.sqrt(shapes.overlap)
+        self._last_gap = np.zeros(len(rows))
+        self._point = problem.domains.centre
+        self._may_jump = problem.is_linear and not (multipliers.any() or shapes.is_two_valued.all())
+        self.residual = 0.0
+
+    def duals(self) -> Duals:
+        """Return what the next x-step holds fixed, in the model's own units."""
+        scale, sigma = self._problem.row_scales, self._problem.sigma
+        multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
+        return Duals(self._z * scale, multipliers, rho, self._point)
+
+    def guidance(self) -> Guidance:
+        """Return how widely the child should search."""
+        return self._search.guidance(self._penalties.rho, self._shapes.length)
+
+    def update(self, reads: Reads, polished: Scored | None) -> None:
+        """Learn from one iteration's samples."""
+        reads = reads.lowest(self._num_reads)
+        scored, shares = reads.scored, reads.counts / reads.counts.sum()
+        residuals = scored.residuals / self._problem.row_scales
+        self._z = self._z_step(residuals, shares)
+        gap = np.where(self._shapes.is_two_valued, 0.0, shares @ residuals - self._z)
+        self.residual = float(np.linalg.norm(gap * self._problem.row_scales))
+        if self._may_jump:
+            self._jump_to_dual_optimum()
+        else:
+            self._multiplier_step(gap)
+            self._rho_step(reads, residuals, polished)
+        self._point = shares @ scored.x
+        self._search.update(reads, polished)
+
+    def _z_step(self, residuals: Array, shares: Array) -> Array:
+        """Minimise E_aug over z for each read, and take the mean."""
+        wanted = residuals + self._multipliers / self._penalties.rho
+        z = shares @ (wanted - self._resisted(wanted))
+        return np.where(self._shapes.is_two_valued, self._midpoint, z)
+
+    def _resisted(self, residuals: Array) -> Array:
+        """Return the part of each residual that the proximal step leaves out of z."""
+        shapes, rho, rows = self._shapes, self._penalties.rho, self._problem.rows
+        excess = residuals - np.clip(
+            residuals, shapes.z_low, shapes.z_high - self._penalties.margin
+        )
+        if rows.is_hard.all():
+            return excess
+        squared = excess / (1 + rho / (2 * self._weight))
+        reach = self._weight / rho
+        return np.where(rows.is_squared, squared, np.clip(excess, -reach, reach))
+
+    def _multiplier_step(self, gap: Array) -> None:
+        rows, rho, trend = self._problem.rows, self._penalties.rho, np.sign(gap * self._last_gap)
+        step = self._step * np.select([trend > 0, trend < 0], [STEP_GROWTH, STEP_SHRINKAGE], 1.0)
+        shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
+        self._step, self._last_gap = np.clip(step, shortest, STEP_RANGE[1] * rho), gap
+        moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
+        ceiling = np.where(rows.is_squared, np.inf, self._weight)
+        floor = np.where(rows.is_equality, -ceiling, 0.0)
+        self._multipliers = np.clip(moved + self._step * gap, floor, ceiling)
+
+    def _rho_step(self, reads: Reads, residuals: Array, polished: Scored | None) -> None:
+        scored, count = reads.scored, int(reads.counts.sum())
+        self._penalties.follow(reads.counts @ self._resisted(residuals) ** 2 / count, count)
+        if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
+            self._penalties.loosen()
+        elif polished is None or len(polished.x):  # a polish that sat out says nothing
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count)
+
+    def _jump_to_dual_optimum(self) -> None:
+        """Take a linear model's first step by dual ascent, which saves dozens of calls."""
+        problem, shapes = self._problem, self._shapes
+        ascent = Dual(problem, linear_relaxation(problem)).ascend(ASCENT_STEPS)
+        multipliers = ascent.multipliers * problem.row_scales / problem.sigma
+        self._multipliers = np.where(shapes.is_two_valued, 0.0, multipliers)
+        residuals = ascent.residuals[np.newaxis] / problem.row_scales
+        self._z = self._z_step(residuals, np.ones(1))
+        self._may_jump = False

@@ -1,0 +1,92 @@
+"""Keeps the reads diverse, since the optimum is near the BQM's minimum but seldom at it."""
+
+import math
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.encoding import Encoding
+from ...model.problem import Problem, Scored
+from ..method import Guidance, Reads
+
+FIRST_TEMPERATURE, HOTTEST = 0.07, 100.0  # in sigma
+COLDEST, MELTING = 0.1, 0.4  # in rho: all is frozen below the first, and fluid above the second
+COOLING = 4  # the ratio of an anneal's first temperature to its last
+FRESH_HEAT = 2  # how much hotter an anneal from random states begins
+
+SPREAD, SPREAD_RANGE = 8, 3  # bits by which reads should differ, and the factor it wanders by
+WANDER_EVERY = 8  # iterations without progress
+RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
+
+REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
+RESTART_AFTER = 40  # iterations without progress
+
+
+class Search:
+    """One temperature, set from the spread of the reads, and the sample to reheat.
+
+    Args:
+        is_steered: Whether the child takes temperatures and starting states. Any other gets noise,
+            which spreads one call from the next, not the reads within a call.
+    """
+
+    def __init__(
+        self, problem: Problem, encoding: Encoding, is_steered: bool, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._encoding = problem, encoding
+        self._is_steered, self._rng = is_steered, rng
+        self._temperature = FIRST_TEMPERATURE
+        self._spread: float = SPREAD
+        self._anchor: Array | None = None
+        self._anchor_rank = (math.inf, math.inf)
+        self._idle = 0
+        self._reheats = False
+        self._last_bits: Array | None = None
+
+    def guidance(self, rho: Array, lengths: Array) -> Guidance:
+        """Return the next call's temperatures, in units of energy, given rho in sigma."""
+        hot = self._temperature
+        if len(rho):
+            hot = max(hot, COLDEST * math.exp(lengths @ np.log(rho) / lengths.sum()))
+        self._temperature, sigma = hot, self._problem.sigma
+        if self._reheats:
+            return Guidance(sigma * hot, sigma * hot / COOLING, self._anchor)
+        melting = MELTING * (lengths @ rho) / max(lengths.sum(), 1)
+        return Guidance(sigma * max(FRESH_HEAT * hot, melting), sigma * hot / COOLING, None)
+
+    def update(self, reads: Reads, polished: Scored | None) -> None:
+        """Adjust the temperature, and choose where the next call starts."""
+        spread = self._measured_spread(reads)
+        if spread is not None:
+            miss = min(self._spread, len(self._encoding) / 4) / max(spread, 0.1)
+            change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
+            self._temperature = min(self._temperature * change, HOTTEST)
+        self._idle += 1
+        for scored in reads.scored, polished:
+            if scored is not None and len(scored.x):
+                self._offer(scored)
+        if self._idle % WANDER_EVERY == 0:
+            self._spread = SPREAD * SPREAD_RANGE ** (self._rng.uniform(-1, 1) if self._idle else 0)
+        if self._idle >= RESTART_AFTER:
+            self._anchor, self._anchor_rank = None, (math.inf, math.inf)
+        self._reheats = self._anchor is not None and self._rng.random() < REHEATED_SHARE
+
+    def _measured_spread(self, reads: Reads) -> float | None:
+        bits, count = self._encoding.encode(reads.scored.x), reads.counts.sum()
+        previous, self._last_bits = self._last_bits, bits[0]
+        if previous is None or (self._is_steered and count > 1 and not self._reheats):
+            return None  # fresh anneals differ however cold they are
+        if self._is_steered and count > 1:
+            ones = reads.counts @ bits
+            return float(2 * ones @ (count - ones) / (count * (count - 1)))
+        return float(np.count_nonzero(bits[0] != previous))
+
+    def _offer(self, scored: Scored) -> None:
+        """Anchor at the least violating sample, then the cheapest. A tie moves along a plateau."""
+        violation = scored.violations @ self._problem.hardness
+        best = np.lexsort((scored.energy, violation))[0]
+        rank = float(violation[best]), float(scored.energy[best])
+        if rank < self._anchor_rank:
+            self._idle = 0
+        if rank <= self._anchor_rank:
+            self._anchor, self._anchor_rank = scored.x[best], rank

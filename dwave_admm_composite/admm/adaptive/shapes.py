@@ -1,0 +1,72 @@
+"""What each row's coefficients say about how to penalise it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.intervals import least, spacing
+from ...model.problem import Problem
+
+SAME = 1e-6  # relative
+SIGNATURE_DIGITS = 9  # rows that agree this far count as parallel
+COUNTING = 0.7  # a row counts things if its spacing is this share of its step or more
+
+
+class Shapes(NamedTuple):
+    """Facts by row, with lengths in steps of the row.
+
+    Attributes:
+        z_low: The least residual at which the row holds.
+        z_high: The greatest.
+        is_tight: The hard row holds at one residual only, as an equality does.
+        is_two_valued: The hard row holds at two, so one parabola through both is exact for it.
+        is_counting: Any violation is about a whole step.
+        length: Its number of variables, at least 1.
+        overlap: The mean number of rows that its variables are in.
+    """
+
+    z_low: Array
+    z_high: Array
+    is_tight: Array
+    is_two_valued: Array
+    is_counting: Array
+    length: Array
+    overlap: Array
+
+
+def row_shapes(problem: Problem) -> Shapes:
+    """Classify the rows."""
+    rows, domains, scale = problem.rows, problem.domains, problem.row_scales
+    unit = spacing(rows.residual, domains)
+    corner = rows.residual.values(domains.lower[np.newaxis])[0]
+    steps = np.floor((rows.tolerance - corner) / np.where(unit > 0, unit, 1.0))
+    high = np.where(rows.is_hard & (unit > 0), np.minimum(corner + steps * unit, 0.0), 0.0)
+    low = np.minimum(np.maximum(least(rows.residual, domains), _floor_from_twin(problem)), high)
+    low, high = (np.where(rows.is_equality, 0.0, end / scale) for end in (low, high))
+    support, unit = rows.residual.support, unit / scale
+    length = np.maximum(np.diff(support.indptr), 1)
+    memberships = np.bincount(support.indices, minlength=len(domains))
+    is_plain = rows.is_hard & ~rows.residual.is_quadratic
+    return Shapes(
+        z_low=low,
+        z_high=high,
+        is_tight=rows.is_hard & (high == low),
+        is_two_valued=is_plain & (unit > 0) & (np.abs(high - low - unit) < SAME * unit),
+        is_counting=unit >= COUNTING,
+        length=length,
+        overlap=np.maximum(support @ memberships / length, 1),
+    )
+
+
+def _floor_from_twin(problem: Problem) -> Array:
+    """Return the least residual that a row's opposite allows, as in `0 <= x + y - z <= 1`."""
+    rows, scale = problem.rows, problem.row_scales
+    probe = np.random.default_rng(0).random(len(problem.domains))
+    signature = np.round(rows.residual.linear @ probe / scale, SIGNATURE_DIGITS)
+    offset = rows.residual.constant / scale
+    usable = rows.is_hard & ~rows.residual.is_quadratic
+    _, direction = np.unique(np.concatenate([signature, -signature]), return_inverse=True)
+    tightest = np.full(2 * len(rows), -np.inf)
+    np.maximum.at(tightest, direction[: len(rows)][usable], offset[usable])
+    return np.where(usable, (offset + tightest[direction[len(rows) :]]) * scale, -np.inf)

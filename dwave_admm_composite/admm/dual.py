@@ -1,0 +1,97 @@
+"""The Lagrangian dual function, and an ascent on it that calls no child.
+
+For multipliers of the right sign, `f(x) + sum(lambda * r(x))` is at most the energy of any
+feasible x, so a lower bound on that function over all x bounds the optimum.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.intervals import greatest, least, rounding_error
+from ..model.problem import Problem
+
+MEMORY = 0.9  # the share of the last direction in the next, where there are many rows
+GROWTH, SHRINKAGE = 1.3, 0.93  # of the gain aimed for, after a better and a worse step
+SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in sigma
+
+# Given multipliers, returns a lower bound on the Lagrangian and the residuals where it is attained.
+Relaxation = Callable[[Array], tuple[float, Array]]
+
+
+class Ascent(NamedTuple):
+    """The best bound found, rounded down, with its multipliers and the mean residuals there."""
+
+    value: float
+    multipliers: Array
+    residuals: Array
+
+
+def linear_relaxation(problem: Problem) -> Relaxation:
+    """Return the exact relaxation of a problem with no quadratic term."""
+    domains, residual = problem.domains, problem.rows.residual
+    costs, columns = problem.objective.linear.toarray()[0], residual.linear.T.tocsr()
+
+    def minimum(multipliers: Array) -> tuple[float, Array]:
+        x = np.where(costs + columns @ multipliers < 0, domains.upper, domains.lower)
+        residuals = residual.linear @ x + residual.constant
+        return problem.objective.constant[0] + costs @ x + multipliers @ residuals, residuals
+
+    return minimum
+
+
+class Dual:
+    """The dual function, over multipliers measured per step of their rows."""
+
+    def __init__(self, problem: Problem, relaxation: Relaxation) -> None:
+        rows, domains = problem.rows, problem.domains
+        self._problem, self._relaxation = problem, relaxation
+        self._scale = problem.row_scales
+        # A linear penalty w v is at least lambda v up to lambda = w. A squared one is at least
+        # lambda v - lambda**2 / (4 w) for any lambda.
+        self._ceiling = np.where(rows.is_squared, np.inf, rows.weight) * self._scale
+        self._floor = np.where(rows.is_equality, -self._ceiling, 0.0)
+        self._curvature = rows.is_squared / (4 * rows.weight)
+        self._allowance = rows.tolerance + rounding_error(rows.residual, domains)
+        self._objective_error = float(rounding_error(problem.objective, domains)[0])
+
+    def ascend(self, steps: int, deadline: float = math.inf) -> Ascent:
+        """Climb along averaged slopes from the best point: Barahona and Anbil's volume method."""
+        point, sigma = np.zeros(len(self._scale)), self._problem.sigma
+        best, direction = self._evaluate(point)
+        gain, worst = sigma * math.sqrt(len(self._problem.domains)), self._worst_energy()
+        memory = MEMORY if len(point) > 1 else 0.0
+        for _ in range(steps):
+            blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
+            free = np.where(blocked, 0.0, direction)
+            if not free.any() or gain < SETTLED * sigma or best > worst or time.time() > deadline:
+                break
+            length = gain / max(free @ free, SETTLED)
+            trial = np.minimum(np.maximum(point + length * free, self._floor), self._ceiling)
+            value, slope = self._evaluate(trial)
+            if memory or value > best:
+                direction = memory * direction + (1 - memory) * slope
+            if value > best:
+                point, best, gain = trial, value, gain * GROWTH
+            else:
+                gain *= SHRINKAGE if memory else 1 / 2  # with one row, this is a bisection
+        return Ascent(best, point / self._scale, direction * self._scale)
+
+    def _evaluate(self, point: Array) -> tuple[float, Array]:
+        """Return a bound, rounded down, and the direction in which it rises."""
+        multipliers = point / self._scale
+        value, residuals = self._relaxation(multipliers)
+        bend = self._curvature * multipliers
+        value -= np.abs(multipliers) @ self._allowance + bend @ multipliers + self._objective_error
+        return float(value), (residuals - 2 * bend) / self._scale
+
+    def _worst_energy(self) -> float:
+        """No energy is higher. A bound that passes it would rise for ever: nothing is feasible."""
+        rows, domains = self._problem.rows, self._problem.domains
+        reach = np.maximum(greatest(rows.residual, domains), -least(rows.residual, domains))
+        penalty = rows.penalties(reach[np.newaxis])[0]
+        return float(greatest(self._problem.objective, domains)[0] + penalty)

@@ -1,0 +1,54 @@
+"""The update of Yonaga, Miyama and Ohzeki (arXiv:2012.06119), by its step numbers."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.problem import Problem, Scored
+from .lagrangian import Duals
+from .method import Reads
+
+# The published parameters.
+RHO = 0.1
+MAX_ITER = 30
+PATIENCE = 10
+EPSILON = 1e-3
+NUM_READS = 2000
+
+
+class Paper:
+    """Steps 1 and 5 to 8c. An equality is a row whose z stays 0."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rho: Array,
+        multipliers: Array,
+        epsilon: float | None,
+        rng: np.random.Generator,
+    ) -> None:
+        self._is_equality = problem.rows.is_equality
+        self._epsilon = EPSILON if epsilon is None else epsilon
+        z = np.zeros(len(rho))  # step 1
+        self._duals = Duals(z, multipliers, np.nan_to_num(rho, nan=RHO), problem.domains.lower)
+        self.residual = 0.0
+        self.converged = False
+
+    def duals(self) -> Duals:
+        """Return what the next x-step holds fixed."""
+        return self._duals
+
+    def guidance(self) -> None:
+        """Leave the child alone."""
+
+    def update(self, reads: Reads, polished: Scored | None) -> None:
+        """Move z and lambda by x_cost, and test x_feas for convergence."""
+        scored, (_, multipliers, rho, point) = reads.scored, self._duals
+        at_cost = scored.residuals[0]  # step 5: reads come in order of E_aug
+        z = np.where(self._is_equality, 0.0, np.minimum(0.0, at_cost))  # step 6
+        multipliers = multipliers + rho * (at_cost - z)  # step 7
+        self._duals = Duals(z, multipliers, rho, point)
+        self.residual = float(np.linalg.norm(at_cost - z))
+        if scored.is_feasible.any():
+            feasible = np.where(scored.is_feasible, scored.energy, np.inf)
+            at_feas = scored.residuals[feasible.argmin()]  # step 5
+            self.converged = bool(np.linalg.norm(at_feas - z) < self._epsilon)  # step 8c

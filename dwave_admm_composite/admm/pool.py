@@ -1,0 +1,55 @@
+"""The best distinct samples so far."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+
+@dataclass
+class Entry:
+    """One distinct sample. A lower `rank` is better."""
+
+    x: Array
+    rank: float
+    iteration: int
+    polished: bool
+    num_occurrences: int
+
+
+class Pool:
+    """Keeps the `capacity` distinct samples of lowest rank; among equals, the earliest."""
+
+    def __init__(self, capacity: int) -> None:
+        self.best: Entry | None = None
+        self._capacity = capacity
+        self._entries: dict[bytes, Entry] = {}
+        self._cutoff = math.inf
+
+    def add(self, x: Array, ranks: Array, counts: Array, iteration: int, polished: bool) -> None:
+        """Offer a batch of samples."""
+        for index in np.argsort(ranks, kind="stable").tolist():
+            if ranks[index] > self._cutoff:
+                break
+            self.insert(
+                Entry(x[index].copy(), float(ranks[index]), iteration, polished, int(counts[index]))
+            )
+
+    def insert(self, entry: Entry) -> None:
+        """Offer one sample."""
+        known = self._entries.setdefault(entry.x.tobytes(), entry)
+        if known is not entry:
+            known.num_occurrences += entry.num_occurrences
+            known.polished &= entry.polished
+        elif self.best is None or entry.rank < self.best.rank:
+            self.best = entry
+        if len(self._entries) > 2 * self._capacity:
+            kept = self.entries()
+            self._entries = {entry.x.tobytes(): entry for entry in kept}
+            self._cutoff = kept[-1].rank
+
+    def entries(self) -> list[Entry]:
+        """Return the samples, best first."""
+        return sorted(self._entries.values(), key=lambda entry: entry.rank)[: self._capacity]

@@ -1,0 +1,102 @@
+"""The record of one start: its best samples, its history and its timings."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.problem import Problem, Scored
+from .child import Response
+from .lagrangian import Duals
+from .method import Reads
+from .pool import Pool
+
+# Every kept sample is scored again at the end, so large models keep fewer.
+MOST_SAMPLES = 1000
+FEWEST_SAMPLES = 100
+SCORED_TERMS = 5_000_000
+NEAR_MISSES = 100
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One iteration, as the callback and `info["admm"]["history"]` report it.
+
+    Attributes:
+        iteration: Its number within its start, from 1.
+        start: Which start it belongs to, from 0.
+        best_energy: The start's lowest feasible energy so far, or None before the first.
+        residual: The norm of the primal residual, `Gx - D - z`, in the model's own units.
+        feasible_fraction: The share of this iteration's reads that were feasible, before polish.
+        seconds: The time since the start began.
+        chain_break_fraction: The mean over the reads, or None if the child reports none.
+    """
+
+    iteration: int
+    start: int
+    best_energy: float | None
+    residual: float
+    feasible_fraction: float
+    seconds: float
+    chain_break_fraction: float | None
+
+
+class Run:
+    """What one start has found. It is complete after every step, so a fault loses nothing."""
+
+    def __init__(self, problem: Problem, start: int, duals: Duals, keep_infeasible: bool) -> None:
+        self.start = start
+        self.duals = duals
+        self.status = ""
+        self.error = ""
+        self.history: list[Iteration] = []
+        self.feasible = Pool(sample_capacity(problem))
+        self.near_misses = Pool(NEAR_MISSES)
+        self.num_reads = 0
+        self.num_satisfying = np.zeros(len(problem.rows))
+        self.child_s = self.polish_s = self.qpu_access_s = 0.0
+        self._hardness = problem.hardness if keep_infeasible else None
+        self._started = time.perf_counter()
+
+    def add_reads(self, reads: Reads, response: Response) -> None:
+        """Open an iteration with what the child returned."""
+        scored, counts = reads
+        share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
+        number, broken = len(self.history) + 1, response.chain_break_fraction
+        self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
+        self._keep(scored, counts, polished=False)
+        self.finish_iteration(0.0)
+        self.num_reads += int(counts.sum())
+        self.num_satisfying += counts @ (scored.violations == 0)
+        self.child_s += response.seconds
+        self.qpu_access_s += response.qpu_access_s
+
+    def add_polished(self, scored: Scored, seconds: float) -> None:
+        """Add what the polish made of this iteration's reads."""
+        self._keep(scored, np.ones(len(scored.x), dtype=np.int64), polished=True)
+        self.polish_s += seconds
+
+    def finish_iteration(self, residual: float) -> Iteration:
+        """Bring this iteration's record up to date, and return it."""
+        best = self.feasible.best
+        self.history[-1] = replace(
+            self.history[-1],
+            best_energy=None if best is None else best.rank,
+            residual=residual,
+            seconds=time.perf_counter() - self._started,
+        )
+        return self.history[-1]
+
+    def _keep(self, scored: Scored, counts: Array, polished: bool) -> None:
+        good, number = scored.is_feasible, len(self.history)
+        self.feasible.add(scored.x[good], scored.energy[good], counts[good], number, polished)
+        if self._hardness is not None:
+            violation = scored.violations[~good] @ self._hardness
+            self.near_misses.add(scored.x[~good], violation, counts[~good], number, polished)
+
+
+def sample_capacity(problem: Problem) -> int:
+    """Return how many feasible samples a result may hold."""
+    terms = len(problem.domains) + problem.objective.num_terms + problem.rows.residual.num_terms
+    return min(max(SCORED_TERMS // max(terms, 1), FEWEST_SAMPLES), MOST_SAMPLES)

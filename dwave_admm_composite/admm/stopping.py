@@ -1,0 +1,53 @@
+"""Why a run ends."""
+
+import time
+from dataclasses import dataclass
+
+from .run import Run
+
+ENERGY_ROUNDING = 1e-12  # relative; a sum of the same terms in another order still hits a target
+
+MESSAGES = {
+    "interrupted": "interrupted; the samples so far are returned",
+    "optimal": "the best sample is proven optimal",
+    "target": "a feasible sample reached target_energy",
+    "stopped": "the callback stopped the run",
+    "infeasible": "a constraint can never hold",
+    "child_failed": "the child failed; the samples so far are returned",
+    "converged": "the best feasible read's residual fell below epsilon",
+    "stalled": "the best feasible energy stopped improving",
+    "max_iter": "the limit on iterations was reached",
+    "time_limit": "the time limit was reached",
+}
+DECISIVE = ("interrupted", "optimal", "target", "stopped")  # one start's status speaks for all
+
+
+class Halt:
+    """Lets one start, or Ctrl-C, stop the others in this process. An Event would not pickle."""
+
+    status = ""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The stopping tests that both methods share; an infinite limit never fires."""
+
+    max_iter: float
+    patience: float
+    target_energy: float
+    optimal_energy: float
+
+    def reached(self, run: Run, converged: bool, deadline: float) -> str:
+        """Return the status to stop with, or an empty string."""
+        best, done = run.feasible.best, len(run.history)
+        if best is not None and best.rank <= self.optimal_energy:
+            return "optimal"
+        if best is not None and best.rank - ENERGY_ROUNDING * abs(best.rank) <= self.target_energy:
+            return "target"
+        if converged:
+            return "converged"
+        if best is not None and done - best.iteration >= self.patience:
+            return "stalled"
+        if done >= self.max_iter:
+            return "max_iter"
+        return "time_limit" if time.time() >= deadline else ""

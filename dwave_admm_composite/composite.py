@@ -1,0 +1,209 @@
+"""The public class: check, compile, run, report."""
+
+import math
+import secrets
+import time
+import warnings
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import fields, replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .admm.child import unlisted_warnings
+from .admm.loop import Job, load_polish
+from .admm.pool import Entry
+from .admm.run import Iteration, Run
+from .admm.starts import Outcome, in_sequence, on_executor
+from .bound import lower_bound
+from .model.compile import compile_cqm
+from .plan import check_against_model, plan
+from .progress import Progress
+from .report import build_sampleset, merged_samples
+from .settings import Settings
+from .summary import Summary
+
+OPTIONS = tuple(option.name for option in fields(Settings))
+BOUND_SHARE = 0.3  # of a time limit
+
+
+class ADMMWarning(UserWarning):
+    """The result is not all that was asked for, or a keyword may be misspelt."""
+
+
+class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
+    """Solves a constrained quadratic model on any BQM sampler, without slack variables.
+
+    Each iteration turns the constraints into an augmented-Lagrangian BQM, samples it with the
+    child and updates the multipliers (Yonaga, Miyama and Ohzeki, arXiv:2012.06119). The composite
+    keeps no state, so threads can share it. Leaving a `with` block closes the child.
+
+    Args:
+        child: A dimod sampler of binary quadratic models.
+
+    Examples:
+        >>> import dimod
+        >>> from dwave.samplers import SimulatedAnnealingSampler
+        >>> a, b, c = dimod.Binaries("abc")
+        >>> cqm = dimod.ConstrainedQuadraticModel()
+        >>> cqm.set_objective(-3 * a - 4 * b - 5 * c - 2 * a * b)
+        >>> _ = cqm.add_constraint(2 * a + 3 * b + 4 * c <= 6)
+        >>> sampler = ADMMInequalityComposite(SimulatedAnnealingSampler())
+        >>> print(sampler.sample_cqm(cqm, seed=1).first.energy)
+        -9.0
+    """
+
+    def __init__(self, child: dimod.Sampler) -> None:
+        if isinstance(child, type) or not hasattr(child, "sample"):
+            raise TypeError(f"child must be an instance of a dimod BQM sampler, not {child!r}")
+        self._child = child
+
+    @property
+    def children(self) -> list[dimod.Sampler]:
+        """The child, in a list."""
+        return [self._child]
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample_cqm`: the child's and the composite's own."""
+        return {**self._child.parameters, **{name: [] for name in OPTIONS}}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """The child's properties, under `child_properties`."""
+        return {"child_properties": self._child.properties.copy()}
+
+    def sample_cqm(
+        self,
+        cqm: dimod.ConstrainedQuadraticModel,
+        *,
+        method: str = "adaptive",
+        max_iter: int | None = None,
+        patience: int | None = None,
+        epsilon: float | None = None,
+        rho: float | Mapping[Hashable, float] | None = None,
+        initial_multipliers: Mapping[Hashable, float] | None = None,
+        time_limit: float | None = None,
+        target_energy: float | None = None,
+        polish: bool | None = None,
+        bound: bool = False,
+        include_infeasible: bool = False,
+        seed: int | None = None,
+        num_starts: int = 1,
+        executor: Executor | None = None,
+        callback: Callable[[Iteration], object] | None = None,
+        progress: bool = False,
+        child_parameters: Mapping[str, Any] | None = None,
+        **parameters: Any,
+    ) -> dimod.SampleSet:
+        """Sample feasible solutions of a constrained quadratic model.
+
+        Args:
+            cqm: The model, which is left unchanged. A REAL variable must be fixed by its bounds.
+            method: "adaptive" needs no tuning. "paper" is the published algorithm.
+            max_iter: The most calls to the child, per start. Derived from the kind of child;
+                30 under "paper".
+            patience: Stop after this many iterations with no better feasible sample, counted from
+                the first feasible one. A third of `max_iter`, at least 10; 10 under "paper".
+            epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
+            rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
+                by constraint label. Adapted by default; 0.1 under "paper".
+            initial_multipliers: A mapping by constraint label, to continue an earlier run.
+            time_limit: Seconds, for all starts together. The adaptive method uses them all, unless
+                another stopping test is given.
+            target_energy: Stop at a feasible sample this good.
+            polish: Repair the child's samples and descend from them. On by default; off under
+                "paper".
+            bound: Also compute a proven lower bound on the optimum, and stop if it is met.
+            include_infeasible: Also return the least-violating samples, flagged in `is_feasible`.
+            seed: Repeats the result, given a child that takes a seed and no time limit.
+            num_starts: The number of independent runs to merge.
+            executor: Where to run the starts. By default they run here, one after another.
+            callback: Called with an `Iteration` after each one. It may raise `StopIteration`.
+            progress: Show a progress bar.
+            child_parameters: Keywords for the child whose names clash with the ones above.
+            **parameters: Keywords for the child, such as `num_reads`.
+
+        Returns:
+            Distinct feasible samples, best first, with the vectors `is_feasible`, `is_satisfied`,
+            `iteration` and `polished`, and the run's details in `info["admm"]`. It holds the best
+            1,000, or as few as 100 for a large model. It is empty, with an `ADMMWarning`, if none
+            was found.
+
+        Raises:
+            TypeError: If an argument is of the wrong kind.
+            ValueError: If an option or the model cannot be used. The child is not called.
+        """
+        arguments, started = locals(), time.time()
+        settings = Settings(**{name: arguments[name] for name in OPTIONS})
+        for message in unlisted_warnings(parameters, self.parameters):
+            warnings.warn(message, ADMMWarning, stacklevel=2)
+        parameters = settings.for_child(parameters)
+        seed = secrets.randbits(31) if seed is None else int(seed)
+
+        compiled, labels = compile_cqm(cqm), list(cqm.constraints)
+        summary = Summary(compiled, check_against_model(settings, compiled.original, labels))
+        if len(compiled.encoding):
+            job = plan(settings, compiled, summary.given, self._child, parameters, seed)
+            deadline = started + (time_limit or math.inf) + (load_polish() if job.polish else 0)
+            job = _with_bound(job, summary, deadline) if bound else job
+            setup_s = time.time() - started
+            _collect(_run_starts(job, settings, deadline), job, summary)
+            entries = merged_samples(summary.runs, compiled.problem)
+        else:
+            entries, setup_s = _without_sampling(summary, bound), time.time() - started
+
+        sampleset = build_sampleset(cqm, compiled, entries, include_infeasible)
+        sampleset.info["admm"] = summary.info(method, seed, setup_s, time.time() - started)
+        for message in summary.warnings(labels, sampleset.record.is_feasible.any()):
+            warnings.warn(message, ADMMWarning, stacklevel=2)
+        return sampleset
+
+
+def _with_bound(job: Job, summary: Summary, deadline: float) -> Job:
+    """Compute the bound first, so that a sample which meets it can end the run."""
+    now = time.time()
+    bound = lower_bound(job.problem, job.encoding, now + BOUND_SHARE * (deadline - now))
+    summary.lower_bound = bound.value
+    return replace(job, limits=replace(job.limits, optimal_energy=bound.attained))
+
+
+def _run_starts(job: Job, settings: Settings, deadline: float) -> list[Outcome]:
+    num_starts, executor = settings.num_starts, settings.executor
+    with ExitStack() as stack:
+        if executor is not None:
+            # A bar cannot cross into another process, so it counts finished starts.
+            bar = Progress(num_starts, "start", None).bar if settings.progress else None
+            on_done = (lambda: None) if bar is None else stack.enter_context(bar).update
+            return on_executor(job, num_starts, deadline, executor, on_done)
+        if settings.progress:
+            progress = Progress(num_starts * job.limits.max_iter, "it", job.callback)
+            stack.enter_context(progress.bar)
+            job = replace(job, callback=progress)
+        return in_sequence(job, num_starts, deadline)
+
+
+def _collect(outcomes: list[Outcome], job: Job, summary: Summary) -> None:
+    """Sort the starts into runs and failures. If all failed, the first error goes through."""
+    summary.runs = [outcome for outcome in outcomes if isinstance(outcome, Run)]
+    summary.failures = {
+        start: outcome for start, outcome in enumerate(outcomes) if isinstance(outcome, Exception)
+    }
+    if job.halt.status == "interrupted" or not (summary.runs or summary.failures):
+        summary.verdict = "interrupted"
+    elif not summary.runs:
+        raise next(iter(summary.failures.values()))
+
+
+def _without_sampling(summary: Summary, bound: bool) -> list[Entry]:
+    """Settle a model that has no solution, or no variable left to choose."""
+    if len(summary.compiled.impossible):
+        summary.verdict = "infeasible"
+        return []
+    summary.verdict = "optimal"
+    only = summary.compiled.problem.score(np.empty((1, 0)))
+    summary.lower_bound = float(only.energy[0]) if bound else None
+    return [Entry(only.x[0], only.energy[0], iteration=0, polished=False, num_occurrences=1)]

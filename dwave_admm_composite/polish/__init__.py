@@ -1,0 +1,1 @@
+"""Repair and descent from the child's samples. Only `kernels` loads Numba."""

@@ -1,0 +1,223 @@
+"""Numba kernels for repair and descent. They allocate nothing and release the GIL.
+
+A move adds `step` to one variable. A chain is one free move followed by the moves that it forces
+or allows, which is how swaps and exchanges within and between one-hot groups arise.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from .tables import MAX_CHAIN, State, Tables
+
+NONE = -1
+ROUNDING = 1e-9  # in steps of a row
+PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
+FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+def _kernel(function: Kernel) -> Kernel:
+    # Without `_nrt=False`, every call counts references to each array in the two tuples.
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    try:
+        return cast(Kernel, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no directory can hold a cache
+        return cast(Kernel, numba.njit(**options)(function))
+
+
+@_kernel
+def _violation(residual: float, is_equality: bool, tolerance: float) -> float:
+    excess = abs(residual) if is_equality else residual
+    return excess if excess > tolerance else 0.0
+
+
+@_kernel
+def _move(t: Tables, s: State, variable: int, step: float) -> None:
+    """Make a move, and update the cost, the residuals, the broken rows and the slopes."""
+    now = s.totals[0]
+    now.cost += step * (s.slope[variable] + step * t.curve[variable])
+    for entry in range(t.column_start[variable], t.column_start[variable + 1]):
+        row = t.entry_row[entry]
+        s.residual[row] += step * (s.slope[entry] + step * t.curve[entry])
+        before = s.violation[row]
+        after = s.violation[row] = _violation(s.residual[row], t.is_equality[row], t.tolerance[row])
+        if after == before:
+            continue
+        now.violation += t.hardness[row] * (after - before)
+        if t.hardness[row] == 0:
+            now.cost += (after - before) * (t.weight[row] + t.square_weight[row] * (after + before))
+        elif before == 0:
+            s.broken[now.num_broken], s.place[row] = row, now.num_broken
+            now.num_broken += 1
+        elif after == 0:
+            now.num_broken -= 1
+            last = s.broken[now.num_broken]
+            s.broken[s.place[row]], s.place[last] = last, s.place[row]
+    for link in range(t.link_start[variable], t.link_start[variable + 1]):
+        s.slope[t.link_entry[link]] += step * t.link_bias[link]
+    s.x[variable] += step
+    now.work += t.move_work[variable]
+
+
+@_kernel
+def _probe(
+    t: Tables, s: State, variable: int, step: float, stop_if_broken: bool
+) -> tuple[float, float, float, int]:
+    """Return a move's change in cost, priced residual, violation and number of broken rows."""
+    cost = step * (s.slope[variable] + step * t.curve[variable])
+    price, violation, broken, work = 0.0, 0.0, 0, 1
+    for entry in range(t.column_start[variable], t.column_start[variable + 1]):
+        row = t.entry_row[entry]
+        change = step * (s.slope[entry] + step * t.curve[entry])
+        before = s.violation[row]
+        after = _violation(s.residual[row] + change, t.is_equality[row], t.tolerance[row])
+        work += 1
+        if t.hardness[row] == 0:
+            cost += (after - before) * (t.weight[row] + t.square_weight[row] * (after + before))
+            continue
+        price += s.price[row] * change
+        violation += t.hardness[row] * (after - before)
+        broken += int(after > 0) - int(before > 0)
+        if stop_if_broken and after > 0:
+            break
+    s.totals[0].work += PROBE_WORK * work
+    return cost, price, violation, broken
+
+
+@_kernel
+def _mending_move(t: Tables, s: State, to_beat: float) -> tuple[int, float]:
+    """Choose a move that eases the worst broken row."""
+    now = s.totals[0]
+    row, worst = NONE, 0.0
+    for index in range(now.num_broken):
+        size = s.violation[s.broken[index]] * t.hardness[s.broken[index]]
+        if size > worst:
+            row, worst = s.broken[index], size
+    now.work += now.num_broken + 2 * (t.row_start[row + 1] - t.row_start[row])
+    best, best_step, best_kind, best_key = NONE, 0.0, SHIFTS, np.inf
+    for member in range(t.row_start[row], t.row_start[row + 1]):
+        variable, entry = t.member_variable[member], t.member_entry[member]
+        unit = t.step[variable]
+        slope = s.slope[entry] if s.slope[entry] != 0 else t.curve[entry]
+        room = (t.lower if slope * s.residual[row] > 0 else t.upper)[variable] - s.x[variable]
+        if room == 0 or slope == 0 or s.locked[variable]:
+            continue
+        step = room
+        if abs(room) > unit:
+            needed = (s.violation[row] - t.tolerance[row]) / abs(slope * unit)
+            step = np.sign(room) * min(abs(room), unit * np.ceil(needed))
+        cost, price, violation, broken = _probe(t, s, variable, step, False)
+        if now.num_broken + broken == 0 and now.cost + cost < to_beat:
+            kind, key = FINISHES, cost
+        else:
+            kind = EASES if violation < -ROUNDING else SHIFTS
+            key = cost + price + t.violation_cost * violation
+        if kind < best_kind or (kind == best_kind and key < best_key):
+            best, best_step, best_kind, best_key = variable, step, kind, key
+    return best, best_step
+
+
+@_kernel
+def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
+    """Choose the best feasible move among the variables that share a row with the chain."""
+    now = s.totals[0]
+    now.visit += 1
+    best, best_step, best_cost = NONE, 0.0, 0.0
+    for moved in s.chain_variable[:length]:
+        for entry in range(t.column_start[moved], t.column_start[moved + 1]):
+            row = t.entry_row[entry]
+            if s.row_visit[row] == now.visit or (t.is_equality[row] and t.hardness[row] > 0):
+                continue
+            s.row_visit[row] = now.visit
+            now.work += 2 * (t.row_start[row + 1] - t.row_start[row])
+            for variable in t.member_variable[t.row_start[row] : t.row_start[row + 1]]:
+                if s.variable_visit[variable] == now.visit or s.locked[variable]:
+                    continue
+                s.variable_visit[variable] = now.visit
+                for step in (t.step[variable], -t.step[variable]):
+                    if not t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
+                        continue
+                    gain = step * (s.slope[variable] + step * t.curve[variable])
+                    if gain >= best_cost and t.hardness[row] > 0:
+                        continue
+                    cost, _, _, broken = _probe(t, s, variable, step, True)
+                    if broken == 0 and cost < best_cost:
+                        best, best_step, best_cost = variable, step, cost
+    return best, best_step
+
+
+@_kernel
+def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
+    """Follow the chain that starts with a move. Keep it if it ends cheaper, or less violating."""
+    now = s.totals[0]
+    start, violation = now.cost, now.violation
+    to_beat = np.inf if now.num_broken else start - t.least_gain
+    to_ease = violation * (1 - ROUNDING) - ROUNDING if now.num_broken else -np.inf
+    length, improved = 0, False
+    while variable != NONE:
+        _move(t, s, variable, step)
+        s.chain_variable[length], s.chain_step[length], s.locked[variable] = variable, step, True
+        length += 1
+        improved = now.cost < to_beat if now.num_broken == 0 else now.violation < to_ease
+        if improved or length == MAX_CHAIN:
+            break
+        if now.num_broken:
+            variable, step = _mending_move(t, s, to_beat)
+        else:
+            variable, step = _gaining_move(t, s, length)
+    for index in range(length - 1, -1, -1):
+        s.locked[s.chain_variable[index]] = False
+        if not improved:
+            _move(t, s, s.chain_variable[index], -s.chain_step[index])
+    if not improved:
+        now.cost, now.violation = start, violation
+    return improved
+
+
+@_kernel
+def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
+    """Go to a sample and mend its broken rows, moving each variable at most once."""
+    now = s.totals[0]
+    for variable in range(len(target)):
+        if target[variable] != s.x[variable]:
+            _move(t, s, variable, target[variable] - s.x[variable])
+    now.work += len(target)
+    while now.num_broken and now.work < work_limit:
+        variable, step = _mending_move(t, s, -np.inf)
+        if variable == NONE:
+            break
+        _move(t, s, variable, step)
+        s.locked[variable] = True
+    for variable in range(len(target)):
+        s.locked[variable] = False
+
+
+@_kernel
+def price_moves(t: Tables, s: State, prices: Any) -> None:
+    """Write each variable's reduced cost for a step up, then for a step down."""
+    for move in range(len(prices)):
+        variable = move // 2
+        step = t.step[variable] * (1 - 2 * (move % 2))
+        prices[move] = np.inf
+        if t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
+            cost, price, _, _ = _probe(t, s, variable, step, False)
+            prices[move] = cost + price
+
+
+@_kernel
+def descend(t: Tables, s: State, moves: Any, work_limit: int) -> None:
+    """Try a chain from each move in turn, until none improves or the work is spent."""
+    index, failures = 0, 0
+    while failures < len(moves) and s.totals[0].work < work_limit:
+        variable = moves[index] // 2
+        step = t.step[variable] * (1 - 2 * (moves[index] % 2))
+        failures += 1
+        while t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
+            if not _try_chain(t, s, variable, step):
+                break
+            failures, step = 0, 2 * step  # a wide integer gets far in few moves
+        index = (index + 1) % len(moves)

@@ -1,0 +1,69 @@
+"""Polishes the most promising reads, within a budget tied to the child's own work."""
+
+import functools
+import hashlib
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..model.expressions import Expressions, Products
+from ..model.parts import Domains, Rows
+from ..model.problem import Problem, Scored
+from . import kernels
+from .tables import build_tables, state_at_zero
+
+EFFORT = 1.0  # units of the polish's work per unit of the child's
+OVERDRAFT = 3  # iterations' allowances that one sample may use
+MOST_REMEMBERED = 200_000
+
+
+class Polisher:
+    """Repairs samples and descends from them.
+
+    The budget counts operations, not seconds, so that a seeded run repeats.
+    """
+
+    def __init__(self, problem: Problem, child_work: int) -> None:
+        self._problem = problem
+        self._tables = build_tables(problem)
+        self._allowance = int(EFFORT * child_work)
+        self._debt = 0
+        self._seen: set[bytes] = set()
+
+    def polish(self, x: Array, multipliers: Array) -> Scored:
+        """Polish samples, in the given order, until this iteration's allowance is spent."""
+        if len(self._seen) > MOST_REMEMBERED:
+            self._seen.clear()
+        credit, found = self._allowance - self._debt, []
+        state = state_at_zero(self._problem, self._tables, multipliers)
+        work, prices = state.totals["work"], np.empty(2 * len(state.x))
+        for sample in x:
+            if work[0] >= credit:
+                break
+            if not self._is_new(sample):
+                continue
+            limit = int(work[0]) + OVERDRAFT * self._allowance
+            kernels.repair(self._tables, state, sample.astype(float), limit)
+            repaired = state.x.astype(x.dtype)
+            if np.array_equal(repaired, sample) or self._is_new(repaired):
+                kernels.price_moves(self._tables, state, prices)
+                kernels.descend(self._tables, state, np.argsort(prices, kind="stable"), limit)
+                if not np.array_equal(state.x, sample):
+                    found.append(state.x.astype(x.dtype))
+        self._debt = max(int(work[0]) - credit, 0)
+        return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+    def _is_new(self, sample: Array) -> bool:
+        count = len(self._seen)
+        self._seen.add(hashlib.blake2b(sample.tobytes(), digest_size=8).digest())
+        return len(self._seen) > count
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from Numba's cache, by polishing a one-bit problem."""
+    one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
+    row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
+    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
+    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1).polish(np.ones((1, 1)), one)

@@ -1,0 +1,1 @@
+"""Embedding helpers, and the two BQM composites of the paper's QPU stack."""

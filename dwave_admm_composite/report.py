@@ -1,0 +1,75 @@
+"""From the runs' pools to the user's SampleSet."""
+
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from .admm.pool import Entry, Pool
+from .admm.run import NEAR_MISSES, Run, sample_capacity
+from .arrays import Array
+from .model.compile import Compiled
+from .model.intervals import rounding_error
+from .model.problem import Problem
+
+
+def merged_samples(runs: list[Run], problem: Problem) -> list[Entry]:
+    """Merge the starts' samples, numbering iterations as the joined history does."""
+    feasible, near_misses, before = Pool(sample_capacity(problem)), Pool(NEAR_MISSES), 0
+    for run in runs:
+        for pool, own in (feasible, run.feasible), (near_misses, run.near_misses):
+            for entry in own.entries():
+                pool.insert(replace(entry, iteration=before + entry.iteration))
+        before += len(run.history)
+    return feasible.entries() + near_misses.entries()
+
+
+def build_sampleset(
+    cqm: dimod.ConstrainedQuadraticModel,
+    compiled: Compiled,
+    entries: list[Entry],
+    include_infeasible: bool,
+) -> dimod.SampleSet:
+    """Score the samples on the whole CQM, as `SampleSet.from_samples_cqm` would.
+
+    That function takes a second for 25,000 constraints, which would overrun a time limit.
+    """
+    rows = compiled.original.rows
+    x = compiled.restore(np.array([entry.x for entry in entries]))
+    violations = _violations(cqm, compiled.original, x)
+    energy = cqm.objective.energies((x, cqm.variables)) + rows.penalties(violations)
+    is_satisfied = violations == 0
+    is_feasible = (is_satisfied | ~rows.is_hard).all(axis=1)
+    # Feasible samples by energy; then the others, in the pool's order of violation.
+    order = np.argsort(np.where(is_feasible, energy, np.inf), kind="stable")
+    order = order if include_infeasible else order[: is_feasible.sum()]
+
+    def vector(name: str, dtype: Any) -> Array:
+        return np.array([getattr(entries[index], name) for index in order], dtype=dtype)
+
+    return dimod.SampleSet.from_samples(
+        (x[order], cqm.variables),
+        vartype="INTEGER",
+        energy=energy[order],
+        info={"constraint_labels": list(cqm.constraints)},
+        num_occurrences=vector("num_occurrences", np.int64),
+        sort_labels=False,
+        is_satisfied=is_satisfied[order],
+        is_feasible=is_feasible[order],
+        iteration=vector("iteration", np.int64),
+        polished=vector("polished", bool),
+    )
+
+
+def _violations(cqm: dimod.ConstrainedQuadraticModel, original: Problem, x: Array) -> Array:
+    """Evaluate the rows, and let dimod do it wherever rounding could change the verdict."""
+    rows, labels = original.rows, list(cqm.constraints)
+    residuals = rows.residual.values(x)
+    error = rounding_error(rows.residual, original.domains)
+    is_close = (np.abs(np.abs(residuals) - rows.tolerance) <= error).any(axis=0)
+    for row in np.flatnonzero(is_close):
+        constraint = cqm.constraints[labels[row]]
+        excess = constraint.lhs.energies((x, cqm.variables)) - constraint.rhs
+        residuals[:, row] = -excess if constraint.sense is dimod.sym.Sense.Ge else excess
+    return rows.violations(residuals)

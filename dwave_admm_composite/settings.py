@@ -1,0 +1,148 @@
+"""The options of `sample_cqm`, checked."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+METHODS = ("adaptive", "paper")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options as the user gave them. Making one checks them."""
+
+    method: str
+    max_iter: int | None
+    patience: int | None
+    epsilon: float | None
+    rho: float | Mapping[Hashable, float] | None
+    initial_multipliers: Mapping[Hashable, float] | None
+    time_limit: float | None
+    target_energy: float | None
+    polish: bool | None
+    bound: bool
+    include_infeasible: bool
+    seed: int | None
+    num_starts: int
+    executor: Executor | None
+    callback: Callable[[Any], object] | None
+    progress: bool
+    child_parameters: Mapping[str, Any] | None
+
+    def __post_init__(self) -> None:
+        _check_kind("method", self.method, str, "a string")
+        if self.method not in METHODS:
+            raise ValueError(f"method must be 'adaptive' or 'paper', not {self.method!r}")
+        check_integer("num_starts", self.num_starts, least=1)
+        for name in ("bound", "include_infeasible", "progress"):
+            _check_flag(name, getattr(self, name))
+        for name, check in _OPTIONAL.items():
+            if getattr(self, name) is not None:
+                check(name, getattr(self, name))
+        if self.epsilon is not None and self.method != "paper":
+            raise ValueError("epsilon is the paper's third stopping test; it needs method='paper'")
+
+    def for_child(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Join the loose keywords and `child_parameters`."""
+        named = self.child_parameters or {}
+        for name in sorted(named.keys() & parameters.keys()):
+            raise TypeError(f"{name!r} is given both as a keyword and in child_parameters")
+        joined = {**parameters, **named}
+        if joined.get("num_reads") is None:  # as in Ocean, None asks for the default
+            joined.pop("num_reads", None)
+        else:
+            check_integer("num_reads", joined["num_reads"])
+        return joined
+
+
+def by_constraint(
+    name: str, given: float | Mapping[Hashable, float] | None, labels: Sequence[Hashable]
+) -> Array:
+    """Spread an option over the constraints, with NaN where it gives no value."""
+    if not isinstance(given, Mapping):
+        return np.full(len(labels), np.nan if given is None else given, dtype=float)
+    known = set(labels)
+    for label in given:
+        if label not in known:
+            raise ValueError(f"{name} names {label!r}, which is not a constraint of the model")
+    return np.array([given.get(label, np.nan) for label in labels], dtype=float)
+
+
+def check_positive(name: str, value: Any) -> None:
+    """Raise unless the value is a finite number above zero."""
+    check_finite(name, value)
+    if value <= 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+
+
+def _check_kind(name: str, value: Any, kind: Any, description: str) -> None:
+    if not isinstance(value, kind) or (isinstance(value, bool) and kind in (Integral, Real)):
+        raise TypeError(f"{name} must be {description}, not {value!r}")
+
+
+def _check_flag(name: str, value: Any) -> None:
+    _check_kind(name, value, (bool, np.bool_), "True or False")
+
+
+def check_integer(name: str, value: Any, least: int = 1) -> None:
+    """Raise unless the value is an integer of at least `least`."""
+    _check_kind(name, value, Integral, "an integer")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value!r}")
+
+
+def check_finite(name: str, value: Any) -> None:
+    """Raise unless the value is a finite number."""
+    _check_kind(name, value, Real, "a number")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value!r}")
+
+
+def _check_epsilon(name: str, value: Any) -> None:
+    check_finite(name, value)
+    if value < 0:
+        raise ValueError(f"{name} must not be negative, not {value!r}")
+
+
+def _check_rho(name: str, value: Any) -> None:
+    if not isinstance(value, Mapping):
+        return check_positive(name, value)
+    for label, entry in value.items():
+        check_positive(f"{name}[{label!r}]", entry)
+
+
+def _check_multipliers(name: str, value: Any) -> None:
+    _check_kind(name, value, Mapping, "a mapping from constraint labels to numbers")
+    for label, entry in value.items():
+        check_finite(f"{name}[{label!r}]", entry)
+
+
+def _check_keywords(name: str, value: Any) -> None:
+    _check_kind(name, value, Mapping, "a mapping from the child's keywords to values")
+    for key in value:
+        _check_kind(f"each key of {name}", key, str, "a string")
+
+
+_OPTIONAL: dict[str, Callable[[str, Any], None]] = {
+    "max_iter": check_integer,
+    "patience": check_integer,
+    "epsilon": _check_epsilon,
+    "rho": _check_rho,
+    "initial_multipliers": _check_multipliers,
+    "time_limit": check_positive,
+    "target_energy": check_finite,
+    "polish": _check_flag,
+    "seed": lambda name, value: check_integer(name, value, least=0),
+    "executor": lambda name, value: _check_kind(
+        name, value, Executor, "a concurrent.futures.Executor"
+    ),
+    "callback": lambda name, value: _check_kind(name, value, Callable, "callable"),
+    "child_parameters": _check_keywords,
+}

@@ -1,0 +1,62 @@
+"""The benchmarks run, and their tables say what happened."""
+
+import dimod
+import pytest
+from helpers import exact_optimum
+
+from benchmarks import run, scale, speed
+from benchmarks.paper.__main__ import main as paper_study
+from benchmarks.solvers import PEERS
+from dwave_admm_composite import random_qkp
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """One knapsack, listed with its optimum and again with a value 25% out of reach."""
+    cqm = random_qkp(8, 0.8, seed=3).relabel_variables({i: f"x{i}" for i in range(8)})
+    (tmp_path / "one.lp").write_text(dimod.lp.dumps(cqm))
+    (tmp_path / "optima.csv").write_text(
+        "family,name,file,sense,value\n"
+        f"qkp,true,one.lp,min,{exact_optimum(cqm)}\n"
+        f"far,false,one.lp,min,{exact_optimum(cqm) / 0.75}\n"
+    )
+    return tmp_path
+
+
+def test_the_runner_on_a_folder(folder, capsys):
+    run.main([str(folder), "--solvers", "default", "bound", "--plot", str(folder / "gap.png")])
+    out = capsys.readouterr().out
+    assert "| qkp | default | 1/1 | 1/1 | 0.0000% |" in out
+    assert "| far | default | 1/1 | 0/1 | 25.0000% |" in out
+    assert (folder / "gap.png").stat().st_size
+
+
+def test_every_peer_finds_something_feasible(folder, capsys):
+    run.main([str(folder), "--families", "qkp", "--time-limit", "0.1", "--solvers", *PEERS])
+    out = capsys.readouterr().out
+    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS)
+
+
+def test_the_runner_on_generated_models(capsys):
+    run.main(["--sizes", "8", "--per-family", "1", "--solvers", "default"])
+    run.main(["--mixed", "3", "--solvers", "default"])
+    out = capsys.readouterr().out
+    assert "| N=8, density 0.6 | default | 1/1 | 1/1 |" in out and "| default | 3/3 | 3/3 |" in out
+
+
+def test_speed_and_scale(folder, capsys):
+    speed.main([str(folder), "--seeds", "1"])
+    assert "| all | 1 |" in capsys.readouterr().out
+    row = scale.cost("sparse", 100)
+    assert (row[1], row[2], row[-1]) == ("100", "50", "yes")
+
+
+def test_the_papers_study_in_quick_mode(tmp_path):
+    paper_study(["--quick", "--output", str(tmp_path)])
+    assert {path.name for path in tmp_path.glob("*.png")} == {
+        "mape.png",
+        "time.png",
+        "histograms.png",
+    }
+    assert "| 0.2 | the paper's 2000Q | 0.1329 |" in (tmp_path / "accuracy.md").read_text()
+    assert "| 16 |\n| chimera (128 qubits) | slack |" in (tmp_path / "qubits.md").read_text()
