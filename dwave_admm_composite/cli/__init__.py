@@ -1,0 +1,1 @@
+"""The `dwave-admm` command."""
