@@ -15,11 +15,10 @@ from ..model.encoding import Encoding, Qubo
 from .chains import chain_strength, embeds
 from .method import Guidance
 
-NUM_SWEEPS = 50
 NOISE = 1.0  # in final temperatures
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
-# A call's work in the polish's units: per visit of a bit in a sweep, per edge, and fixed.
-VISIT_WORK, EDGE_WORK, CALL_WORK = 6, 40, 200_000
+# A call's work in the polish's units: per bit of each read, per edge, and fixed.
+BIT_WORK, EDGE_WORK, CALL_WORK = 300, 40, 200_000
 SEED_RANGE = (1, 2**31)  # what every Ocean sampler accepts and repeats
 SCHEDULE_PARAMETERS = frozenset(
     {
@@ -100,8 +99,8 @@ class Child:
         self._labels = labels
         self.is_steered = kind_of(sampler, parameters) is Kind.ANNEALER
         self.num_reads = int(parameters.get("num_reads", READS_OF_AN_ENUMERATOR))
-        visits = self.num_reads * NUM_SWEEPS * len(encoding)
-        self.work_per_call = VISIT_WORK * visits + EDGE_WORK * len(encoding.edges[0]) + CALL_WORK
+        bits = self.num_reads * len(encoding)
+        self.work_per_call = BIT_WORK * bits + EDGE_WORK * len(encoding.edges[0]) + CALL_WORK
 
     def sample(self, qubo: Qubo, guidance: Guidance | None, rng: np.random.Generator) -> Response:
         """Sample a fresh BQM."""
@@ -127,7 +126,7 @@ class Child:
         return self._read(sampleset, time.perf_counter() - started)
 
     def _schedule(self, guidance: Guidance) -> dict[str, Any]:
-        schedule = {"beta_range": (1 / guidance.hot, 1 / guidance.cold), "num_sweeps": NUM_SWEEPS}
+        schedule = {"beta_range": (1 / guidance.hot, 1 / guidance.cold), "num_sweeps": guidance.sweeps}
         if guidance.start is None:
             return schedule
         bits = np.tile(self._encoding.encode(guidance.start[np.newaxis]), (self.num_reads, 1))

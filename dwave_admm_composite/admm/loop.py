@@ -66,7 +66,7 @@ def load_polish() -> float:
 def _iterate(job: Job, method: Method, run: Run, rng: np.random.Generator, deadline: float) -> str:
     """Steps 3 to 10 of the paper. Returns the status."""
     lagrangian = Lagrangian(job.problem, job.encoding)
-    polisher = _polisher(job) if job.polish else None
+    polisher = _polisher(job, rng) if job.polish else None
     while True:
         duals = method.duals()
         qubo = lagrangian.augmented(duals)  # step 3
@@ -93,10 +93,10 @@ def _iterate(job: Job, method: Method, run: Run, rng: np.random.Generator, deadl
             return status
 
 
-def _polisher(job: Job) -> "Polisher":
+def _polisher(job: Job, rng: np.random.Generator) -> "Polisher":
     from ..polish.polisher import Polisher
 
-    return Polisher(job.problem, job.child.work_per_call)
+    return Polisher(job.problem, job.child.work_per_call, rng)
 
 
 def _ranked(job: Job, response: Response, duals: Duals) -> Reads:

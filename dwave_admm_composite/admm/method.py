@@ -28,11 +28,13 @@ class Guidance(NamedTuple):
     Attributes:
         hot: The temperature to start from.
         cold: The temperature to end at.
+        sweeps: How long to take over it.
         start: A sample to start from, or None for random ones.
     """
 
     hot: float
     cold: float
+    sweeps: int
     start: Array | None
 
 

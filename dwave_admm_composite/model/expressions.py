@@ -69,8 +69,10 @@ class Expressions:
     def support(self) -> Sparse:
         """A matrix with 1 where a row depends on a variable."""
         row, u, v, bias = self.products
-        ones = np.ones(len(bias))
-        support = abs(self.linear) + self._matrix(row, u, ones) + self._matrix(row, v, ones)
+        support = abs(self.linear)
+        if len(bias):
+            ones = np.ones(len(bias))
+            support = support + self._matrix(row, u, ones) + self._matrix(row, v, ones)
         support.sort_indices()
         support.data[:] = 1.0
         return support
@@ -105,6 +107,11 @@ class Expressions:
         )
 
     def _matrix(self, row: Array, column: Array, data: Array) -> Sparse:
+        """Sum entries into a matrix shaped like `linear`."""
+        if len(self) == 1:  # an objective has many terms to a column, and this spares the sort
+            total = np.bincount(column, data, self.linear.shape[1]).astype(float)
+            used = np.flatnonzero(total)
+            return sparse.csr_array((total[used], used, [0, len(used)]), shape=self.linear.shape)
         return sparse.csr_array((data, (row, column)), shape=self.linear.shape)
 
     @cached_property

@@ -153,6 +153,8 @@ def _extreme(expressions: Expressions, domains: Domains, sign: float) -> Array:
 
 def _least_of_products(products: Products, domains: Domains, sign: float) -> Array:
     _, u, v, bias = products
+    if not len(bias):
+        return bias
     bias, ends = sign * bias, (domains.lower, domains.upper)
     corners = np.min([bias * first[u] * second[v] for first in ends for second in ends], axis=0)
     squares = _least_of_parabolas(np.zeros(len(bias)), bias, domains.lower[u], domains.upper[u])

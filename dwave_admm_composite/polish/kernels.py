@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from .tables import MAX_CHAIN, State, Tables
+from .tables import State, Tables
 
 NONE = -1
 ROUNDING = 1e-9  # in steps of a row
@@ -115,7 +115,7 @@ def _mending_move(t: Tables, s: State, to_beat: float) -> tuple[int, float]:
             kind, key = FINISHES, cost
         else:
             kind = EASES if violation < -ROUNDING else SHIFTS
-            key = cost + price + t.violation_cost * violation
+            key = cost + price + now.violation_cost * violation
         if kind < best_kind or (kind == best_kind and key < best_key):
             best, best_step, best_kind, best_key = variable, step, kind, key
     return best, best_step
@@ -163,7 +163,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
         s.chain_variable[length], s.chain_step[length], s.locked[variable] = variable, step, True
         length += 1
         improved = now.cost < to_beat if now.num_broken == 0 else now.violation < to_ease
-        if improved or length == MAX_CHAIN:
+        if improved or length == len(s.chain_step):
             break
         if now.num_broken:
             variable, step = _mending_move(t, s, to_beat)

@@ -15,6 +15,7 @@ from .tables import build_tables, state_at_zero
 
 EFFORT = 1.0  # units of the polish's work per unit of the child's
 OVERDRAFT = 3  # iterations' allowances that one sample may use
+VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
 MOST_REMEMBERED = 200_000
 
 
@@ -24,10 +25,11 @@ class Polisher:
     The budget counts operations, not seconds, so that a seeded run repeats.
     """
 
-    def __init__(self, problem: Problem, child_work: int) -> None:
+    def __init__(self, problem: Problem, child_work: int, rng: np.random.Generator) -> None:
         self._problem = problem
         self._tables = build_tables(problem)
         self._allowance = int(EFFORT * child_work)
+        self._rng = rng
         self._debt = 0
         self._seen: set[bytes] = set()
 
@@ -44,6 +46,7 @@ class Polisher:
             if not self._is_new(sample):
                 continue
             limit = int(work[0]) + OVERDRAFT * self._allowance
+            state.totals["violation_cost"] = self._violation_cost()
             kernels.repair(self._tables, state, sample.astype(float), limit)
             repaired = state.x.astype(x.dtype)
             if np.array_equal(repaired, sample) or self._is_new(repaired):
@@ -53,6 +56,10 @@ class Polisher:
                     found.append(state.x.astype(x.dtype))
         self._debt = max(int(work[0]) - credit, 0)
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+    def _violation_cost(self) -> float:
+        """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
+        return self._problem.sigma * float(np.exp(self._rng.uniform(*np.log(VIOLATION_COSTS))))
 
     def _is_new(self, sample: Array) -> bool:
         count = len(self._seen)
@@ -66,4 +73,4 @@ def warm_up() -> None:
     one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
     row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
     rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
-    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1).polish(np.ones((1, 1)), one)
+    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1, np.random.default_rng(0)).polish(np.ones((1, 1)), one)

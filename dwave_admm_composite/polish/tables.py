@@ -11,10 +11,9 @@ from ..model.problem import Problem
 
 MAX_CHAIN = 10  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
-VIOLATION_COST = 0.3  # in sigma per step of a row, when choosing how to mend
 
 TOTALS = np.dtype(
-    [("cost", "f8"), ("violation", "f8"), ("num_broken", "i8"), ("work", "i8"), ("visit", "i8")]
+    [("cost", "f8"), ("violation", "f8"), ("violation_cost", "f8"), ("num_broken", "i8"), ("work", "i8"), ("visit", "i8")]
 )
 
 
@@ -46,7 +45,6 @@ class Tables(NamedTuple):
     weight: Array  # of a soft row's linear penalty
     square_weight: Array  # of its quadratic penalty
     least_gain: float
-    violation_cost: float
 
 
 class State(NamedTuple):
@@ -113,7 +111,6 @@ def build_tables(problem: Problem) -> Tables:
         weight=soft_weight * ~rows.is_squared,
         square_weight=soft_weight * rows.is_squared,
         least_gain=LEAST_GAIN * problem.sigma,
-        violation_cost=VIOLATION_COST * problem.sigma,
     )
 
 

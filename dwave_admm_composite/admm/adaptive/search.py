@@ -18,6 +18,9 @@ SPREAD, SPREAD_RANGE = 8, 3  # bits by which reads should differ, and the factor
 WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
+# Anneals start short, as the first multipliers are too rough to deserve more.
+FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 120, 1.2
+
 REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
 RESTART_AFTER = 40  # iterations without progress
 
@@ -39,6 +42,7 @@ class Search:
         self._spread: float = SPREAD
         self._anchor: Array | None = None
         self._anchor_rank = (math.inf, math.inf)
+        self._sweeps: float = FEWEST_SWEEPS
         self._idle = 0
         self._reheats = False
         self._last_bits: Array | None = None
@@ -48,11 +52,11 @@ class Search:
         hot = self._temperature
         if len(rho):
             hot = max(hot, COLDEST * math.exp(lengths @ np.log(rho) / lengths.sum()))
-        self._temperature, sigma = hot, self._problem.sigma
-        if self._reheats:
-            return Guidance(sigma * hot, sigma * hot / COOLING, self._anchor)
-        melting = MELTING * (lengths @ rho) / max(lengths.sum(), 1)
-        return Guidance(sigma * max(FRESH_HEAT * hot, melting), sigma * hot / COOLING, None)
+        self._temperature, cold, sigma = hot, hot / COOLING, self._problem.sigma
+        if not self._reheats:
+            hot = max(FRESH_HEAT * hot, MELTING * (lengths @ rho) / max(lengths.sum(), 1))
+        start = self._anchor if self._reheats else None
+        return Guidance(sigma * hot, sigma * cold, round(self._sweeps), start)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Adjust the temperature, and choose where the next call starts."""
@@ -61,6 +65,7 @@ class Search:
             miss = min(self._spread, len(self._encoding) / 4) / max(spread, 0.1)
             change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
             self._temperature = min(self._temperature * change, HOTTEST)
+        self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
         self._idle += 1
         for scored in reads.scored, polished:
             if scored is not None and len(scored.x):
