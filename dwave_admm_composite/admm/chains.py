@@ -5,7 +5,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-PREFACTOR = 1.0
+PREFACTOR = 0.7  # half of Ocean's, which freezes long chains before the model is decided
 
 
 def embeds(sampler: Any) -> bool:

@@ -15,6 +15,8 @@ from .tables import State, Tables
 NONE = -1
 ROUNDING = 1e-9  # in steps of a row
 PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
+REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to their number
+URGENCY_STEP = 0.4
 FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -80,7 +82,7 @@ def _probe(
             cost += (after - before) * (t.weight[row] + t.square_weight[row] * (after + before))
             continue
         price += s.price[row] * change
-        violation += t.hardness[row] * (after - before)
+        violation += s.urgency[row] * (after - before)
         broken += int(after > 0) - int(before > 0)
         if stop_if_broken and after > 0:
             break
@@ -89,15 +91,22 @@ def _probe(
 
 
 @_kernel
-def _mending_move(t: Tables, s: State, to_beat: float) -> tuple[int, float]:
-    """Choose a move that eases the worst broken row."""
+def _worst_row(t: Tables, s: State) -> int:
     now = s.totals[0]
     row, worst = NONE, 0.0
     for index in range(now.num_broken):
         size = s.violation[s.broken[index]] * t.hardness[s.broken[index]]
         if size > worst:
             row, worst = s.broken[index], size
-    now.work += now.num_broken + 2 * (t.row_start[row + 1] - t.row_start[row])
+    now.work += now.num_broken
+    return row
+
+
+@_kernel
+def _mending_move(t: Tables, s: State, row: int, to_beat: float, in_chain: bool) -> tuple[int, float]:
+    """Choose a move that helps a broken row. A chain is short, so it shuns breaking others."""
+    now = s.totals[0]
+    now.work += 2 * (t.row_start[row + 1] - t.row_start[row])
     best, best_step, best_kind, best_key = NONE, 0.0, SHIFTS, np.inf
     for member in range(t.row_start[row], t.row_start[row + 1]):
         variable, entry = t.member_variable[member], t.member_entry[member]
@@ -114,7 +123,7 @@ def _mending_move(t: Tables, s: State, to_beat: float) -> tuple[int, float]:
         if now.num_broken + broken == 0 and now.cost + cost < to_beat:
             kind, key = FINISHES, cost
         else:
-            kind = EASES if violation < -ROUNDING else SHIFTS
+            kind = EASES if in_chain and violation < -ROUNDING else SHIFTS
             key = cost + price + now.violation_cost * violation
         if kind < best_kind or (kind == best_kind and key < best_key):
             best, best_step, best_kind, best_key = variable, step, kind, key
@@ -166,7 +175,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
         if improved or length == len(s.chain_step):
             break
         if now.num_broken:
-            variable, step = _mending_move(t, s, to_beat)
+            variable, step = _mending_move(t, s, _worst_row(t, s), to_beat, True)
         else:
             variable, step = _gaining_move(t, s, length)
     for index in range(length - 1, -1, -1):
@@ -180,20 +189,26 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
 
 @_kernel
 def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
-    """Go to a sample and mend its broken rows, moving each variable at most once."""
+    """Go to a sample and mend its broken rows.
+
+    A row counts for more each time it is mended, which ends a cycle of moves that undo each other.
+    """
     now = s.totals[0]
     for variable in range(len(target)):
         if target[variable] != s.x[variable]:
             _move(t, s, variable, target[variable] - s.x[variable])
     now.work += len(target)
-    while now.num_broken and now.work < work_limit:
-        variable, step = _mending_move(t, s, -np.inf)
+    for row in range(len(s.urgency)):
+        s.urgency[row] = t.hardness[row]
+    for _ in range(REPAIR_MOVES * (now.num_broken + SPARE_ROWS)):
+        if now.num_broken == 0 or now.work >= work_limit:
+            break
+        row = _worst_row(t, s)
+        variable, step = _mending_move(t, s, row, -np.inf, False)
         if variable == NONE:
             break
         _move(t, s, variable, step)
-        s.locked[variable] = True
-    for variable in range(len(target)):
-        s.locked[variable] = False
+        s.urgency[row] += URGENCY_STEP * t.hardness[row]
 
 
 @_kernel

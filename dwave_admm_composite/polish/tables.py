@@ -55,6 +55,7 @@ class State(NamedTuple):
     residual: Array
     violation: Array
     price: Array
+    urgency: Array  # the hardness, raised for rows that a repair keeps mending
     broken: Array  # the violated hard rows, in its first `num_broken` places
     place: Array  # by row, its place in `broken`
     locked: Array
@@ -128,6 +129,7 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
         residual=rows.residual.constant.copy(),
         violation=violation,
         price=prices.astype(float),
+        urgency=tables.hardness.copy(),
         broken=np.argsort(~is_broken, kind="stable"),
         place=np.cumsum(is_broken) - 1,
         locked=np.zeros(size, dtype=bool),

@@ -17,7 +17,6 @@ RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
 TIGHTENING, TIGHTEST = 1.3, 2e-3
-LOOSENING = 1.3
 FAILURE_GROWTH = 1.1
 MARGIN_STEP, MARGIN_DECAY = 0.1, 0.8
 
@@ -50,7 +49,7 @@ class Penalties:
 
     def loosen(self) -> None:
         """Answer an iteration that gave a feasible sample."""
-        self._tightness = min(1.0, self._tightness * LOOSENING)
+        self._tightness = min(1.0, self._tightness * TIGHTENING)
         self.margin = self.margin * MARGIN_DECAY
 
     def tighten(self, failed_share: Array) -> None:

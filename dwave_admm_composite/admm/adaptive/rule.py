@@ -16,7 +16,6 @@ from .shapes import row_shapes
 STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
-VFL = 0.0
 ASCENT_STEPS = 600
 
 
@@ -105,7 +104,7 @@ class Adaptive:
 
     def _rho_step(self, reads: Reads, residuals: Array, polished: Scored | None) -> None:
         scored, count = reads.scored, int(reads.counts.sum())
-        self._penalties.follow(reads.counts @ np.maximum(self._resisted(residuals) ** 2, VFL * (scored.violations > 0) * self._problem.rows.is_hard) / count, count)
+        self._penalties.follow(reads.counts @ self._resisted(residuals) ** 2 / count, count)
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
