@@ -130,7 +130,7 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
         Returns:
             Distinct feasible samples, best first, with the vectors `is_feasible`, `is_satisfied`,
             `iteration` and `polished`, and the run's details in `info["admm"]`. It holds the best
-            1,000, or as few as 100 for a large model. It is empty, with an `ADMMWarning`, if none
+            1,000, or as few as 20 for a large model. It is empty, with an `ADMMWarning`, if none
             was found.
 
         Raises:

@@ -29,7 +29,7 @@ class Budget(NamedTuple):
 
 
 BUDGETS = {
-    Kind.ANNEALER: Budget(num_reads=16, max_iter=180),
+    Kind.ANNEALER: Budget(num_reads=16, max_iter=135),
     Kind.QPU: Budget(num_reads=100, max_iter=30),
     Kind.SEARCH: Budget(num_reads=2, max_iter=60),
     Kind.OTHER: Budget(num_reads=16, max_iter=90),

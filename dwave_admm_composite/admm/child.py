@@ -126,7 +126,10 @@ class Child:
         return self._read(sampleset, time.perf_counter() - started)
 
     def _schedule(self, guidance: Guidance) -> dict[str, Any]:
-        schedule = {"beta_range": (1 / guidance.hot, 1 / guidance.cold), "num_sweeps": guidance.sweeps}
+        schedule = {
+            "beta_range": (1 / guidance.hot, 1 / guidance.cold),
+            "num_sweeps": guidance.sweeps,
+        }
         if guidance.start is None:
             return schedule
         bits = np.tile(self._encoding.encode(guidance.start[np.newaxis]), (self.num_reads, 1))

@@ -37,6 +37,7 @@ class Lagrangian:
     def __init__(self, problem: Problem, encoding: Encoding) -> None:
         self._encoding = encoding
         self._residual = problem.rows.residual
+        self._columns = self._residual.linear.T
         self._size = len(problem.domains)
         objective = problem.objective
         self._constant = objective.constant[0]
@@ -59,7 +60,7 @@ class Lagrangian:
         shift = intercept - z
         return self._qubo(
             constant - multipliers @ z + rho @ shift**2 / 2,
-            linear + (rho * shift) @ slope,
+            linear + (self._columns if is_linear else slope.T) @ (rho * shift),
             products + self._penalty,
         )
 
@@ -72,7 +73,7 @@ class Lagrangian:
         if len(self._row_slots):
             products = products + self._gather(self._row_slots, terms.bias * multipliers[terms.row])
         constant = self._constant + multipliers @ self._residual.constant
-        return constant, self._linear + multipliers @ self._residual.linear, products
+        return constant, self._linear + self._columns @ multipliers, products
 
     # Products are kept in one vector: each variable's square, then the encoding's pairs.
 

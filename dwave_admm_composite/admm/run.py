@@ -14,7 +14,7 @@ from .pool import Pool
 
 # Every kept sample is scored again at the end, so large models keep fewer.
 MOST_SAMPLES = 1000
-FEWEST_SAMPLES = 100
+FEWEST_SAMPLES = 20
 SCORED_TERMS = 5_000_000
 NEAR_MISSES = 100
 
@@ -58,6 +58,11 @@ class Run:
         self.child_s = self.polish_s = self.qpu_access_s = 0.0
         self._hardness = problem.hardness if keep_infeasible else None
         self._started = time.perf_counter()
+
+    @property
+    def overhead_s(self) -> float:
+        """The mean time that an iteration spends outside the child."""
+        return (self.history[-1].seconds - self.child_s) / len(self.history)
 
     def add_reads(self, reads: Reads, response: Response) -> None:
         """Open an iteration with what the child returned."""

@@ -50,4 +50,5 @@ class Limits:
             return "stalled"
         if done >= self.max_iter:
             return "max_iter"
-        return "time_limit" if time.time() >= deadline else ""
+        # Another iteration may overrun the deadline by its call to the child, and no more.
+        return "time_limit" if time.time() + run.overhead_s >= deadline else ""

@@ -103,7 +103,9 @@ def _worst_row(t: Tables, s: State) -> int:
 
 
 @_kernel
-def _mending_move(t: Tables, s: State, row: int, to_beat: float, in_chain: bool) -> tuple[int, float]:
+def _mending_move(
+    t: Tables, s: State, row: int, to_beat: float, in_chain: bool
+) -> tuple[int, float]:
     """Choose a move that helps a broken row. A chain is short, so it shuns breaking others."""
     now = s.totals[0]
     now.work += 2 * (t.row_start[row + 1] - t.row_start[row])
@@ -224,15 +226,15 @@ def price_moves(t: Tables, s: State, prices: Any) -> None:
 
 
 @_kernel
-def descend(t: Tables, s: State, moves: Any, work_limit: int) -> None:
-    """Try a chain from each move in turn, until none improves or the work is spent."""
-    index, failures = 0, 0
-    while failures < len(moves) and s.totals[0].work < work_limit:
+def descend(t: Tables, s: State, moves: Any, patience: int, work_limit: int) -> None:
+    """Try a chain from each move in turn, until all, or `patience` in a row, have failed."""
+    index, passed, failures = 0, 0, 0
+    while passed < len(moves) and failures < patience and s.totals[0].work < work_limit:
         variable = moves[index] // 2
         step = t.step[variable] * (1 - 2 * (moves[index] % 2))
-        failures += 1
+        index, passed = (index + 1) % len(moves), passed + 1
         while t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
             if not _try_chain(t, s, variable, step):
+                failures += 1
                 break
-            failures, step = 0, 2 * step  # a wide integer gets far in few moves
-        index = (index + 1) % len(moves)
+            passed, failures, step = 0, 0, 2 * step  # a wide integer gets far in few moves

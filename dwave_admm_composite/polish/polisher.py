@@ -16,6 +16,8 @@ from .tables import build_tables, state_at_zero
 EFFORT = 1.0  # units of the polish's work per unit of the child's
 OVERDRAFT = 3  # iterations' allowances that one sample may use
 VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
+LEAST_PATIENCE = 10  # failed chains in a row
+SAMPLE_WORK = 40_000  # what Python spends on each sample
 MOST_REMEMBERED = 200_000
 
 
@@ -45,13 +47,16 @@ class Polisher:
                 break
             if not self._is_new(sample):
                 continue
+            work += SAMPLE_WORK
             limit = int(work[0]) + OVERDRAFT * self._allowance
             state.totals["violation_cost"] = self._violation_cost()
             kernels.repair(self._tables, state, sample.astype(float), limit)
             repaired = state.x.astype(x.dtype)
             if np.array_equal(repaired, sample) or self._is_new(repaired):
                 kernels.price_moves(self._tables, state, prices)
-                kernels.descend(self._tables, state, np.argsort(prices, kind="stable"), limit)
+                kernels.descend(
+                    self._tables, state, np.argsort(prices, kind="stable"), self._patience(), limit
+                )
                 if not np.array_equal(state.x, sample):
                     found.append(state.x.astype(x.dtype))
         self._debt = max(int(work[0]) - credit, 0)
@@ -59,7 +64,12 @@ class Polisher:
 
     def _violation_cost(self) -> float:
         """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
-        return self._problem.sigma * float(np.exp(self._rng.uniform(*np.log(VIOLATION_COSTS))))
+        low, high = VIOLATION_COSTS
+        return self._problem.sigma * low * (high / low) ** self._rng.random()
+
+    def _patience(self) -> int:
+        """Draw how long to descend, so that each doubling of depth gets the same total work."""
+        return int(LEAST_PATIENCE / (1 - self._rng.random()))
 
     def _is_new(self, sample: Array) -> bool:
         count = len(self._seen)
@@ -73,4 +83,6 @@ def warm_up() -> None:
     one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
     row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
     rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
-    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1, np.random.default_rng(0)).polish(np.ones((1, 1)), one)
+    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1, np.random.default_rng(0)).polish(
+        np.ones((1, 1)), one
+    )

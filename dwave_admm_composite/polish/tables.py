@@ -13,7 +13,14 @@ MAX_CHAIN = 10  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 
 TOTALS = np.dtype(
-    [("cost", "f8"), ("violation", "f8"), ("violation_cost", "f8"), ("num_broken", "i8"), ("work", "i8"), ("visit", "i8")]
+    [
+        ("cost", "f8"),
+        ("violation", "f8"),
+        ("violation_cost", "f8"),
+        ("num_broken", "i8"),
+        ("work", "i8"),
+        ("visit", "i8"),
+    ]
 )
 
 

@@ -15,6 +15,8 @@ AIM, AIM_COUNTING = 0.3, 0.05
 VARIABLES_PER_ROW = 10  # with fewer, the rows share one allowance
 RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 
+KICK = 30  # shared among the rows that a variable is in
+
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
 TIGHTENING, TIGHTEST = 1.3, 2e-3
 FAILURE_GROWTH = 1.1
@@ -60,6 +62,11 @@ class Penalties:
         self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
         if self._tightness < TIGHTEST:
             self._tightness, self.margin = 1.0, np.zeros(len(self.margin))
+
+    def kick(self) -> None:
+        """Raise the rho of weighted rows for a while, which draws the reads to an exact fit."""
+        factor = np.maximum(KICK / self._shapes.overlap, 1.0)
+        self._scale_rho(np.where(self._shapes.is_counting, 1.0, factor))
 
     def _scale_rho(self, factor: Array) -> None:
         self.rho = np.where(self._is_given, self.rho, np.clip(self.rho * factor, *RHO_RANGE))

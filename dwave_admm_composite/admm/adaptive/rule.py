@@ -16,6 +16,7 @@ from .shapes import row_shapes
 STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
+KICK_AFTER, KICK_EVERY = 5, 40  # iterations without progress, and between two kicks
 ASCENT_STEPS = 600
 
 
@@ -46,6 +47,7 @@ class Adaptive:
         self._last_gap = np.zeros(len(rows))
         self._point = problem.domains.centre
         self._may_jump = problem.is_linear and not (multipliers.any() or shapes.is_two_valued.all())
+        self._since_kick = KICK_EVERY
         self.residual = 0.0
 
     def duals(self) -> Duals:
@@ -73,6 +75,13 @@ class Adaptive:
             self._rho_step(reads, residuals, polished)
         self._point = shares @ scored.x
         self._search.update(reads, polished)
+        self._kick_if_stuck()
+
+    def _kick_if_stuck(self) -> None:
+        self._since_kick += 1
+        if self._search.idle >= KICK_AFTER and self._since_kick >= KICK_EVERY:
+            self._penalties.kick()
+            self._since_kick = 0
 
     def _z_step(self, residuals: Array, shares: Array) -> Array:
         """Minimise E_aug over z for each read, and take the mean."""
@@ -94,7 +103,7 @@ class Adaptive:
 
     def _multiplier_step(self, gap: Array) -> None:
         rows, rho, trend = self._problem.rows, self._penalties.rho, np.sign(gap * self._last_gap)
-        step = self._step * np.select([trend > 0, trend < 0], [STEP_GROWTH, STEP_SHRINKAGE], 1.0)
+        step = self._step * STEP_GROWTH ** (trend > 0) * STEP_SHRINKAGE ** (trend < 0)
         shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
         self._step, self._last_gap = np.clip(step, shortest, STEP_RANGE[1] * rho), gap
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)

@@ -19,7 +19,7 @@ WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
 # Anneals start short, as the first multipliers are too rough to deserve more.
-FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 120, 1.2
+FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 200, 1.2
 
 REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
 RESTART_AFTER = 40  # iterations without progress
@@ -43,7 +43,7 @@ class Search:
         self._anchor: Array | None = None
         self._anchor_rank = (math.inf, math.inf)
         self._sweeps: float = FEWEST_SWEEPS
-        self._idle = 0
+        self.idle = 0
         self._reheats = False
         self._last_bits: Array | None = None
 
@@ -66,13 +66,13 @@ class Search:
             change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
             self._temperature = min(self._temperature * change, HOTTEST)
         self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
-        self._idle += 1
+        self.idle += 1
         for scored in reads.scored, polished:
             if scored is not None and len(scored.x):
                 self._offer(scored)
-        if self._idle % WANDER_EVERY == 0:
-            self._spread = SPREAD * SPREAD_RANGE ** (self._rng.uniform(-1, 1) if self._idle else 0)
-        if self._idle >= RESTART_AFTER:
+        if self.idle % WANDER_EVERY == 0:
+            self._spread = SPREAD * SPREAD_RANGE ** (self._rng.uniform(-1, 1) if self.idle else 0)
+        if self.idle >= RESTART_AFTER:
             self._anchor, self._anchor_rank = None, (math.inf, math.inf)
         self._reheats = self._anchor is not None and self._rng.random() < REHEATED_SHARE
 
@@ -92,6 +92,6 @@ class Search:
         best = np.lexsort((scored.energy, violation))[0]
         rank = float(violation[best]), float(scored.energy[best])
         if rank < self._anchor_rank:
-            self._idle = 0
+            self.idle = 0
         if rank <= self._anchor_rank:
             self._anchor, self._anchor_rank = scored.x[best], rank
