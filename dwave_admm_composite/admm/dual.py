@@ -15,8 +15,8 @@ from ..arrays import Array
 from ..model.intervals import greatest, least, rounding_error
 from ..model.problem import Problem
 
-MEMORY = 0.9  # the share of the last direction in the next, where there are many rows
-GROWTH, SHRINKAGE = 1.3, 0.93  # of the gain aimed for, after a better and a worse step
+MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
+GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a worse step
 SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in sigma
 
 # Given multipliers, returns a lower bound on the Lagrangian and the residuals where it is attained.
@@ -63,23 +63,30 @@ class Dual:
         """Climb along averaged slopes from the best point: Barahona and Anbil's volume method."""
         point, sigma = np.zeros(len(self._scale)), self._problem.sigma
         best, direction = self._evaluate(point)
+        slope_at_best = direction
         gain, worst = sigma * math.sqrt(len(self._problem.domains)), self._worst_energy()
         memory = MEMORY if len(point) > 1 else 0.0
         for _ in range(steps):
-            blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
-            free = np.where(blocked, 0.0, direction)
+            free = self._unblocked(direction, point)
+            if not free.any():  # overlong steps turned the average around
+                direction, gain = slope_at_best, gain / 2
+                free = self._unblocked(direction, point)
             if not free.any() or gain < SETTLED * sigma or best > worst or time.time() > deadline:
                 break
-            length = gain / max(free @ free, SETTLED)
+            length = gain / max(float(free @ free), SETTLED)
             trial = np.minimum(np.maximum(point + length * free, self._floor), self._ceiling)
             value, slope = self._evaluate(trial)
             if memory or value > best:
                 direction = memory * direction + (1 - memory) * slope
             if value > best:
-                point, best, gain = trial, value, gain * GROWTH
+                point, best, slope_at_best, gain = trial, value, slope, gain * GROWTH
             else:
                 gain *= SHRINKAGE if memory else 1 / 2  # with one row, this is a bisection
         return Ascent(best, point / self._scale, direction * self._scale)
+
+    def _unblocked(self, direction: Array, point: Array) -> Array:
+        blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
+        return np.where(blocked, 0.0, direction)
 
     def _evaluate(self, point: Array) -> tuple[float, Array]:
         """Return a bound, rounded down, and the direction in which it rises."""

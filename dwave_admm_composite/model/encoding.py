@@ -79,7 +79,7 @@ class Encoding:
         if lower.any():
             bend = 2 * squares * lower + np.bincount(u, crosses * lower[v], len(lower))
             bend += np.bincount(v, crosses * lower[u], len(lower))
-            constant, linear = constant + (linear + bend / 2) @ lower, linear + bend
+            constant, linear = constant + float((linear + bend / 2) @ lower), linear + bend
         if not self._is_one_to_one:
             crosses = np.concatenate([crosses, 2 * squares])[self._edge_source]
         if (self.weight != 1).any():

@@ -65,5 +65,5 @@ class Problem:
         residuals = self.rows.residual.values(x)
         violations = self.rows.violations(residuals)
         energy = self.objective.values(x)[:, 0] + self.rows.penalties(violations)
-        is_feasible = ~((violations > 0) & self.rows.is_hard).any(axis=1)
+        is_feasible = np.count_nonzero((violations > 0) & self.rows.is_hard, axis=1) == 0
         return Scored(x, energy, residuals, violations, is_feasible)

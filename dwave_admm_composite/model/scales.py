@@ -20,7 +20,8 @@ def step_sizes(expressions: Expressions, domains: Domains, mean: Array) -> Array
     spread *= (domains.span + 2) / (3 * domains.span)
     scaled = bias * domains.step[u] * domains.step[v]
     total = total + np.bincount(row, scaled**2 * (spread[u] + spread[v]), count)
-    return np.sqrt(total / np.maximum(np.diff(expressions.support.indptr), 1))
+    sizes: Array = np.sqrt(total / np.maximum(np.diff(expressions.support.indptr), 1))
+    return sizes
 
 
 def typical_point(rows: Rows, domains: Domains) -> Array:

@@ -13,31 +13,39 @@ import numpy as np
 from .tables import State, Tables
 
 NONE = -1
+YES, NO = np.True_, np.False_  # Numba would compile a helper again for each literal True or False
 ROUNDING = 1e-9  # in steps of a row
 PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
 REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to their number
 URGENCY_STEP = 0.4
 FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
 
+# Without `_nrt=False`, every call counts references to each array in the two tuples.
+OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
 def _kernel(function: Kernel) -> Kernel:
-    # Without `_nrt=False`, every call counts references to each array in the two tuples.
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    """Compile a function that Python calls."""
     try:
-        return cast(Kernel, numba.njit(cache=True, **options)(function))
+        return cast(Kernel, numba.njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # no directory can hold a cache
-        return cast(Kernel, numba.njit(**options)(function))
+        return cast(Kernel, numba.njit(**OPTIONS)(function))
 
 
-@_kernel
+def _helper(function: Kernel) -> Kernel:
+    """Compile a function that only kernels call. Its wrapper would be slow to compile."""
+    return cast(Kernel, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+@_helper
 def _violation(residual: float, is_equality: bool, tolerance: float) -> float:
     excess = abs(residual) if is_equality else residual
     return excess if excess > tolerance else 0.0
 
 
-@_kernel
+@_helper
 def _move(t: Tables, s: State, variable: int, step: float) -> None:
     """Make a move, and update the cost, the residuals, the broken rows and the slopes."""
     now = s.totals[0]
@@ -65,7 +73,7 @@ def _move(t: Tables, s: State, variable: int, step: float) -> None:
     now.work += t.move_work[variable]
 
 
-@_kernel
+@_helper
 def _probe(
     t: Tables, s: State, variable: int, step: float, stop_if_broken: bool
 ) -> tuple[float, float, float, int]:
@@ -90,7 +98,7 @@ def _probe(
     return cost, price, violation, broken
 
 
-@_kernel
+@_helper
 def _worst_row(t: Tables, s: State) -> int:
     now = s.totals[0]
     row, worst = NONE, 0.0
@@ -102,7 +110,7 @@ def _worst_row(t: Tables, s: State) -> int:
     return row
 
 
-@_kernel
+@_helper
 def _mending_move(
     t: Tables, s: State, row: int, to_beat: float, in_chain: bool
 ) -> tuple[int, float]:
@@ -121,7 +129,7 @@ def _mending_move(
         if abs(room) > unit:
             needed = (s.violation[row] - t.tolerance[row]) / abs(slope * unit)
             step = np.sign(room) * min(abs(room), unit * np.ceil(needed))
-        cost, price, violation, broken = _probe(t, s, variable, step, False)
+        cost, price, violation, broken = _probe(t, s, variable, step, NO)
         if now.num_broken + broken == 0 and now.cost + cost < to_beat:
             kind, key = FINISHES, cost
         else:
@@ -132,7 +140,7 @@ def _mending_move(
     return best, best_step
 
 
-@_kernel
+@_helper
 def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
     """Choose the best feasible move among the variables that share a row with the chain."""
     now = s.totals[0]
@@ -155,13 +163,13 @@ def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
                     gain = step * (s.slope[variable] + step * t.curve[variable])
                     if gain >= best_cost and t.hardness[row] > 0:
                         continue
-                    cost, _, _, broken = _probe(t, s, variable, step, True)
+                    cost, _, _, broken = _probe(t, s, variable, step, YES)
                     if broken == 0 and cost < best_cost:
                         best, best_step, best_cost = variable, step, cost
     return best, best_step
 
 
-@_kernel
+@_helper
 def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     """Follow the chain that starts with a move. Keep it if it ends cheaper, or less violating."""
     now = s.totals[0]
@@ -177,7 +185,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
         if improved or length == len(s.chain_step):
             break
         if now.num_broken:
-            variable, step = _mending_move(t, s, _worst_row(t, s), to_beat, True)
+            variable, step = _mending_move(t, s, _worst_row(t, s), to_beat, YES)
         else:
             variable, step = _gaining_move(t, s, length)
     for index in range(length - 1, -1, -1):
@@ -206,7 +214,7 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
         if now.num_broken == 0 or now.work >= work_limit:
             break
         row = _worst_row(t, s)
-        variable, step = _mending_move(t, s, row, -np.inf, False)
+        variable, step = _mending_move(t, s, row, -np.inf, NO)
         if variable == NONE:
             break
         _move(t, s, variable, step)
@@ -221,7 +229,7 @@ def price_moves(t: Tables, s: State, prices: Any) -> None:
         step = t.step[variable] * (1 - 2 * (move % 2))
         prices[move] = np.inf
         if t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
-            cost, price, _, _ = _probe(t, s, variable, step, False)
+            cost, price, _, _ = _probe(t, s, variable, step, NO)
             prices[move] = cost + price
 
 

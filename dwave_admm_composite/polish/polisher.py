@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 
 import numpy as np
 from scipy import sparse
@@ -65,7 +66,7 @@ class Polisher:
     def _violation_cost(self) -> float:
         """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
         low, high = VIOLATION_COSTS
-        return self._problem.sigma * low * (high / low) ** self._rng.random()
+        return self._problem.sigma * low * math.pow(high / low, self._rng.random())
 
     def _patience(self) -> int:
         """Draw how long to descend, so that each doubling of depth gets the same total work."""

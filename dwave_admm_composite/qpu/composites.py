@@ -120,7 +120,7 @@ class BoltzmannComposite(_Wrapper):
         if seed is not None and "seed" in self._child.parameters:
             parameters["seed"] = seed
         source = self._child.sample(bqm, **parameters).change_vartype(bqm.vartype)
-        record = np.repeat(source.record, source.record.num_occurrences)
+        record: Any = np.repeat(source.record, source.record.num_occurrences)
         record.num_occurrences = 1
         if len(record) and bqm.num_variables:
             moved = SimulatedAnnealingSampler().sample(

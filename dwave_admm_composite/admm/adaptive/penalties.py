@@ -15,7 +15,7 @@ AIM, AIM_COUNTING = 0.3, 0.05
 VARIABLES_PER_ROW = 10  # with fewer, the rows share one allowance
 RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 
-KICK = 30  # shared among the rows that a variable is in
+KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping rows share them
 
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
 TIGHTENING, TIGHTEST = 1.3, 2e-3
@@ -65,7 +65,7 @@ class Penalties:
 
     def kick(self) -> None:
         """Raise the rho of weighted rows for a while, which draws the reads to an exact fit."""
-        factor = np.maximum(KICK / self._shapes.overlap, 1.0)
+        factor = np.maximum(np.minimum(KICK, KICK_CEILING / self.rho) / self._shapes.overlap, 1.0)
         self._scale_rho(np.where(self._shapes.is_counting, 1.0, factor))
 
     def _scale_rho(self, factor: Array) -> None:

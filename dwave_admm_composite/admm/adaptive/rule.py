@@ -92,7 +92,7 @@ class Adaptive:
     def _resisted(self, residuals: Array) -> Array:
         """Return the part of each residual that the proximal step leaves out of z."""
         shapes, rho, rows = self._shapes, self._penalties.rho, self._problem.rows
-        excess = residuals - np.clip(
+        excess: Array = residuals - np.clip(
             residuals, shapes.z_low, shapes.z_high - self._penalties.margin
         )
         if rows.is_hard.all():

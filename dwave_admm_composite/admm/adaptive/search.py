@@ -15,6 +15,7 @@ COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
 
 SPREAD, SPREAD_RANGE = 8, 3  # bits by which reads should differ, and the factor it wanders by
+SPREAD_SHARE = 0.6  # of the root of the number of bits, for small models
 WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
@@ -39,7 +40,7 @@ class Search:
         self._problem, self._encoding = problem, encoding
         self._is_steered, self._rng = is_steered, rng
         self._temperature = FIRST_TEMPERATURE
-        self._spread: float = SPREAD
+        self._usual_spread = self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(len(encoding)))
         self._anchor: Array | None = None
         self._anchor_rank = (math.inf, math.inf)
         self._sweeps: float = FEWEST_SWEEPS
@@ -62,7 +63,7 @@ class Search:
         """Adjust the temperature, and choose where the next call starts."""
         spread = self._measured_spread(reads)
         if spread is not None:
-            miss = min(self._spread, len(self._encoding) / 4) / max(spread, 0.1)
+            miss = self._spread / max(spread, 0.1)
             change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
             self._temperature = min(self._temperature * change, HOTTEST)
         self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
@@ -71,7 +72,8 @@ class Search:
             if scored is not None and len(scored.x):
                 self._offer(scored)
         if self.idle % WANDER_EVERY == 0:
-            self._spread = SPREAD * SPREAD_RANGE ** (self._rng.uniform(-1, 1) if self.idle else 0)
+            wander = SPREAD_RANGE ** self._rng.uniform(-1, 1) if self.idle else 1
+            self._spread = min(self._usual_spread * wander, len(self._encoding) / 3)
         if self.idle >= RESTART_AFTER:
             self._anchor, self._anchor_rank = None, (math.inf, math.inf)
         self._reheats = self._anchor is not None and self._rng.random() < REHEATED_SHARE
