@@ -15,6 +15,7 @@ from .model.problem import Problem
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
+CLOSED = 1e-9  # the widest relative gap that rounding may excuse
 ROOF_DUALITY_TERMS = 3_000_000  # quadratic terms that the ascent may solve for, in all
 
 
@@ -66,4 +67,6 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
         value = corner + unit * math.ceil((value - corner - error) / unit)
         if not (unit.is_integer() and corner.is_integer() and error < 1):
             value -= error
-    return Bound(value, value + 2 * error)
+    # The error is the worst over all the domains, and may be too large to call a gap closed.
+    allowance = min(2 * error, CLOSED * abs(value), unit / 2 or math.inf)
+    return Bound(value, value + allowance)

@@ -148,7 +148,9 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
         summary = Summary(compiled, check_against_model(settings, compiled.original, labels))
         if len(compiled.encoding):
             job = plan(settings, compiled, summary.given, self._child, parameters, seed)
-            deadline = started + (time_limit or math.inf) + (load_polish() if job.polish else 0)
+            deadline = (
+                started + float(time_limit or math.inf) + (load_polish() if job.polish else 0)
+            )
             job = _with_bound(job, summary, deadline) if bound else job
             setup_s = time.time() - started
             _collect(_run_starts(job, settings, deadline), job, summary)
@@ -192,6 +194,7 @@ def _collect(outcomes: list[Outcome], job: Job, summary: Summary) -> None:
     summary.failures = {
         start: outcome for start, outcome in enumerate(outcomes) if isinstance(outcome, Exception)
     }
+    summary.num_skipped = 0 if job.halt.status else outcomes.count(None)
     if job.halt.status == "interrupted" or not (summary.runs or summary.failures):
         summary.verdict = "interrupted"
     elif not summary.runs:

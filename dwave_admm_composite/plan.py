@@ -113,6 +113,8 @@ def _limits(settings: Settings, budget: Budget) -> Limits:
     return Limits(
         max_iter=settings.max_iter or max_iter,
         patience=settings.patience or patience,
-        target_energy=-math.inf if settings.target_energy is None else settings.target_energy,
+        target_energy=-math.inf
+        if settings.target_energy is None
+        else float(settings.target_energy),
         optimal_energy=-math.inf,
     )

@@ -23,6 +23,7 @@ class Summary:
     Attributes:
         runs: The starts that returned.
         failures: The error of each start that did not, by start.
+        num_skipped: How many starts were still waiting when the time ran out.
         verdict: A status that was settled outside the starts, or an empty string.
     """
 
@@ -30,6 +31,7 @@ class Summary:
     given: Given
     runs: list[Run] = field(default_factory=list)
     failures: dict[int, Exception] = field(default_factory=dict)
+    num_skipped: int = 0
     verdict: str = ""
     lower_bound: float | None = None
 
@@ -44,13 +46,12 @@ class Summary:
         """Return `info["admm"]`, in plain types that survive JSON."""
         history = [iteration for run in self.runs for iteration in run.history]
         multipliers, rho = self._duals()
-        errors = [run.error for run in self.runs if run.error and self.status == "child_failed"]
         return {
             "method": method,
             "seed": seed,
             "num_iterations": len(history),
             "status": self.status,
-            "message": MESSAGES[self.status] + (f" ({errors[0]})" if errors else ""),
+            "message": "; ".join([MESSAGES[self.status], *self._faults()]),
             "multipliers": multipliers.tolist(),
             "rho": rho.tolist(),
             "satisfied_fraction": self._satisfied_fraction().tolist(),
@@ -70,14 +71,7 @@ class Summary:
 
     def warnings(self, labels: list[Hashable], found_feasible: bool) -> Iterator[str]:
         """Describe whatever went wrong."""
-        for start, error in self.failures.items():
-            yield f"start {start} failed and has no samples: {type(error).__name__}: {error}"
-        for run in self.runs:
-            if run.error:
-                yield (
-                    f"the child failed after iteration {len(run.history)} of start {run.start}; "
-                    f"the samples so far are returned: {run.error}"
-                )
+        yield from self._faults()
         impossible = self.compiled.impossible
         if len(impossible):
             names = ", ".join(repr(labels[row]) for row in impossible[:NAMED_CONSTRAINTS])
@@ -87,6 +81,16 @@ class Summary:
             )
         elif not found_feasible:
             yield f"no feasible sample was found: {self._most_failed(labels)}"
+
+    def _faults(self) -> Iterator[str]:
+        for start, error in self.failures.items():
+            yield f"start {start} failed and has no samples: {type(error).__name__}: {error}"
+        for run in self.runs:
+            if run.error:
+                when = f"after iteration {len(run.history)} of start {run.start}"
+                yield f"{when} the child raised {run.error}"
+        if self.num_skipped:
+            yield f"the time ran out before {self.num_skipped} of the starts could begin"
 
     def _most_failed(self, labels: list[Hashable]) -> str:
         if not any(run.num_reads for run in self.runs):

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 
 import dimod
 import dimod.testing
+import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
 from helpers import assert_sound, exact_child, model, scripted_child, small_knapsack, solve, status
@@ -209,7 +210,7 @@ def test_a_time_limit_alone_is_the_budget_to_use(monkeypatch):
     child, real = exact_child(), stopping.time.time
     clock = SimpleNamespace(time=lambda: real() + 1000 * len(child.bqms))  # 1,000 s a call
     monkeypatch.setattr(stopping, "time", clock)
-    result = solve(small_knapsack(), child, time_limit=149_900)
+    result = solve(small_knapsack(), child, time_limit=np.float32(149_990))
     assert (status(result), len(child.bqms)) == ("time_limit", 150)
 
 

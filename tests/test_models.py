@@ -152,6 +152,7 @@ def test_a_bit_never_takes_a_variables_label():
         (model(dimod.Integer("i", upper_bound=2**31)), "'i'"),
         (dimod.lp.loads("min\n i\nbounds\n 0.2 <= i <= 0.7\ngen\n i\nend"), "'i' has no INTEGER"),
         (model(float("nan") * a), "objective.*NaN"),
+        (model(a, 1e155 * a + b <= 1), "'c0'.*huge"),
         (model(a, a <= 1, a + b <= float("inf")), "'c1'.*infinite"),
         (model(a, dimod.BQM({}, {"ab": float("inf")}, 0, "BINARY") <= 1), "'c0'.*infinite"),
     ],

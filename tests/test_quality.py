@@ -120,6 +120,15 @@ def test_a_closed_gap_ends_the_run():
     assert solve(cqm, max_iter=2).info["admm"]["lower_bound"] is None
 
 
+def test_rounding_over_a_huge_domain_closes_no_gap():
+    i = dimod.Integer("i", upper_bound=10**9)
+    result = solve(
+        model(0.7 * i * i - 3.3 * i), scripted_child([[0] * 30]), bound=True, polish=False
+    )
+    assert (result.first.energy, status(result)) == (0, "stalled")
+    assert result.info["admm"]["lower_bound"] <= -3.8
+
+
 def test_the_bound_allows_for_dimods_tolerance():
     a, b = dimod.Binaries("ab")
     cqm = model(-1e7 * a - 4.5 * b, 2e6 * a + b <= 2e6)

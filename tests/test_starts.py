@@ -55,6 +55,20 @@ def test_a_failed_start_costs_only_its_own_samples(threads):
     assert (result.first.energy, result.info["admm"]["num_iterations"]) == (-9, 4)
 
 
+def test_a_fault_in_any_start_is_on_record():
+    with pytest.warns(ADMMWarning, match="start 1"):
+        result = solve(
+            small_knapsack(), failing_child(OSError("quota"), 4), num_starts=2, max_iter=2
+        )
+    assert status(result) == "child_failed" and "quota" in result.info["admm"]["message"]
+
+
+def test_starts_that_never_began_are_reported():
+    with pytest.warns(ADMMWarning, match="before 2 of the starts"):
+        result = solve(small_knapsack(), exact_child(), num_starts=3, time_limit=1e-9, polish=False)
+    assert result.info["admm"]["num_iterations"] == 1
+
+
 def test_ctrl_c_while_waiting_stops_the_threads_and_keeps_their_samples(monkeypatch):
     begun = multiprocessing.Event()
 

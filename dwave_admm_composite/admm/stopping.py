@@ -19,7 +19,8 @@ MESSAGES = {
     "max_iter": "the limit on iterations was reached",
     "time_limit": "the time limit was reached",
 }
-DECISIVE = ("interrupted", "optimal", "target", "stopped")  # one start's status speaks for all
+# With one of these, in this order, one start speaks for all.
+DECISIVE = ("interrupted", "optimal", "target", "stopped", "child_failed")
 
 
 class Halt:

@@ -18,6 +18,8 @@ from .problem import Problem
 ABSOLUTE_TOLERANCE = 1e-8
 RELATIVE_TOLERANCE = 1e-6
 
+LARGEST = 1e100  # a larger coefficient could overflow when it is squared
+
 
 def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
@@ -25,12 +27,12 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     domains = _domains(cqm)
     objective = _expressions([cqm.objective], position)
     rows = _rows(list(cqm.constraints.values()), position)
-    if _non_finite(objective)[0]:
-        raise ValueError("the objective has a NaN or infinite coefficient; make it finite")
-    for row in np.flatnonzero(_non_finite(rows.residual) | np.isnan(rows.weight))[:1]:
+    if _unusable(objective)[0]:
+        raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
+    for row in np.flatnonzero(_unusable(rows.residual) | np.isnan(rows.weight))[:1]:
         raise ValueError(
-            f"constraint {list(cqm.constraints)[row]!r} has a NaN or infinite coefficient, "
-            "weight or right side; make it finite, or remove the constraint"
+            f"constraint {list(cqm.constraints)[row]!r} has a NaN, infinite or huge coefficient, "
+            "weight or right side; correct it, or remove the constraint"
         )
     return Problem(domains, objective, rows)
 
@@ -120,8 +122,8 @@ def _quadratic_terms(side: Any, position: dict[Hashable, int]) -> tuple[Array, A
     return terms["u"], terms["v"], terms["bias"]
 
 
-def _non_finite(expressions: Expressions) -> Array:
+def _unusable(expressions: Expressions) -> Array:
     bad: Array = ~np.isfinite(expressions.constant)
-    bad[entry_rows(expressions.linear)[~np.isfinite(expressions.linear.data)]] = True
-    bad[expressions.products.row[~np.isfinite(expressions.products.bias)]] = True
+    bad[entry_rows(expressions.linear)[~(np.abs(expressions.linear.data) < LARGEST)]] = True
+    bad[expressions.products.row[~(np.abs(expressions.products.bias) < LARGEST)]] = True
     return bad

@@ -75,7 +75,7 @@ def _move(t: Tables, s: State, variable: int, step: float) -> None:
 
 @_helper
 def _probe(
-    t: Tables, s: State, variable: int, step: float, stop_if_broken: bool
+    t: Tables, s: State, variable: int, step: float, stop_if_broken: np.bool_
 ) -> tuple[float, float, float, int]:
     """Return a move's change in cost, priced residual, violation and number of broken rows."""
     cost = step * (s.slope[variable] + step * t.curve[variable])
@@ -112,7 +112,7 @@ def _worst_row(t: Tables, s: State) -> int:
 
 @_helper
 def _mending_move(
-    t: Tables, s: State, row: int, to_beat: float, in_chain: bool
+    t: Tables, s: State, row: int, to_beat: float, in_chain: np.bool_
 ) -> tuple[int, float]:
     """Choose a move that helps a broken row. A chain is short, so it shuns breaking others."""
     now = s.totals[0]
