@@ -69,9 +69,7 @@ def thread_gain(instance):
     for threads in (1, 2):
         with ThreadPoolExecutor(threads) as executor:
             started = time.perf_counter()
-            sampler.sample_cqm(
-                cqm, max_iter=2 * ITERATIONS, num_starts=2, executor=executor, seed=1
-            )
+            sampler.sample_cqm(cqm, max_iter=ITERATIONS, num_starts=2, executor=executor, seed=1)
             seconds.append(time.perf_counter() - started)
     return [instance.name, *(f"{s:.2f} s" for s in seconds), f"{seconds[0] / seconds[1]:.2f}x"]
 

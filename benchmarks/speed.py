@@ -53,7 +53,7 @@ def _row(name, records, limit):
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--time-limit", type=float, default=5, metavar="SECONDS")
+    parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS")
     parser.add_argument("--seeds", type=int, default=3, help="our time is the median of these")
     flags = parser.parse_args(arguments)
     load_polish()

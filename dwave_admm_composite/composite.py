@@ -107,7 +107,7 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper".
             patience: Stop after this many iterations with no better feasible sample, counted from
-                the first feasible one. A third of `max_iter`, at least 10; 10 under "paper".
+                the first feasible one. Derived from `max_iter`; 10 under "paper".
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
             rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
                 by constraint label. Adapted by default; 0.1 under "paper".

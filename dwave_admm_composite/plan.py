@@ -36,6 +36,7 @@ BUDGETS = {
 }
 PATIENCE_SHARE = 1 / 3  # of max_iter
 LEAST_PATIENCE = 10
+LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
 
 
 class Given(NamedTuple):
@@ -91,7 +92,7 @@ def plan(
         encoding=compiled.encoding,
         child=child,
         make_method=make_method,
-        limits=_limits(settings, budget),
+        limits=_limits(settings, budget, len(compiled.encoding.edges[0])),
         polish=polish,
         include_infeasible=bool(settings.include_infeasible),
         callback=settings.callback,
@@ -100,7 +101,7 @@ def plan(
     )
 
 
-def _limits(settings: Settings, budget: Budget) -> Limits:
+def _limits(settings: Settings, budget: Budget, interactions: int) -> Limits:
     max_iter: float
     patience: float
     if settings.method == "paper":
@@ -109,7 +110,8 @@ def _limits(settings: Settings, budget: Budget) -> Limits:
         max_iter = patience = math.inf
     else:
         max_iter = settings.max_iter or budget.max_iter
-        patience = max(LEAST_PATIENCE, round(max_iter * PATIENCE_SHARE))
+        share = LARGE_PATIENCE_SHARE if interactions > LARGE_BQM else PATIENCE_SHARE
+        patience = max(LEAST_PATIENCE, round(max_iter * share))
     return Limits(
         max_iter=settings.max_iter or max_iter,
         patience=settings.patience or patience,

@@ -18,7 +18,7 @@ from .method import Guidance
 NOISE = 1.0  # in final temperatures
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
 # A call's work in the polish's units: per bit of each read, per edge, and fixed.
-BIT_WORK, EDGE_WORK, CALL_WORK = 300, 40, 200_000
+BIT_WORK, EDGE_WORK, CALL_WORK = 300, 32, 200_000
 SEED_RANGE = (1, 2**31)  # what every Ocean sampler accepts and repeats
 SCHEDULE_PARAMETERS = frozenset(
     {

@@ -20,7 +20,8 @@ WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
 # Anneals start short, as the first multipliers are too rough to deserve more.
-FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 200, 1.2
+FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 200, 1.3
+DENSE_DEGREE = 250  # past this, anneals lengthen in step with the cost of handing over a BQM
 
 REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
 RESTART_AFTER = 40  # iterations without progress
@@ -44,6 +45,7 @@ class Search:
         self._anchor: Array | None = None
         self._anchor_rank = (math.inf, math.inf)
         self._sweeps: float = FEWEST_SWEEPS
+        self._stretch = max(1.0, 2 * len(encoding.edges[0]) / len(encoding) / DENSE_DEGREE)
         self.idle = 0
         self._reheats = False
         self._last_bits: Array | None = None
@@ -57,7 +59,7 @@ class Search:
         if not self._reheats:
             hot = max(FRESH_HEAT * hot, MELTING * (lengths @ rho) / max(lengths.sum(), 1))
         start = self._anchor if self._reheats else None
-        return Guidance(sigma * hot, sigma * cold, round(self._sweeps), start)
+        return Guidance(sigma * hot, sigma * cold, round(self._sweeps * self._stretch), start)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Adjust the temperature, and choose where the next call starts."""
