@@ -20,7 +20,7 @@ WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
 # Anneals start short, as the first multipliers are too rough to deserve more.
-FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 200, 1.3
+FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 250, 1.3
 DENSE_DEGREE = 250  # past this, anneals lengthen in step with the cost of handing over a BQM
 
 REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
