@@ -1,33 +1,25 @@
 """The public class: check, compile, run, report."""
 
-import math
 import secrets
 import time
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
-from contextlib import ExitStack
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import dimod
-import numpy as np
 
 from .admm.child import unlisted_warnings
-from .admm.loop import Job, load_polish
-from .admm.pool import Entry
-from .admm.run import Iteration, Run
-from .admm.starts import Outcome, in_sequence, on_executor
-from .bound import lower_bound
+from .admm.run import Iteration
+from .driver import run_job, settle_without_sampling
 from .model.compile import compile_cqm
 from .plan import check_against_model, plan
-from .progress import Progress
-from .report import build_sampleset, merged_samples
+from .report import build_sampleset
 from .settings import Settings
 from .summary import Summary
 
 OPTIONS = tuple(option.name for option in fields(Settings))
-BOUND_SHARE = 0.3  # of a time limit
 
 
 class ADMMWarning(UserWarning):
@@ -148,65 +140,12 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
         summary = Summary(compiled, check_against_model(settings, compiled.original, labels))
         if len(compiled.encoding):
             job = plan(settings, compiled, summary.given, self._child, parameters, seed)
-            deadline = (
-                started + float(time_limit or math.inf) + (load_polish() if job.polish else 0)
-            )
-            job = _with_bound(job, summary, deadline) if bound else job
-            setup_s = time.time() - started
-            _collect(_run_starts(job, settings, deadline), job, summary)
-            entries = merged_samples(summary.runs, compiled.problem)
+            entries = run_job(job, settings, summary, started)
         else:
-            entries, setup_s = _without_sampling(summary, bound), time.time() - started
+            entries = settle_without_sampling(settings, summary, started)
 
         sampleset = build_sampleset(cqm, compiled, entries, include_infeasible)
-        sampleset.info["admm"] = summary.info(method, seed, setup_s, time.time() - started)
+        sampleset.info["admm"] = summary.info(method, seed, time.time() - started)
         for message in summary.warnings(labels, sampleset.record.is_feasible.any()):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         return sampleset
-
-
-def _with_bound(job: Job, summary: Summary, deadline: float) -> Job:
-    """Compute the bound first, so that a sample which meets it can end the run."""
-    now = time.time()
-    bound = lower_bound(job.problem, job.encoding, now + BOUND_SHARE * (deadline - now))
-    summary.lower_bound = bound.value
-    return replace(job, limits=replace(job.limits, optimal_energy=bound.attained))
-
-
-def _run_starts(job: Job, settings: Settings, deadline: float) -> list[Outcome]:
-    num_starts, executor = settings.num_starts, settings.executor
-    with ExitStack() as stack:
-        if executor is not None:
-            # A bar cannot cross into another process, so it counts finished starts.
-            bar = Progress(num_starts, "start", None).bar if settings.progress else None
-            on_done = (lambda: None) if bar is None else stack.enter_context(bar).update
-            return on_executor(job, num_starts, deadline, executor, on_done)
-        if settings.progress:
-            progress = Progress(num_starts * job.limits.max_iter, "it", job.callback)
-            stack.enter_context(progress.bar)
-            job = replace(job, callback=progress)
-        return in_sequence(job, num_starts, deadline)
-
-
-def _collect(outcomes: list[Outcome], job: Job, summary: Summary) -> None:
-    """Sort the starts into runs and failures. If all failed, the first error goes through."""
-    summary.runs = [outcome for outcome in outcomes if isinstance(outcome, Run)]
-    summary.failures = {
-        start: outcome for start, outcome in enumerate(outcomes) if isinstance(outcome, Exception)
-    }
-    summary.num_skipped = 0 if job.halt.status else outcomes.count(None)
-    if job.halt.status == "interrupted" or not (summary.runs or summary.failures):
-        summary.verdict = "interrupted"
-    elif not summary.runs:
-        raise next(iter(summary.failures.values()))
-
-
-def _without_sampling(summary: Summary, bound: bool) -> list[Entry]:
-    """Settle a model that has no solution, or no variable left to choose."""
-    if len(summary.compiled.impossible):
-        summary.verdict = "infeasible"
-        return []
-    summary.verdict = "optimal"
-    only = summary.compiled.problem.score(np.empty((1, 0)))
-    summary.lower_bound = float(only.energy[0]) if bound else None
-    return [Entry(only.x[0], only.energy[0], iteration=0, polished=False, num_occurrences=1)]

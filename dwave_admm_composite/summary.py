@@ -34,6 +34,7 @@ class Summary:
     num_skipped: int = 0
     verdict: str = ""
     lower_bound: float | None = None
+    setup_s: float = 0.0
 
     @property
     def status(self) -> str:
@@ -42,7 +43,7 @@ class Summary:
         decisive = [status for status in DECISIVE if status in statuses]
         return self.verdict or (decisive[0] if decisive else self._best_run().status)
 
-    def info(self, method: str, seed: int, setup_s: float, total_s: float) -> dict[str, Any]:
+    def info(self, method: str, seed: int, total_s: float) -> dict[str, Any]:
         """Return `info["admm"]`, in plain types that survive JSON."""
         history = [iteration for run in self.runs for iteration in run.history]
         multipliers, rho = self._duals()
@@ -58,7 +59,7 @@ class Summary:
             "lower_bound": self.lower_bound,
             "num_bqm_variables": len(self.compiled.encoding),
             "num_bqm_interactions": len(self.compiled.encoding.edges[0]),
-            "timing": {"total_s": total_s, "setup_s": setup_s}
+            "timing": {"total_s": total_s, "setup_s": self.setup_s}
             | {
                 name: float(sum(getattr(run, name) for run in self.runs))
                 for name in ("child_s", "polish_s", "qpu_access_s")

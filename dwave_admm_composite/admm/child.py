@@ -15,7 +15,6 @@ from ..model.encoding import Encoding, Qubo
 from .chains import chain_strength, embeds
 from .method import Guidance
 
-NOISE = 1.0  # in final temperatures
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
 # A call's work in the polish's units: per bit of each read, per edge, and fixed.
 BIT_WORK, EDGE_WORK, CALL_WORK = 300, 32, 200_000
@@ -59,9 +58,9 @@ def kind_of(sampler: Any, parameters: Mapping[str, Any]) -> Kind:
     if "timeout" in listed or "max_iter" in listed:
         return Kind.SEARCH
     is_annealer = isinstance(sampler, SimulatedAnnealingSampler) and "beta_range" in listed
-    return (
-        Kind.ANNEALER if is_annealer and not SCHEDULE_PARAMETERS & set(parameters) else Kind.OTHER
-    )
+    if is_annealer and SCHEDULE_PARAMETERS.isdisjoint(parameters):
+        return Kind.ANNEALER
+    return Kind.OTHER
 
 
 def unlisted_warnings(names: Iterable[str], listed: Iterable[str]) -> Iterator[str]:
@@ -70,9 +69,8 @@ def unlisted_warnings(names: Iterable[str], listed: Iterable[str]) -> Iterator[s
     for name in names:
         if name not in known:
             nearest = difflib.get_close_matches(name, known, n=1)
-            yield f"neither the composite nor its child lists {name!r}; it goes to the child" + (
-                f" as it is. Did you mean {nearest[0]!r}?" if nearest else " as it is."
-            )
+            hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+            yield f"neither the composite nor its child lists {name!r}; it goes to the child.{hint}"
 
 
 class Child:
@@ -111,7 +109,7 @@ class Child:
             extras |= self._schedule(guidance)
         elif guidance is not None:
             # Other children have no common temperature; noise spreads their answers instead.
-            noise = NOISE * guidance.cold * rng.standard_normal(len(qubo.linear))
+            noise = guidance.cold * rng.standard_normal(len(qubo.linear))
             qubo = qubo._replace(linear=qubo.linear + noise)
         bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
             qubo.linear,

@@ -24,7 +24,7 @@ class Paper:
         rho: Array,
         multipliers: Array,
         epsilon: float | None,
-        rng: np.random.Generator,
+        rng: np.random.Generator,  # every method is given one; this one draws nothing
     ) -> None:
         self._is_equality = problem.rows.is_equality
         self._epsilon = EPSILON if epsilon is None else epsilon

@@ -7,7 +7,7 @@ import zipfile
 
 import dimod
 
-from dwave_admm_composite.files.unpacking import check_size
+from .unpacking import check_size
 
 CQM_MAGIC = b"DIMODCQM"
 CONSTRAINT_PREFIX = "constraints/"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import dimod
 
-from dwave_admm_composite.files.cqm_format import CQM_MAGIC, load_cqm
-from dwave_admm_composite.files.decoding import decode
-from dwave_admm_composite.files.lp.loading import load_lp
-from dwave_admm_composite.files.unpacking import read_unpacked
+from .cqm_format import CQM_MAGIC, load_cqm
+from .decoding import decode
+from .lp.loading import load_lp
+from .unpacking import read_unpacked
 
 
 class ModelFile(NamedTuple):

@@ -12,9 +12,8 @@ from ..model.expressions import Expressions, Products
 from ..model.parts import Domains, Rows
 from ..model.problem import Problem, Scored
 from . import kernels
-from .tables import build_tables, state_at_zero
+from .tables import State, build_tables, state_at_zero
 
-EFFORT = 1.0  # units of the polish's work per unit of the child's
 OVERDRAFT = 3  # iterations' allowances that one sample may use
 VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
 LEAST_PATIENCE = 10  # failed chains in a row
@@ -25,13 +24,13 @@ MOST_REMEMBERED = 200_000
 class Polisher:
     """Repairs samples and descends from them.
 
-    The budget counts operations, not seconds, so that a seeded run repeats.
+    Its allowance per iteration counts operations, not seconds, so that a seeded run repeats.
     """
 
-    def __init__(self, problem: Problem, child_work: int, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, allowance: int, rng: np.random.Generator) -> None:
         self._problem = problem
         self._tables = build_tables(problem)
-        self._allowance = int(EFFORT * child_work)
+        self._allowance = allowance
         self._rng = rng
         self._debt = 0
         self._seen: set[bytes] = set()
@@ -42,26 +41,29 @@ class Polisher:
             self._seen.clear()
         credit, found = self._allowance - self._debt, []
         state = state_at_zero(self._problem, self._tables, multipliers)
-        work, prices = state.totals["work"], np.empty(2 * len(state.x))
+        work = state.totals["work"]
         for sample in x:
             if work[0] >= credit:
                 break
-            if not self._is_new(sample):
-                continue
-            work += SAMPLE_WORK
-            limit = int(work[0]) + OVERDRAFT * self._allowance
-            state.totals["violation_cost"] = self._violation_cost()
-            kernels.repair(self._tables, state, sample.astype(float), limit)
-            repaired = state.x.astype(x.dtype)
-            if np.array_equal(repaired, sample) or self._is_new(repaired):
-                kernels.price_moves(self._tables, state, prices)
-                kernels.descend(
-                    self._tables, state, np.argsort(prices, kind="stable"), self._patience(), limit
-                )
-                if not np.array_equal(state.x, sample):
-                    found.append(state.x.astype(x.dtype))
+            if self._is_new(sample) and self._improve(state, sample):
+                found.append(state.x.astype(x.dtype))
         self._debt = max(int(work[0]) - credit, 0)
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+    def _improve(self, state: State, sample: Array) -> bool:
+        """Repair one sample and descend. Return whether the state is then worth keeping."""
+        state.totals["work"] += SAMPLE_WORK
+        state.totals["violation_cost"] = self._violation_cost()
+        limit = int(state.totals["work"][0]) + OVERDRAFT * self._allowance
+        kernels.repair(self._tables, state, sample.astype(float), limit)
+        repaired = state.x.astype(sample.dtype)
+        if not (np.array_equal(repaired, sample) or self._is_new(repaired)):
+            return False
+        prices = np.empty(2 * len(sample))
+        kernels.price_moves(self._tables, state, prices)
+        moves = np.argsort(prices, kind="stable")
+        kernels.descend(self._tables, state, moves, self._patience(), limit)
+        return not np.array_equal(state.x, sample)
 
     def _violation_cost(self) -> float:
         """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
@@ -84,6 +86,5 @@ def warm_up() -> None:
     one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
     row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
     rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
-    Polisher(Problem(Domains(0 * one, one, one), row, rows), 1, np.random.default_rng(0)).polish(
-        np.ones((1, 1)), one
-    )
+    problem = Problem(Domains(0 * one, one, one), row, rows)
+    Polisher(problem, 1, np.random.default_rng(0)).polish(np.ones((1, 1)), one)

@@ -5,9 +5,9 @@ import re
 
 import dimod
 
-from dwave_admm_composite.files.lp.errors import error_at
-from dwave_admm_composite.files.lp.sections import Section
-from dwave_admm_composite.files.lp.words import WORD_END, WORD_START
+from .errors import error_at
+from .sections import Section
+from .words import WORD_END, WORD_START
 
 NAME_LISTS = ("binary", "general")
 KEYWORDS = ("bounds", "binary", "binaries", "generals", "integers", "int", "semi", "end")

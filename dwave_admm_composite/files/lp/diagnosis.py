@@ -2,9 +2,9 @@
 
 import re
 
-from dwave_admm_composite.files.lp.errors import error_at
-from dwave_admm_composite.files.lp.sections import VISIBLE, Section
-from dwave_admm_composite.files.lp.words import NUMBER, RESERVED, pattern
+from .errors import error_at
+from .sections import VISIBLE, Section
+from .words import NUMBER, RESERVED, pattern
 
 LEAD = rf"[\s+*-]*+(?:{NUMBER} *+)?"
 # Each is tried where the check stopped, and the first that matches gives the cause.

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import dimod
 
-from dwave_admm_composite.files.lp.declarations import check_bounds, check_names
-from dwave_admm_composite.files.lp.normalizing import normalize
-from dwave_admm_composite.files.lp.sections import Section, split_sections
-from dwave_admm_composite.files.lp.syntax import check_syntax
-from dwave_admm_composite.files.lp.words import DELIMITERS, INFINITY, pattern
+from .declarations import check_bounds, check_names
+from .normalizing import normalize
+from .sections import Section, split_sections
+from .syntax import check_syntax
+from .words import DELIMITERS, INFINITY, pattern
 
 # dimod reads numbers as C does: "inflow" is infinity times "low", and "0x1" is hexadecimal.
 NUMBER_LIKE_NAME = pattern(rf"([{DELIMITERS}])(?=inf|nan)(?!{INFINITY})")

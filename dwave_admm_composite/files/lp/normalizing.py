@@ -2,7 +2,7 @@
 
 import re
 
-from dwave_admm_composite.files.lp.errors import error_at
+from .errors import error_at
 
 LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 DOS_END_OF_FILE = "\x1a"

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from dwave_admm_composite.files.lp.errors import error_at
-from dwave_admm_composite.files.lp.words import HEADINGS, WORD_END, pattern
+from .errors import error_at
+from .words import HEADINGS, WORD_END, pattern
 
 OBJECTIVES = ("minimize", "maximize")
 UNSUPPORTED = {

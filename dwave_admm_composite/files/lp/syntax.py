@@ -6,10 +6,10 @@ keyword or a variable on a right side would otherwise become a term of the next 
 
 import re
 
-from dwave_admm_composite.files.lp.diagnosis import diagnose
-from dwave_admm_composite.files.lp.errors import error_at
-from dwave_admm_composite.files.lp.sections import OBJECTIVES, Section
-from dwave_admm_composite.files.lp.words import INFINITY, LABEL, NAME, NUMBER, WORD_END, pattern
+from .diagnosis import diagnose
+from .errors import error_at
+from .sections import OBJECTIVES, Section
+from .words import INFINITY, LABEL, NAME, NUMBER, WORD_END, pattern
 
 # The regex engine keeps state for each repeat, so long sums are matched in batches.
 TERMS_PER_MATCH = 200
