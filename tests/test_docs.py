@@ -1,0 +1,63 @@
+"""Everything that the manual and the examples show has to run."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import dwave.system
+import pytest
+
+import dwave_admm_composite
+from benchmarks.solvers import mock_qpu
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SHOWN_OUTPUT = re.compile(r"^print\(.*\)  # (.*)$", re.MULTILINE)
+EXAMPLES = {  # proven by Gurobi, or by enumeration for the portfolio
+    "assignment.py": "total cost: 425",
+    "children.py": "tabu: profit 8031",
+    "knapsack.py": "profit: 25822",
+    "portfolio.py": "expected gain: 327.7",
+    "qpu.py": "profit: 9478",
+}
+
+
+@pytest.fixture(autouse=True)
+def no_real_qpu(monkeypatch, tmp_path):
+    monkeypatch.setattr(dwave.system, "DWaveSampler", lambda: mock_qpu("pegasus", [4]))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text()], ids=lambda page: page.name
+)
+def test_python_blocks_print_what_their_comments_show(page, capsys):
+    code = "\n".join(PYTHON_BLOCK.findall(page.read_text()))
+    exec(compile(code, page, "exec"), {"__name__": "__main__"})
+    printed = capsys.readouterr().out.splitlines()
+    assert [shown for shown in SHOWN_OUTPUT.findall(code) if shown not in printed] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_docstrings():
+    modules = pkgutil.walk_packages(dwave_admm_composite.__path__, "dwave_admm_composite.")
+    results = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples_print_their_optimum(script, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [script.name, "--mock"])
+    runpy.run_path(str(script), run_name="__main__")
+    assert EXAMPLES[script.name] in capsys.readouterr().out
