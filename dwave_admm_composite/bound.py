@@ -63,7 +63,7 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
     error = float(rounding_error(objective, domains)[0])
     unit = float(spacing(objective, domains)[0])
     if unit > 0 and problem.rows.is_hard.all():
-        corner = float(objective.values(domains.lower[np.newaxis])[0, 0])
+        corner = float(objective.at(domains.lower)[0])
         value = corner + unit * math.ceil((value - corner - error) / unit)
         if not (unit.is_integer() and corner.is_integer() and error < 1):
             value -= error

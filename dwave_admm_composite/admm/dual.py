@@ -53,8 +53,7 @@ class Dual:
         self._scale = problem.row_scales
         # A linear penalty w v is at least lambda v up to lambda = w. A squared one is at least
         # lambda v - lambda**2 / (4 w) for any lambda.
-        self._ceiling = np.where(rows.is_squared, np.inf, rows.weight) * self._scale
-        self._floor = np.where(rows.is_equality, -self._ceiling, 0.0)
+        self._floor, self._ceiling = rows.multiplier_range(rows.weight * self._scale)
         self._curvature = rows.is_squared / (4 * rows.weight)
         self._allowance = rows.tolerance + rounding_error(rows.residual, domains)
         self._objective_error = float(rounding_error(problem.objective, domains)[0])

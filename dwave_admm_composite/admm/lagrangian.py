@@ -53,7 +53,7 @@ class Lagrangian:
         slope, intercept = self._residual.jacobian(point), self._residual.constant
         is_linear = not len(self._row_slots)
         if not is_linear:
-            intercept = self._residual.values(point[np.newaxis])[0] - slope @ point
+            intercept = self._residual.at(point) - slope @ point
         if not is_linear or self._rho is None or not np.array_equal(rho, self._rho):
             self._rho, self._penalty = rho.copy(), self._squared_rows(gram(slope, rho))
         constant, linear, products = self._relaxed_terms(multipliers)

@@ -49,6 +49,11 @@ class Expressions:
         values: Array = total.T + self.constant
         return values
 
+    def at(self, point: Array) -> Array:
+        """Evaluate every row at one point."""
+        values: Array = self.values(point[np.newaxis])[0]
+        return values
+
     def jacobian(self, point: Array) -> Sparse:
         """Return every row's gradient at one point."""
         row, u, v, bias = self.products
@@ -121,13 +126,20 @@ class Expressions:
         size = self.linear.shape[1]
         factors = self._matrix(row, u, np.ones(len(bias)))
         count = factors.nnz
-        keys = entry_rows(factors) * size + factors.indices
-        group = np.searchsorted(keys, row.astype(np.int64) * size + u)
+        group = entry_positions(factors, row, u)
         partners = sparse.csr_array((bias, (group, v)), shape=(count, size))
         gather = sparse.csr_array(
             (np.ones(count), np.arange(count), factors.indptr), shape=(len(self), count)
         )
         return factors.indices, partners, gather
+
+
+def entry_positions(matrix: Sparse, row: Array, column: Array) -> Array:
+    """Return where the given entries are stored in a CSR matrix with sorted indices."""
+    width = matrix.shape[1]
+    keys = entry_rows(matrix) * width + matrix.indices
+    positions: Array = np.searchsorted(keys, row.astype(np.int64) * width + column)
+    return positions
 
 
 def entry_rows(matrix: Sparse) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from .expressions import Expressions, Products, entry_rows
+from .expressions import Expressions, Products, entry_positions, entry_rows
 from .parts import Domains, Rows
 
 MAX_TIGHTENING_ROUNDS = 100
@@ -47,7 +47,7 @@ def never_holds(rows: Rows, domains: Domains) -> Array:
     """Return which rows provably hold at no point of the domains."""
     allowed = rows.tolerance + ROUNDING * np.abs(rows.residual.constant)
     unit = spacing(rows.residual, domains)
-    corner = rows.residual.values(domains.lower[np.newaxis])[0]
+    corner = rows.residual.at(domains.lower)
     miss = np.abs(corner - unit * np.round(corner / np.where(unit > 0, unit, 1.0)))
     misses_zero = (unit > 0) & (miss > allowed + ROUNDING * np.abs(corner))
     fails: Array = (least(rows.residual, domains) > allowed) | (
@@ -102,10 +102,7 @@ def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, A
     squares, crosses = residual.products.where(is_square), residual.products.where(~is_square)
     a = sign * residual.linear[row, variable]
     q = np.zeros(len(row))
-    keys = row * len(domains) + variable
-    q[np.searchsorted(keys, squares.row.astype(np.int64) * len(domains) + squares.u)] = (
-        sign * squares.bias
-    )
+    q[entry_positions(residual.support, squares.row, squares.u)] = sign * squares.bias
     own = _least_of_parabolas(a, q, domains.lower[variable], domains.upper[variable])
     shared = sign * residual.constant + np.bincount(
         crosses.row, _least_of_products(crosses, domains, sign), len(rows)

@@ -87,6 +87,11 @@ class Rows:
         penalties: Array = violations[:, soft] ** (1 + self.is_squared[soft]) @ self.weight[soft]
         return penalties
 
+    def multiplier_range(self, weight: Array) -> tuple[Array, Array]:
+        """Return each multiplier's limits, given the weights in the multipliers' own units."""
+        ceiling = np.where(self.is_squared, np.inf, weight)
+        return np.where(self.is_equality, -ceiling, 0.0), ceiling
+
     def take(self, rows: Array) -> "Rows":
         """Return the given rows, in the given order."""
         return Rows(

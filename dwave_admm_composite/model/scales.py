@@ -35,7 +35,7 @@ def typical_point(rows: Rows, domains: Domains) -> Array:
     reach = slope.power(2) @ np.bincount(slope.indices, minlength=len(point))
     gain, columns = rows.is_hard / np.where(reach > 0, reach, np.inf), slope.T
     for _ in range(PROJECTIONS):
-        residual = rows.residual.values(point[np.newaxis])[0]
+        residual = rows.residual.at(point)
         excess = np.where(rows.is_equality, residual, np.maximum(residual, 0))
         point = np.clip(point - columns @ (gain * excess), domains.lower, domains.upper)
     middle: Array = point + (domains.centre - point) * OFF_THE_CORNER

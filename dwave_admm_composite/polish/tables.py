@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
-from ..model.expressions import entry_rows
+from ..model.expressions import entry_positions, entry_rows
 from ..model.problem import Problem
 
 MAX_CHAIN = 10  # moves
@@ -81,10 +81,9 @@ def build_tables(problem: Problem) -> Tables:
     by_variable = np.argsort(members.indices, kind="stable")
     member_entry = size + np.argsort(by_variable)
     lengths = np.bincount(members.indices, minlength=size)
-    keys = member_row * size + members.indices
 
     def entry(row: Array, variable: Array) -> Array:
-        found: Array = member_entry[np.searchsorted(keys, row.astype(np.int64) * size + variable)]
+        found: Array = member_entry[entry_positions(members, row, variable)]
         return found.astype(np.int32)
 
     linear = rows.residual.linear

@@ -40,6 +40,7 @@ class Adaptive:
         self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
         self._search = Search(problem, encoding, child.is_steered, rng)
         self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
+        self._multiplier_range = rows.multiplier_range(self._weight)
         self._multipliers = multipliers * scale / sigma
         self._midpoint = (shapes.z_low + shapes.z_high) / 2
         self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
@@ -102,14 +103,12 @@ class Adaptive:
         return np.where(rows.is_squared, squared, np.clip(excess, -reach, reach))
 
     def _multiplier_step(self, gap: Array) -> None:
-        rows, rho, trend = self._problem.rows, self._penalties.rho, np.sign(gap * self._last_gap)
+        rho, trend = self._penalties.rho, np.sign(gap * self._last_gap)
         step = self._step * STEP_GROWTH ** (trend > 0) * STEP_SHRINKAGE ** (trend < 0)
         shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
         self._step, self._last_gap = np.clip(step, shortest, STEP_RANGE[1] * rho), gap
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
-        ceiling = np.where(rows.is_squared, np.inf, self._weight)
-        floor = np.where(rows.is_equality, -ceiling, 0.0)
-        self._multipliers = np.clip(moved + self._step * gap, floor, ceiling)
+        self._multipliers = np.clip(moved + self._step * gap, *self._multiplier_range)
 
     def _rho_step(self, reads: Reads, residuals: Array, polished: Scored | None) -> None:
         scored, count = reads.scored, int(reads.counts.sum())

@@ -39,7 +39,7 @@ def row_shapes(problem: Problem) -> Shapes:
     """Classify the rows."""
     rows, domains, scale = problem.rows, problem.domains, problem.row_scales
     unit = spacing(rows.residual, domains)
-    corner = rows.residual.values(domains.lower[np.newaxis])[0]
+    corner = rows.residual.at(domains.lower)
     steps = np.floor((rows.tolerance - corner) / np.where(unit > 0, unit, 1.0))
     high = np.where(rows.is_hard & (unit > 0), np.minimum(corner + steps * unit, 0.0), 0.0)
     low = np.minimum(np.maximum(least(rows.residual, domains), _floor_from_twin(problem)), high)
