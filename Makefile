@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint wheel
 
 run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
@@ -14,6 +14,9 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict dwave_admm_composite
+
+wheel:
+	PYTHON=$(PYTHON) bash .ci/wheel
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

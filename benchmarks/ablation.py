@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.admm.loop import load_polish
+from dwave_admm_composite.polish import load_polish
 
 from . import instances
 from .solvers import admm
@@ -28,7 +28,7 @@ OF_THE_RULE = {
     "the dual jump": {"admm.adaptive.rule.ASCENT_STEPS": 0},
     "two-valued rows": {"admm.adaptive.shapes.SAME": 0},
     "twin rows": {"admm.adaptive.shapes._floor_from_twin": lambda problem: -np.inf},
-    "cutting big-M": {"plan.without_big_m": lambda rows, *_: rows},
+    "cutting big-M": {"solve.plan.without_big_m": lambda rows, *_: rows},
     "reheating": {"admm.adaptive.search.REHEATED_SHARE": 0},
     "a wandering spread": {"admm.adaptive.search.SPREAD_RANGE": 1},
     "restarts": {"admm.adaptive.search.RESTART_AFTER": math.inf},

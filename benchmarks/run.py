@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dwave_admm_composite.admm.loop import load_polish
+from dwave_admm_composite.polish import load_polish
 
 from . import gurobi, instances
 from .figures import plot_gap_against_time

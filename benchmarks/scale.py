@@ -14,7 +14,7 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
-from dwave_admm_composite.admm.loop import load_polish
+from dwave_admm_composite.polish import load_polish
 
 from . import instances
 from .tables import markdown

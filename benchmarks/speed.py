@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.admm.loop import load_polish
+from dwave_admm_composite.polish import load_polish
 
 from . import gurobi, instances
 from .solvers import SOLVERS

@@ -1,4 +1,4 @@
-"""The public class: check, compile, run, report."""
+"""The public class: check, compile, plan, run, report."""
 
 import secrets
 import time
@@ -10,23 +10,24 @@ from typing import Any
 
 import dimod
 
-from .admm.child import unlisted_warnings
-from .admm.run import Iteration
-from .driver import run_job, settle_without_sampling
+from .children.child import Parent
+from .children.kinds import unlisted_warnings
 from .model.compile import compile_cqm
-from .plan import check_against_model, plan
-from .report import build_sampleset
-from .settings import Settings
-from .summary import Summary
+from .solve.options import Options
+from .solve.plan import check_against_model, plan
+from .solve.record import Iteration
+from .solve.run import run, settle
+from .solve.samples import build_sampleset
+from .solve.summary import complaints, describe
 
-OPTIONS = tuple(option.name for option in fields(Settings))
+OPTIONS = tuple(option.name for option in fields(Options))
 
 
 class ADMMWarning(UserWarning):
     """The result is not all that was asked for, or a keyword may be misspelt."""
 
 
-class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
+class ADMMInequalityComposite(Parent):
     """Solves a constrained quadratic model on any BQM sampler, without slack variables.
 
     Each iteration turns the constraints into an augmented-Lagrangian BQM, samples it with the
@@ -51,22 +52,12 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
     def __init__(self, child: dimod.Sampler) -> None:
         if isinstance(child, type) or not hasattr(child, "sample"):
             raise TypeError(f"child must be an instance of a dimod BQM sampler, not {child!r}")
-        self._child = child
-
-    @property
-    def children(self) -> list[dimod.Sampler]:
-        """The child, in a list."""
-        return [self._child]
+        super().__init__(child)
 
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample_cqm`: the child's and the composite's own."""
         return {**self._child.parameters, **{name: [] for name in OPTIONS}}
-
-    @property
-    def properties(self) -> dict[str, Any]:
-        """The child's properties, under `child_properties`."""
-        return {"child_properties": self._child.properties.copy()}
 
     def sample_cqm(
         self,
@@ -130,22 +121,23 @@ class ADMMInequalityComposite(dimod.Composite):  # type: ignore[misc]
             ValueError: If an option or the model cannot be used. The child is not called.
         """
         arguments, started = locals(), time.time()
-        settings = Settings(**{name: arguments[name] for name in OPTIONS})
+        options = Options(**{name: arguments[name] for name in OPTIONS})
         for message in unlisted_warnings(parameters, self.parameters):
             warnings.warn(message, ADMMWarning, stacklevel=2)
-        parameters = settings.for_child(parameters)
+        parameters = options.for_child(parameters)
         seed = secrets.randbits(31) if seed is None else int(seed)
 
         compiled, labels = compile_cqm(cqm), list(cqm.constraints)
-        summary = Summary(compiled, check_against_model(settings, compiled.original, labels))
+        given = check_against_model(options, compiled.original, labels)
         if len(compiled.encoding):
-            job = plan(settings, compiled, summary.given, self._child, parameters, seed)
-            entries = run_job(job, settings, summary, started)
+            job = plan(options, compiled, given, self._child, parameters, seed)
+            outcome = run(job, options, started)
         else:
-            entries = settle_without_sampling(settings, summary, started)
+            outcome = settle(compiled, options, started)
 
-        sampleset = build_sampleset(cqm, compiled, entries, include_infeasible)
-        sampleset.info["admm"] = summary.info(method, seed, time.time() - started)
-        for message in summary.warnings(labels, sampleset.record.is_feasible.any()):
+        sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
+        total_s = time.time() - started
+        sampleset.info["admm"] = describe(outcome, compiled, given, method, seed, total_s)
+        for message in complaints(outcome, compiled, labels, sampleset.record.is_feasible.any()):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         return sampleset

@@ -3,7 +3,7 @@
 import dimod
 import numpy as np
 
-from .settings import check_finite, check_integer
+from .checks import check_finite, check_integer
 
 MAX_PROFIT = 100
 MAX_WEIGHT = 50

@@ -6,7 +6,7 @@ import dimod
 import numpy as np
 
 from dwave_admm_composite import BoltzmannComposite, random_qkp
-from dwave_admm_composite.admm.loop import load_polish
+from dwave_admm_composite.polish import load_polish
 
 from .. import gurobi
 from ..figures import panels, save

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..model.intervals import greatest, least, rounding_error
 from ..model.problem import Problem
+from ..model.ranges import greatest, least, rounding_error
 
 MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
 GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a worse step

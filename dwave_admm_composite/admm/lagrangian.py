@@ -6,25 +6,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.encoding import Encoding, Qubo
-from ..model.expressions import Products
+from ..model.expressions import Products, pair_positions
 from ..model.graph import gram
 from ..model.problem import Problem
 
 
 class Duals(NamedTuple):
-    """What the x-step holds fixed, in the model's own units.
+    """What the x-step holds fixed, in the model's own units."""
 
-    Attributes:
-        z: The auxiliary variable of each row.
-        multipliers: Lambda.
-        rho: The penalty weight of each row.
-        point: Where quadratic rows are linearised for their square.
-    """
-
-    z: Array
-    multipliers: Array
-    rho: Array
-    point: Array
+    z: Array  # the auxiliary variable of each row
+    multipliers: Array  # lambda
+    rho: Array  # the penalty weight of each row
+    point: Array  # where quadratic rows are linearised for their square
 
 
 class Lagrangian:
@@ -35,7 +28,7 @@ class Lagrangian:
     """
 
     def __init__(self, problem: Problem, encoding: Encoding) -> None:
-        self._encoding = encoding
+        self.problem, self.encoding = problem, encoding
         self._residual = problem.rows.residual
         self._columns = self._residual.linear.T
         self._size = len(problem.domains)
@@ -78,20 +71,18 @@ class Lagrangian:
     # Products are kept in one vector: each variable's square, then the encoding's pairs.
 
     def _qubo(self, constant: float, linear: Array, products: Array) -> Qubo:
-        return self._encoding.qubo(constant, linear, products[: self._size], products[self._size :])
+        return self.encoding.qubo(constant, linear, products[: self._size], products[self._size :])
 
     def _squared_rows(self, hessian: Array) -> Array:
         # Copies, because SciPy fails on index arrays that came through pickle.
-        u, v = (ends.copy() for ends in self._encoding.pairs)
+        u, v = (ends.copy() for ends in self.encoding.pairs)
         return np.concatenate([hessian.diagonal() / 2, hessian[u, v] if len(u) else []])
 
     def _slots(self, products: Products) -> Array:
-        u, v = self._encoding.pairs
         if not len(products.bias):
             return np.empty(0, dtype=np.int64)
-        keys = u.astype(np.int64) * self._size + v
-        pair = np.searchsorted(keys, products.u.astype(np.int64) * self._size + products.v)
+        pair = pair_positions(self.encoding.pairs, products.u, products.v)
         return np.where(products.u == products.v, products.u, self._size + pair)
 
     def _gather(self, slots: Array, biases: Array) -> Array:
-        return np.bincount(slots, biases, self._size + len(self._encoding.pairs[0])).astype(float)
+        return np.bincount(slots, biases, self._size + len(self.encoding.pairs[0])).astype(float)

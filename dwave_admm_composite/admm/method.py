@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..children.child import Guidance
 from ..model.problem import Scored
 from .lagrangian import Duals
 
@@ -20,22 +21,6 @@ class Reads(NamedTuple):
         if len(self.counts) <= count:
             return self
         return Reads(self.scored.take(np.arange(count)), self.counts[:count])
-
-
-class Guidance(NamedTuple):
-    """How widely the child should search, in units of energy.
-
-    Attributes:
-        hot: The temperature to start from.
-        cold: The temperature to end at.
-        sweeps: How long to take over it.
-        start: A sample to start from, or None for random ones.
-    """
-
-    hot: float
-    cold: float
-    sweeps: int
-    start: Array | None
 
 
 class Method(Protocol):

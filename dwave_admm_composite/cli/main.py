@@ -13,7 +13,7 @@ import dimod
 from .. import __version__
 from ..composite import ADMMInequalityComposite
 from ..files import read_model
-from ..settings import METHODS
+from ..solve.options import METHODS
 from . import outputs, text
 from .children import CHILDREN
 

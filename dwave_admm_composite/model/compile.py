@@ -10,31 +10,23 @@ from ..arrays import Array
 from .encoding import Encoding
 from .extract import extract
 from .graph import MAX_INTERACTIONS, TooManyInteractions
-from .intervals import always_holds, never_holds, tightened
 from .parts import Domains, Rows
 from .problem import Problem
+from .ranges import always_holds, never_holds
+from .tightening import tightened
 
 MAX_VALUES = 2**31
 
 
 @dataclass(frozen=True)
 class Compiled:
-    """A CQM made ready for sampling.
+    """A CQM made ready for sampling."""
 
-    Attributes:
-        original: Every variable and constraint of the CQM, with tightened bounds.
-        problem: The variables that are not fixed, and the rows that can bind.
-        encoding: The bits of `problem`.
-        bit_labels: What the child calls each bit.
-        impossible: The positions of the hard constraints that can never hold. If there are any,
-            `problem` is empty.
-    """
-
-    original: Problem
-    problem: Problem
-    encoding: Encoding
-    bit_labels: list[Hashable]
-    impossible: Array
+    original: Problem  # every variable and constraint of the CQM, with tightened bounds
+    problem: Problem  # the variables that are not fixed, and the rows that can bind
+    encoding: Encoding  # the bits of `problem`
+    bit_labels: list[Hashable]  # what the child calls each bit
+    impossible: Array  # the hard constraints that can never hold; with any, `problem` is empty
 
     def restore(self, x: Array) -> Array:
         """Put the fixed variables back into samples of `problem`."""

@@ -66,7 +66,7 @@ class Encoding:
         """Return bits that decode to the given samples."""
         steps = ((x - self._domains.lower) / self._domains.step).astype(np.int64)
         if self._is_one_to_one:
-            return steps.astype(np.int8)
+            return np.asarray(steps, dtype=np.int8)
         uses_last = steps >= 2 ** self.place[self._is_last]
         remainder = (self.weight[self._is_last] / self._domains.step).astype(np.int64)
         bits: Array = ((steps - uses_last * remainder)[:, self.owner] >> self.place) & 1

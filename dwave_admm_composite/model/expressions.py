@@ -136,10 +136,13 @@ class Expressions:
 
 def entry_positions(matrix: Sparse, row: Array, column: Array) -> Array:
     """Return where the given entries are stored in a CSR matrix with sorted indices."""
-    width = matrix.shape[1]
-    keys = entry_rows(matrix) * width + matrix.indices
-    positions: Array = np.searchsorted(keys, row.astype(np.int64) * width + column)
-    return positions
+    return pair_positions((entry_rows(matrix), matrix.indices), row, column)
+
+
+def pair_positions(pairs: tuple[Array, Array], first: Array, second: Array) -> Array:
+    """Return where the given pairs of indices stand among sorted ones."""
+    keys, wanted = ((u.astype(np.int64) << 32) + v for u, v in (pairs, (first, second)))
+    return np.asarray(np.searchsorted(keys, wanted))
 
 
 def entry_rows(matrix: Sparse) -> Array:

@@ -49,23 +49,14 @@ class Domains:
 
 @dataclass(frozen=True)
 class Rows:
-    """The constraints, each as `residual <= 0` or `residual == 0`, in the model's own units.
+    """The constraints, each as `residual <= 0` or `residual == 0`, in the model's own units."""
 
-    Attributes:
-        residual: `lhs - rhs`, negated for a `>=` constraint.
-        is_equality: Whether the row is an equality.
-        tolerance: The largest violation that counts as none.
-        weight: A soft row's weight; infinite for a hard row.
-        is_squared: Whether a soft row's penalty is quadratic.
-        source: The row's position among the CQM's constraints.
-    """
-
-    residual: Expressions
-    is_equality: Array
-    tolerance: Array
-    weight: Array
-    is_squared: Array
-    source: Array
+    residual: Expressions  # `lhs - rhs`, negated for a `>=` constraint
+    is_equality: Array  # whether the row is an equality
+    tolerance: Array  # the largest violation that counts as none
+    weight: Array  # a soft row's weight; infinite for a hard row
+    is_squared: Array  # whether a soft row's penalty is quadratic
+    source: Array  # the row's position among the CQM's constraints
 
     def __len__(self) -> int:
         return len(self.source)

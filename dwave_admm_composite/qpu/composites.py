@@ -6,28 +6,13 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from ..admm.child import SEED_RANGE
-from ..settings import check_positive
+from ..checks import check_positive
+from ..children.child import SEED_RANGE, Parent
 
 GIBBS_SWEEPS = 100
 
 
-class _Wrapper(dimod.ComposedSampler):  # type: ignore[misc]
-    def __init__(self, child: dimod.Sampler) -> None:
-        self._child = child
-
-    @property
-    def children(self) -> list[dimod.Sampler]:
-        """The child, in a list."""
-        return [self._child]
-
-    @property
-    def properties(self) -> dict[str, Any]:
-        """The child's properties, under `child_properties`."""
-        return {"child_properties": self._child.properties.copy()}
-
-
-class MinimizeEnergyComposite(_Wrapper):
+class MinimizeEnergyComposite(Parent, dimod.ComposedSampler):  # type: ignore[misc]
     """Resolves broken chains by minimising the energy of whichever BQM is being sampled.
 
     Ocean's `MinimizeEnergy` is built for one BQM, and ADMM sends a new one every iteration.
@@ -76,7 +61,7 @@ class MinimizeEnergyComposite(_Wrapper):
         return sampleset.change_vartype(bqm.vartype)
 
 
-class BoltzmannComposite(_Wrapper):
+class BoltzmannComposite(Parent, dimod.ComposedSampler):  # type: ignore[misc]
     """Moves the child's samples toward the distribution `exp(-beta * energy)`.
 
     Each read gets 100 sweeps of Gibbs sampling at a fixed temperature. They do not carry it over

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...arrays import Array
+from ...children.child import Child, Guidance
 from ...model.encoding import Encoding
 from ...model.problem import Problem, Scored
-from ..child import Child
 from ..dual import Dual, linear_relaxation
 from ..lagrangian import Duals
-from ..method import Guidance, Reads
+from ..method import Reads
 from .penalties import Penalties
 from .search import Search
 from .shapes import row_shapes
@@ -87,7 +87,7 @@ class Adaptive:
     def _z_step(self, residuals: Array, shares: Array) -> Array:
         """Minimise E_aug over z for each read, and take the mean."""
         wanted = residuals + self._multipliers / self._penalties.rho
-        z = shares @ (wanted - self._resisted(wanted))
+        z: Array = shares @ (wanted - self._resisted(wanted))
         return np.where(self._shapes.is_two_valued, self._midpoint, z)
 
     def _resisted(self, residuals: Array) -> Array:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ...arrays import Array
+from ...children.child import Guidance
 from ...model.encoding import Encoding
 from ...model.problem import Problem, Scored
-from ..method import Guidance, Reads
+from ..method import Reads
 
 FIRST_TEMPERATURE, HOTTEST = 0.07, 100.0  # in sigma
 COLDEST, MELTING = 0.1, 0.4  # in rho: all is frozen below the first, and fluid above the second

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...model.intervals import least, spacing
 from ...model.problem import Problem
+from ...model.ranges import least, spacing
 
 SAME = 1e-6  # relative
 SIGNATURE_DIGITS = 9  # rows that agree this far count as parallel
@@ -14,25 +14,15 @@ COUNTING = 0.7  # a row counts things if its spacing is this share of its step o
 
 
 class Shapes(NamedTuple):
-    """Facts by row, with lengths in steps of the row.
+    """Facts by row, with lengths in steps of the row."""
 
-    Attributes:
-        z_low: The least residual at which the row holds.
-        z_high: The greatest.
-        is_tight: The hard row holds at one residual only, as an equality does.
-        is_two_valued: The hard row holds at two, so one parabola through both is exact for it.
-        is_counting: Any violation is about a whole step.
-        length: Its number of variables, at least 1.
-        overlap: The mean number of rows that its variables are in.
-    """
-
-    z_low: Array
-    z_high: Array
-    is_tight: Array
-    is_two_valued: Array
-    is_counting: Array
-    length: Array
-    overlap: Array
+    z_low: Array  # the least residual at which the row holds
+    z_high: Array  # the greatest
+    is_tight: Array  # the hard row holds at one residual only, as an equality does
+    is_two_valued: Array  # the hard row holds at two, so one parabola through both is exact for it
+    is_counting: Array  # any violation is about a whole step
+    length: Array  # its number of variables, at least 1
+    overlap: Array  # the mean number of rows that its variables are in
 
 
 def row_shapes(problem: Problem) -> Shapes:

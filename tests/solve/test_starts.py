@@ -8,7 +8,7 @@ import pytest
 from helpers import assert_sound, exact_child, failing_child, small_knapsack, solve, status
 
 from dwave_admm_composite import ADMMWarning, random_qkp
-from dwave_admm_composite.admm import starts
+from dwave_admm_composite.solve import starts
 
 
 @contextmanager

@@ -1,21 +1,20 @@
 """The options of `sample_cqm`, checked."""
 
-import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from .arrays import Array
+from ..arrays import Array
+from ..checks import check_finite, check_integer, check_kind, check_positive
 
 METHODS = ("adaptive", "paper")
 
 
 @dataclass(frozen=True)
-class Settings:
+class Options:
     """The options as the user gave them. Making one checks them."""
 
     method: str
@@ -37,7 +36,7 @@ class Settings:
     child_parameters: Mapping[str, Any] | None
 
     def __post_init__(self) -> None:
-        _check_kind("method", self.method, str, "a string")
+        check_kind("method", self.method, str, "a string")
         if self.method not in METHODS:
             raise ValueError(f"method must be 'adaptive' or 'paper', not {self.method!r}")
         check_integer("num_starts", self.num_starts, least=1)
@@ -75,34 +74,8 @@ def by_constraint(
     return np.array([given.get(label, np.nan) for label in labels], dtype=float)
 
 
-def check_positive(name: str, value: Any) -> None:
-    """Raise unless the value is a finite number above zero."""
-    check_finite(name, value)
-    if value <= 0:
-        raise ValueError(f"{name} must be positive, not {value!r}")
-
-
-def _check_kind(name: str, value: Any, kind: Any, description: str) -> None:
-    if not isinstance(value, kind) or (isinstance(value, bool) and kind in (Integral, Real)):
-        raise TypeError(f"{name} must be {description}, not {value!r}")
-
-
 def _check_flag(name: str, value: Any) -> None:
-    _check_kind(name, value, (bool, np.bool_), "True or False")
-
-
-def check_integer(name: str, value: Any, least: int = 1) -> None:
-    """Raise unless the value is an integer of at least `least`."""
-    _check_kind(name, value, Integral, "an integer")
-    if value < least:
-        raise ValueError(f"{name} must be at least {least}, not {value!r}")
-
-
-def check_finite(name: str, value: Any) -> None:
-    """Raise unless the value is a finite number."""
-    _check_kind(name, value, Real, "a number")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} must be finite, not {value!r}")
+    check_kind(name, value, (bool, np.bool_), "True or False")
 
 
 def _check_epsilon(name: str, value: Any) -> None:
@@ -119,15 +92,15 @@ def _check_rho(name: str, value: Any) -> None:
 
 
 def _check_multipliers(name: str, value: Any) -> None:
-    _check_kind(name, value, Mapping, "a mapping from constraint labels to numbers")
+    check_kind(name, value, Mapping, "a mapping from constraint labels to numbers")
     for label, entry in value.items():
         check_finite(f"{name}[{label!r}]", entry)
 
 
 def _check_keywords(name: str, value: Any) -> None:
-    _check_kind(name, value, Mapping, "a mapping from the child's keywords to values")
+    check_kind(name, value, Mapping, "a mapping from the child's keywords to values")
     for key in value:
-        _check_kind(f"each key of {name}", key, str, "a string")
+        check_kind(f"each key of {name}", key, str, "a string")
 
 
 _OPTIONAL: dict[str, Callable[[str, Any], None]] = {
@@ -140,9 +113,9 @@ _OPTIONAL: dict[str, Callable[[str, Any], None]] = {
     "target_energy": check_finite,
     "polish": _check_flag,
     "seed": lambda name, value: check_integer(name, value, least=0),
-    "executor": lambda name, value: _check_kind(
+    "executor": lambda name, value: check_kind(
         name, value, Executor, "a concurrent.futures.Executor"
     ),
-    "callback": lambda name, value: _check_kind(name, value, Callable, "callable"),
+    "callback": lambda name, value: check_kind(name, value, Callable, "callable"),
     "child_parameters": _check_keywords,
 }

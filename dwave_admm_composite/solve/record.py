@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..admm.lagrangian import Duals
+from ..admm.loop import Sampled, Updated
 from ..arrays import Array
 from ..model.problem import Problem, Scored
-from .child import Response
-from .lagrangian import Duals
-from .method import Reads
 from .pool import Pool
 
 # Every kept sample is scored again at the end, so large models keep fewer.
@@ -42,14 +41,13 @@ class Iteration:
     chain_break_fraction: float | None
 
 
-class Run:
+class Record:
     """What one start has found. It is complete after every step, so a fault loses nothing."""
 
     def __init__(self, problem: Problem, start: int, duals: Duals, keep_infeasible: bool) -> None:
         self.start = start
         self.duals = duals
-        self.status = ""
-        self.error = ""
+        self.status = self.error = ""
         self.history: list[Iteration] = []
         self.feasible = Pool(sample_capacity(problem))
         self.near_misses = Pool(NEAR_MISSES)
@@ -60,30 +58,36 @@ class Run:
         self._started = time.perf_counter()
 
     @property
+    def best_energy(self) -> float:
+        """The lowest feasible energy so far; infinite before the first."""
+        return np.inf if self.feasible.best is None else self.feasible.best.rank
+
+    @property
     def overhead_s(self) -> float:
         """The mean time that an iteration spends outside the child."""
         return (self.history[-1].seconds - self.child_s) / len(self.history)
 
-    def add_reads(self, reads: Reads, response: Response) -> None:
+    def begin_iteration(self, step: Sampled) -> None:
         """Open an iteration with what the child returned."""
-        scored, counts = reads
+        (scored, counts), response = step
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
         self._keep(scored, counts, polished=False)
-        self.finish_iteration(0.0)
+        self._refresh(0.0)
         self.num_reads += int(counts.sum())
         self.num_satisfying += counts @ (scored.violations == 0)
         self.child_s += response.seconds
         self.qpu_access_s += response.qpu_access_s
 
-    def add_polished(self, scored: Scored, seconds: float) -> None:
-        """Add what the polish made of this iteration's reads."""
-        self._keep(scored, np.ones(len(scored.x), dtype=np.int64), polished=True)
-        self.polish_s += seconds
+    def finish_iteration(self, step: Updated) -> Iteration:
+        """Add what the polish and the update made of those reads."""
+        if step.polished is not None:
+            self.polish_s += step.polish_s
+            self._keep(step.polished, np.ones(len(step.polished.x), dtype=int), polished=True)
+        return self._refresh(step.residual)
 
-    def finish_iteration(self, residual: float) -> Iteration:
-        """Bring this iteration's record up to date, and return it."""
+    def _refresh(self, residual: float) -> Iteration:
         best = self.feasible.best
         self.history[-1] = replace(
             self.history[-1],

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import dimod
 import numpy as np
 
-from .admm.dual import Dual, Relaxation, linear_relaxation
-from .admm.lagrangian import Lagrangian
-from .arrays import Array
-from .model.encoding import Encoding
-from .model.intervals import rounding_error, spacing
-from .model.problem import Problem
+from ..admm.dual import Dual, Relaxation, linear_relaxation
+from ..admm.lagrangian import Lagrangian
+from ..arrays import Array
+from ..model.encoding import Encoding
+from ..model.problem import Problem
+from ..model.ranges import rounding_error, spacing
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30

@@ -24,9 +24,8 @@ class Pool:
 
     def __init__(self, capacity: int) -> None:
         self.best: Entry | None = None
-        self._capacity = capacity
+        self._capacity, self._cutoff = capacity, math.inf
         self._entries: dict[bytes, Entry] = {}
-        self._cutoff = math.inf
 
     def add(self, x: Array, ranks: Array, counts: Array, iteration: int, polished: bool) -> None:
         """Offer a batch of samples."""

@@ -15,7 +15,7 @@ from dwave_admm_composite import read_cqm
 from dwave_admm_composite.cli import children, outputs
 from dwave_admm_composite.cli.main import main
 
-EXAMPLE = Path(__file__).parents[1] / "examples" / "projects.lp"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "projects.lp"
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-"""From the runs' pools to the user's SampleSet."""
+"""From the starts' pools to the user's SampleSet."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,22 +6,22 @@ from typing import Any
 import dimod
 import numpy as np
 
-from .admm.pool import Entry, Pool
-from .admm.run import NEAR_MISSES, Run, sample_capacity
-from .arrays import Array
-from .model.compile import Compiled
-from .model.intervals import rounding_error
-from .model.problem import Problem
+from ..arrays import Array
+from ..model.compile import Compiled
+from ..model.problem import Problem
+from ..model.ranges import rounding_error
+from .pool import Entry, Pool
+from .record import NEAR_MISSES, Record, sample_capacity
 
 
-def merged_samples(runs: list[Run], problem: Problem) -> list[Entry]:
+def merged_samples(records: list[Record], problem: Problem) -> list[Entry]:
     """Merge the starts' samples, numbering iterations as the joined history does."""
     feasible, near_misses, before = Pool(sample_capacity(problem)), Pool(NEAR_MISSES), 0
-    for run in runs:
-        for pool, own in (feasible, run.feasible), (near_misses, run.near_misses):
+    for record in records:
+        for pool, own in (feasible, record.feasible), (near_misses, record.near_misses):
             for entry in own.entries():
                 pool.insert(replace(entry, iteration=before + entry.iteration))
-        before += len(run.history)
+        before += len(record.history)
     return feasible.entries() + near_misses.entries()
 
 

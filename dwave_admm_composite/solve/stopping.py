@@ -1,9 +1,11 @@
 """Why a run ends."""
 
+import math
 import time
 from dataclasses import dataclass
 
-from .run import Run
+from ..admm.method import Method
+from .record import Record
 
 ENERGY_ROUNDING = 1e-12  # relative; a sum of the same terms in another order still hits a target
 
@@ -36,20 +38,20 @@ class Limits:
     max_iter: float
     patience: float
     target_energy: float
-    optimal_energy: float
+    optimal_energy: float = -math.inf
 
-    def reached(self, run: Run, converged: bool, deadline: float) -> str:
+    def reached(self, record: Record, method: Method, deadline: float) -> str:
         """Return the status to stop with, or an empty string."""
-        best, done = run.feasible.best, len(run.history)
+        best, done = record.feasible.best, len(record.history)
         if best is not None and best.rank <= self.optimal_energy:
             return "optimal"
         if best is not None and best.rank - ENERGY_ROUNDING * abs(best.rank) <= self.target_energy:
             return "target"
-        if converged:
+        if method.converged:
             return "converged"
         if best is not None and done - best.iteration >= self.patience:
             return "stalled"
         if done >= self.max_iter:
             return "max_iter"
         # Another iteration may overrun the deadline by its call to the child, and no more.
-        return "time_limit" if time.time() + run.overhead_s >= deadline else ""
+        return "time_limit" if time.time() + record.overhead_s >= deadline else ""

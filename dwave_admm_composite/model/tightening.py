@@ -1,0 +1,76 @@
+"""What the rows say about the variables' bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from .expressions import entry_positions, entry_rows
+from .parts import Domains, Rows
+from .ranges import ROUNDING, least_of_parabolas, least_of_products
+
+MAX_TIGHTENING_ROUNDS = 100
+
+
+def tightened(rows: Rows, domains: Domains) -> Domains:
+    """Narrow the integers with more than two values to what the hard rows allow."""
+    wide = domains.span > 1
+    if not wide.any():
+        return domains
+    sides = [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
+    sides.append((rows.take(np.flatnonzero(rows.is_hard & rows.is_equality)), -1.0))
+    for _ in range(MAX_TIGHTENING_ROUNDS):
+        before = domains
+        for side, sign in sides:
+            floor, ceiling = _implied_bounds(side, sign, domains)
+            # Bounds that would cross meet instead; `never_holds` then names the row.
+            upper = np.where(wide, np.clip(ceiling, domains.lower, domains.upper), domains.upper)
+            lower = np.where(wide, np.clip(floor, domains.lower, upper), domains.lower)
+            domains = replace(domains, lower=lower, upper=upper)
+        if np.array_equal(before.span, domains.span):
+            break
+    return domains
+
+
+def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, Array]:
+    """Solve `a x + q x**2 <= room` for each variable of each row `sign * residual <= 0`."""
+    residual = rows.residual
+    row, variable = entry_rows(residual.support), residual.support.indices
+    floor, ceiling = np.full(len(domains), -np.inf), np.full(len(domains), np.inf)
+    if not len(row):
+        return floor, ceiling
+    is_square = residual.products.u == residual.products.v
+    squares, crosses = residual.products.where(is_square), residual.products.where(~is_square)
+    a = sign * residual.linear[row, variable]
+    q = np.zeros(len(row))
+    q[entry_positions(residual.support, squares.row, squares.u)] = sign * squares.bias
+    own = least_of_parabolas(a, q, domains.lower[variable], domains.upper[variable])
+    shared = sign * residual.constant + np.bincount(
+        crosses.row, least_of_products(crosses, domains, sign), len(rows)
+    )
+    room = (rows.tolerance - shared + ROUNDING * np.abs(shared))[row] - _sum_of_others(own, row)
+    with np.errstate(all="ignore"):  # each formula is used only where it is defined
+        reach = np.sqrt(np.maximum(a * a * (1 + ROUNDING) + 4 * q * room, 0))
+        high = np.where(
+            q > 0, (reach - a) / (2 * q), np.where((q == 0) & (a > 0), room / a, np.inf)
+        )
+        low = np.where(
+            q > 0, -(reach + a) / (2 * q), np.where((q == 0) & (a < 0), room / a, -np.inf)
+        )
+    np.minimum.at(ceiling, variable, np.floor(high))
+    np.maximum.at(floor, variable, np.ceil(low))
+    return floor, ceiling
+
+
+def _sum_of_others(terms: Array, row: Array) -> Array:
+    """Sum, rounded down, the other terms in each term's row.
+
+    A default bound of 2**53 would swamp the rest, so each row's largest term is summed apart.
+    """
+    order = np.lexsort((-np.abs(terms), row))
+    is_largest = np.zeros(len(terms), dtype=bool)
+    is_largest[order[np.flatnonzero(np.diff(row[order], prepend=-1))]] = True
+    low = terms - ROUNDING * np.abs(terms)
+    largest, rest = np.where(is_largest, low, 0.0), np.where(is_largest, 0.0, low)
+    total: Array = (np.bincount(row, rest)[row] - rest) + (np.bincount(row, largest)[row] - largest)
+    return total

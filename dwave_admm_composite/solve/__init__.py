@@ -1,0 +1,1 @@
+"""How a call is carried out: options, plan, bound, starts, result."""

@@ -1,0 +1,103 @@
+"""From the user's options to a job for the loop."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..admm import paper
+from ..admm.adaptive.rule import Adaptive
+from ..admm.method import Method
+from ..arrays import Array
+from ..children.child import Child
+from ..model.big_m import without_big_m
+from ..model.compile import Compiled
+from ..model.problem import Problem
+from .options import Options, by_constraint
+from .start import Job
+from .stopping import Limits
+
+PATIENCE_SHARE = 1 / 3  # of max_iter
+LEAST_PATIENCE = 10
+LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
+
+
+class Given(NamedTuple):
+    """The per-constraint options, in the CQM's order. NaN leaves a rho to the method."""
+
+    rho: Array
+    multipliers: Array
+
+
+def check_against_model(options: Options, original: Problem, labels: list[Hashable]) -> Given:
+    """Check the options that depend on the model."""
+    rows = original.rows
+    if options.method == "paper":
+        for row in np.flatnonzero(~rows.is_hard | rows.residual.is_quadratic)[:1]:
+            raise ValueError(
+                f"method='paper' takes only hard linear constraints, and {labels[row]!r} is "
+                f"{'quadratic' if rows.is_hard[row] else 'soft'}; "
+                "use method='adaptive', the default"
+            )
+    multipliers = by_constraint("initial_multipliers", options.initial_multipliers, labels)
+    for row in np.flatnonzero((multipliers < 0) & ~rows.is_equality)[:1]:
+        raise ValueError(
+            f"initial_multipliers[{labels[row]!r}] must not be negative, as it is an inequality's"
+        )
+    return Given(by_constraint("rho", options.rho, labels), np.nan_to_num(multipliers))
+
+
+def plan(
+    options: Options,
+    compiled: Compiled,
+    given: Given,
+    sampler: Any,
+    parameters: Mapping[str, Any],
+    seed: int,
+) -> Job:
+    """Fill in what the user left open."""
+    problem, is_paper = compiled.problem, options.method == "paper"
+    rho, multipliers = (column[problem.rows.source] for column in given)
+    reads = paper.NUM_READS if is_paper else None
+    child = Child(sampler, parameters, compiled.encoding, compiled.bit_labels, reads)
+    polish = not is_paper if options.polish is None else bool(options.polish)
+    make_method: Callable[[np.random.Generator], Method]
+    if is_paper:
+        make_method = partial(paper.Paper, problem, rho, multipliers, options.epsilon)
+    else:
+        # A given rho is meant for the row as the user wrote it.
+        problem = replace(problem, rows=without_big_m(problem.rows, problem.domains, np.isnan(rho)))
+        make_method = partial(Adaptive, problem, compiled.encoding, child, rho, multipliers)
+    return Job(
+        problem=problem,
+        encoding=compiled.encoding,
+        child=child,
+        make_method=make_method,
+        limits=_limits(options, child.kind.max_iter, len(compiled.encoding.edges[0])),
+        polish=polish,
+        include_infeasible=bool(options.include_infeasible),
+        callback=options.callback,
+        seed=seed,
+    )
+
+
+def _limits(options: Options, budget: int, interactions: int) -> Limits:
+    max_iter: float
+    patience: float
+    if options.method == "paper":
+        max_iter, patience = paper.MAX_ITER, paper.PATIENCE
+    elif options.time_limit is not None:
+        max_iter = patience = math.inf
+    else:
+        max_iter = options.max_iter or budget
+        share = LARGE_PATIENCE_SHARE if interactions > LARGE_BQM else PATIENCE_SHARE
+        patience = max(LEAST_PATIENCE, round(max_iter * share))
+    target = options.target_energy
+    return Limits(
+        max_iter=options.max_iter or max_iter,
+        patience=options.patience or patience,
+        target_energy=-math.inf if target is None else float(target),
+    )

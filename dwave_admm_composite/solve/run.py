@@ -1,0 +1,51 @@
+"""Carry a job out: the bound, then the starts, then their merged samples."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.compile import Compiled
+from ..polish import load_polish
+from .bound import lower_bound
+from .options import Options
+from .pool import Entry
+from .record import Record
+from .samples import merged_samples
+from .start import Job
+from .starts import run_starts
+from .summary import Outcome
+
+BOUND_SHARE = 0.3  # of a time limit
+
+
+def run(job: Job, options: Options, started: float) -> Outcome:
+    """Run all starts. If all fail, the first error goes through."""
+    deadline = started + float(options.time_limit or math.inf)
+    deadline += load_polish() if job.polish else 0
+    proven = None
+    if options.bound:  # first, so that a sample which meets it can end the run
+        now = time.time()
+        bound = lower_bound(job.problem, job.encoding, now + BOUND_SHARE * (deadline - now))
+        job = replace(job, limits=replace(job.limits, optimal_energy=bound.attained))
+        proven = bound.value
+    setup_s = time.time() - started
+    endings = run_starts(job, options, deadline)
+    records = [ending for ending in endings if isinstance(ending, Record)]
+    failures = {start: end for start, end in enumerate(endings) if isinstance(end, Exception)}
+    is_interrupted = job.halt.status == "interrupted" or not (records or failures)
+    if not (records or is_interrupted):
+        raise next(iter(failures.values()))
+    verdict, skipped = "interrupted" * is_interrupted, 0 if job.halt.status else endings.count(None)
+    entries = merged_samples(records, job.problem)
+    return Outcome(entries, verdict, proven, setup_s, records, failures, skipped)
+
+
+def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
+    """Answer for a model that has no solution, or no variable left to choose."""
+    if len(compiled.impossible):
+        return Outcome([], "infeasible", None, time.time() - started)
+    only = compiled.problem.score(np.empty((1, 0)))
+    entry = Entry(only.x[0], float(only.energy[0]), iteration=0, polished=False, num_occurrences=1)
+    return Outcome([entry], "optimal", entry.rank if options.bound else None, time.time() - started)

@@ -1,0 +1,126 @@
+"""What a run says about itself: `info["admm"]` and the warnings."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from ..admm import paper
+from ..arrays import Array
+from ..model.compile import Compiled
+from .plan import Given
+from .pool import Entry
+from .record import Iteration, Record
+from .stopping import DECISIVE, MESSAGES
+
+NAMED_CONSTRAINTS = 5  # most that one warning lists
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What all starts came to."""
+
+    entries: list[Entry]
+    verdict: str  # a status that was settled outside the starts, or an empty string
+    lower_bound: float | None
+    setup_s: float
+    records: list[Record] = field(default_factory=list)
+    failures: dict[int, Exception] = field(default_factory=dict)  # by start
+    num_skipped: int = 0  # starts that were still waiting when the time ran out
+
+    @property
+    def best(self) -> Record:
+        """The start with the best sample."""
+        return min(self.records, key=lambda record: record.best_energy)
+
+    @property
+    def status(self) -> str:
+        """Why the sampling stopped."""
+        decisive = set(DECISIVE) & {record.status for record in self.records}
+        return self.verdict or min(decisive, key=DECISIVE.index, default=self.best.status)
+
+    def total(self, name: str) -> Any:
+        """Sum one of the records' counters."""
+        return sum(getattr(record, name) for record in self.records)
+
+
+def describe(
+    outcome: Outcome, compiled: Compiled, given: Given, method: str, seed: int, total_s: float
+) -> dict[str, Any]:
+    """Return `info["admm"]`, in plain types that survive JSON."""
+    history = [iteration for record in outcome.records for iteration in record.history]
+    multipliers, rho = _duals(outcome, compiled, given)
+    return {
+        "method": method,
+        "seed": seed,
+        "num_iterations": len(history),
+        "status": outcome.status,
+        "message": "; ".join([MESSAGES[outcome.status], *_faults(outcome)]),
+        "multipliers": multipliers.tolist(),
+        "rho": rho.tolist(),
+        "satisfied_fraction": _satisfied_fraction(outcome, compiled).tolist(),
+        "lower_bound": outcome.lower_bound,
+        "num_bqm_variables": len(compiled.encoding),
+        "num_bqm_interactions": len(compiled.encoding.edges[0]),
+        "timing": {"total_s": total_s, "setup_s": outcome.setup_s}
+        | {name: float(outcome.total(name)) for name in ("child_s", "polish_s", "qpu_access_s")},
+        "history": {
+            column.name: [getattr(iteration, column.name) for iteration in history]
+            for column in fields(Iteration)
+        },
+    }
+
+
+def complaints(
+    outcome: Outcome, compiled: Compiled, labels: list[Hashable], found_feasible: bool
+) -> Iterator[str]:
+    """Describe whatever went wrong."""
+    yield from _faults(outcome)
+    if len(compiled.impossible):
+        names = ", ".join(repr(labels[row]) for row in compiled.impossible[:NAMED_CONSTRAINTS])
+        yield (
+            f"the model is infeasible: constraint {names} can never hold within the "
+            "variables' bounds, as given or as other constraints narrow them"
+        )
+    elif not found_feasible:
+        yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels)}"
+
+
+def _faults(outcome: Outcome) -> Iterator[str]:
+    for start, error in outcome.failures.items():
+        yield f"start {start} failed and has no samples: {type(error).__name__}: {error}"
+    for record in outcome.records:
+        if record.error:
+            when = f"after iteration {len(record.history)} of start {record.start}"
+            yield f"{when} the child raised {record.error}"
+    if outcome.num_skipped:
+        yield f"the time ran out before {outcome.num_skipped} of the starts could begin"
+
+
+def _most_failed(outcome: Outcome, compiled: Compiled, labels: list[Hashable]) -> str:
+    if not outcome.total("num_reads"):
+        return "the child returned no samples"
+    failed = (1 - _satisfied_fraction(outcome, compiled)) * compiled.original.rows.is_hard
+    worst = [row for row in np.argsort(-failed, kind="stable") if failed[row] > 0]
+    names = [f"{labels[row]!r} ({failed[row]:.0%})" for row in worst[:NAMED_CONSTRAINTS]]
+    return (
+        f"the constraints that failed in the most reads were {', '.join(names)}. One may still "
+        "exist; try a time_limit, or include_infeasible=True to see the nearest misses"
+    )
+
+
+def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, Array]:
+    """Return the best start's multipliers and rho; a row that cannot bind has nominal ones."""
+    multipliers, rho = np.zeros(len(given.rho)), np.nan_to_num(given.rho, nan=paper.RHO)
+    if outcome.records:
+        duals, source = outcome.best.duals, compiled.problem.rows.source
+        multipliers[source] = duals.multipliers
+        rho[source] = np.where(np.isnan(given.rho[source]), duals.rho, rho[source])
+    return multipliers, rho
+
+
+def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:
+    fraction, num_reads = np.ones(len(compiled.original.rows)), max(outcome.total("num_reads"), 1)
+    fraction[compiled.problem.rows.source] = outcome.total("num_satisfying") / num_reads
+    return fraction
