@@ -10,8 +10,8 @@ from typing import Any
 
 import dimod
 
-from .children.child import Parent
-from .children.kinds import unlisted_warnings
+from .children.keywords import unknown_warnings
+from .children.parent import Parent
 from .model.compile import compile_cqm
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
@@ -54,6 +54,11 @@ class ADMMInequalityComposite(Parent):
             raise TypeError(f"child must be an instance of a dimod BQM sampler, not {child!r}")
         super().__init__(child)
 
+    def __getattr__(self, name: str) -> Any:
+        # Not methods that raise: Ocean tells a BQM sampler by whether it has them.
+        remedy = "; it solves constrained models: call sample_cqm(cqm)" * name.startswith("sample")
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{remedy}")
+
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample_cqm`: the child's and the composite's own."""
@@ -88,7 +93,7 @@ class ADMMInequalityComposite(Parent):
             cqm: The model, which is left unchanged. A REAL variable must be fixed by its bounds.
             method: "adaptive" needs no tuning. "paper" is the published algorithm.
             max_iter: The most calls to the child, per start. Derived from the kind of child;
-                30 under "paper".
+                30 under "paper". Nothing else lifts a paid child's budget.
             patience: Stop after this many iterations with no better feasible sample, counted from
                 the first feasible one. Derived from `max_iter`; 10 under "paper".
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
@@ -122,7 +127,7 @@ class ADMMInequalityComposite(Parent):
         """
         arguments, started = locals(), time.time()
         options = Options(**{name: arguments[name] for name in OPTIONS})
-        for message in unlisted_warnings(parameters, self.parameters):
+        for message in unknown_warnings(parameters, self._child, OPTIONS):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         parameters = options.for_child(parameters)
         seed = secrets.randbits(31) if seed is None else int(seed)
@@ -136,6 +141,7 @@ class ADMMInequalityComposite(Parent):
             outcome = settle(compiled, options, started)
 
         sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
+        outcome = outcome.bounded_by(sampleset)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, method, seed, total_s)
         for message in complaints(outcome, compiled, labels, sampleset.record.is_feasible.any()):

@@ -52,7 +52,7 @@ class Lagrangian:
         constant, linear, products = self._relaxed_terms(multipliers)
         shift = intercept - z
         return self._qubo(
-            constant - multipliers @ z + rho @ shift**2 / 2,
+            constant + self.problem.offset - multipliers @ z + rho @ shift**2 / 2,
             linear + (self._columns if is_linear else slope.T) @ (rho * shift),
             products + self._penalty,
         )

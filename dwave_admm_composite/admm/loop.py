@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..children.answers import Response
-from ..children.child import Child
+from ..children.calling import Caller
 from ..model.problem import Scored
 from .lagrangian import Duals, Lagrangian
 from .method import Method, Reads
@@ -33,16 +33,15 @@ class Updated(NamedTuple):
 
 def iterate(
     lagrangian: Lagrangian,
-    child: Child,
+    child: Caller,
     method: Method,
     polish: Polish | None,
-    rng: np.random.Generator,
 ) -> Iterator[Sampled | Updated]:
     """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
     while True:
         duals = method.duals()
         qubo = lagrangian.augmented(duals)  # step 3
-        response = child.sample(qubo, method.guidance(), rng)  # step 4
+        response = child.sample(qubo, method.guidance())  # step 4
         reads = _ranked(lagrangian, response, duals)  # step 5
         yield Sampled(reads, response)
         polished, seconds = None, 0.0

@@ -1,6 +1,6 @@
 """Reading what a child returns."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import dimod
@@ -15,20 +15,18 @@ class Response(NamedTuple):
     bits: Array
     counts: Array
     seconds: float
-    qpu_access_s: float
     chain_break_fraction: float | None
 
 
 def read(sampleset: dimod.SampleSet, labels: list[Hashable], seconds: float) -> Response:
     """Check an answer, and turn it into arrays."""
-    record, timing = sampleset.record, sampleset.info.get("timing")
+    record = sampleset.record
     counts = np.asarray(record.num_occurrences)
     broken = None
     if "chain_break_fraction" in record.dtype.names and counts.any():
         broken = float(np.average(record.chain_break_fraction, weights=counts))
-    microseconds = timing.get("qpu_access_time", 0) if isinstance(timing, Mapping) else 0
     bits = _bits(sampleset, labels)[counts > 0]
-    return Response(bits, counts[counts > 0], seconds, float(microseconds) / 1e6, broken)
+    return Response(bits, counts[counts > 0], seconds, broken)
 
 
 def _bits(sampleset: dimod.SampleSet, labels: list[Hashable]) -> Array:

@@ -1,22 +1,24 @@
-"""Calling a child."""
+"""A child, and the form in which it takes a problem."""
 
-import time
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 import dimod
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
 from ..model.encoding import Encoding, Qubo
-from .answers import Response, read
-from .chains import chain_strength, embeds
+from .chains import chain_strength
+from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
+from .stack import has_layer, layers
 
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
+MOST_ENUMERATED = 30  # variables; `ExactSolver` would need 60 GB for one more
 # A call's work in the polish's units: per bit of each read, per edge, and fixed.
 BIT_WORK, EDGE_WORK, CALL_WORK = 300, 32, 200_000
-SEED_RANGE = (1, 2**31)  # what every Ocean sampler accepts and repeats
 
 
 class Guidance(NamedTuple):
@@ -28,33 +30,14 @@ class Guidance(NamedTuple):
     start: Array | None  # a sample to start from, or None for random ones
 
 
-class Parent(dimod.Composite):  # type: ignore[misc]
-    """A composite with one child."""
-
-    def __init__(self, child: dimod.Sampler) -> None:
-        self._child = child
-
-    @property
-    def children(self) -> list[dimod.Sampler]:
-        """The child, in a list."""
-        return [self._child]
-
-    @property
-    def properties(self) -> dict[str, Any]:
-        """The child's properties, under `child_properties`."""
-        return {"child_properties": self._child.properties.copy()}
-
-
-class ChildFailed(Exception):
-    """The child raised the error in `args[0]`, or its answer was malformed."""
-
-
 class Child:
-    """A sampler, called with QUBOs and answering in arrays.
+    """A sampler, classified once for all starts.
 
     Attributes:
         is_steered: Whether guidance reaches it as a schedule, and not as noise.
+        may_relabel: Whether plain indices are worth a try, should it reject the labels.
         num_reads: How many of a call's lowest rows are worth learning from.
+        max_iter: Its default budget of calls.
         work_per_call: What annealing one BQM costs, as the yardstick for the polish.
     """
 
@@ -66,50 +49,67 @@ class Child:
         labels: list[Hashable],
         num_reads: int | None,
     ) -> None:
-        self._sampler, self.kind = sampler, kind_of(sampler, parameters)
-        self._parameters = dict(parameters)
-        if "num_reads" in sampler.parameters:
-            self._parameters.setdefault("num_reads", num_reads or self.kind.num_reads)
-        if embeds(sampler) and parameters.get("chain_strength") is None:
-            self._parameters["chain_strength"] = chain_strength
-        self._encoding, self._labels = encoding, labels
+        self.sampler, self.labels, self.kind = sampler, labels, kind_of(sampler, parameters)
+        if len(labels) > MOST_ENUMERATED and _enumerates(sampler):
+            raise ValueError(self.too_large(len(labels)))
+        known = accepted(sampler)
+        self._keywords = with_defaults(sampler, self.kind, parameters, num_reads)
+        if "chain_strength" in known and parameters.get("chain_strength") is None:
+            self._keywords["chain_strength"] = chain_strength
+        self._encoding = encoding
+        # These embed a BQM in its own vartype, and chains are made for spins.
+        self._takes_spins = not names_variables(parameters) and has_layer(
+            sampler, "ParallelEmbeddingComposite", "TilingComposite"
+        )
+        self.takes_seed = "seed" in known
         self.is_steered = self.kind is Kind.ANNEALER
-        self.num_reads = int(self._parameters.get("num_reads", READS_OF_AN_ENUMERATOR))
+        is_plain = {type(label) for label in labels} == {str} or labels == list(range(len(labels)))
+        is_keyed = any(isinstance(layer, dimod.Structured) for layer in layers(sampler))
+        self.may_relabel = not (is_plain or is_keyed or names_variables(parameters))
+        self.num_reads = int(self._keywords.get("num_reads", READS_OF_AN_ENUMERATOR))
+        self.max_iter = self.kind.max_iter
+        if self.kind.is_paid and has_layer(sampler, "ConnectedComponentsComposite"):
+            self._share_among_components(encoding.edges)
         bits = self.num_reads * len(encoding)
         self.work_per_call = BIT_WORK * bits + EDGE_WORK * len(encoding.edges[0]) + CALL_WORK
 
-    def sample(self, qubo: Qubo, guidance: Guidance | None, rng: np.random.Generator) -> Response:
-        """Sample a fresh BQM."""
-        extras: dict[str, Any] = {}
-        if "seed" in self._sampler.parameters:
-            extras["seed"] = int(rng.integers(*SEED_RANGE))
-        if guidance is not None and self.is_steered:
-            extras |= self._schedule(guidance)
-        elif guidance is not None:
-            # Other children have no common temperature; noise spreads their answers instead.
-            noise = guidance.cold * rng.standard_normal(len(qubo.linear))
-            qubo = qubo._replace(linear=qubo.linear + noise)
+    def bqm(self, qubo: Qubo, labels: list[Hashable]) -> dimod.BinaryQuadraticModel:
+        """Return a fresh BQM."""
+        edges = *self._encoding.edges, qubo.quadratic
         bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
-            qubo.linear,
-            (*self._encoding.edges, qubo.quadratic),
-            qubo.offset,
-            dimod.BINARY,
-            variable_order=self._labels,
+            qubo.linear, edges, qubo.offset, dimod.BINARY, variable_order=labels
         )
-        started = time.perf_counter()
-        try:
-            sampleset = self._sampler.sample(bqm, **extras | self._parameters)
-            sampleset.resolve()
-            return read(sampleset, self._labels, time.perf_counter() - started)
-        except Exception as error:
-            raise ChildFailed(error) from error
+        return bqm.change_vartype(dimod.SPIN) if self._takes_spins else bqm
 
-    def _schedule(self, guidance: Guidance) -> dict[str, Any]:
-        schedule = {
-            "beta_range": (1 / guidance.hot, 1 / guidance.cold),
-            "num_sweeps": guidance.sweeps,
-        }
-        if guidance.start is None:
-            return schedule
-        bits = np.tile(self._encoding.encode(guidance.start[np.newaxis]), (self.num_reads, 1))
-        return schedule | {"initial_states": (bits, self._labels)}
+    def keywords(self, guidance: Guidance | None, labels: list[Hashable]) -> dict[str, Any]:
+        """Return the keywords of one call. The user's own win over the guidance."""
+        schedule: dict[str, Any] = {}
+        if guidance is not None:
+            schedule["beta_range"] = 1 / guidance.hot, 1 / guidance.cold
+            schedule["num_sweeps"] = guidance.sweeps
+            if guidance.start is not None:
+                bits = self._encoding.encode(guidance.start[np.newaxis])
+                schedule["initial_states"] = np.tile(bits, (self.num_reads, 1)), labels
+        return schedule | self._keywords
+
+    def too_large(self, size: int) -> str:
+        """Say that the child cannot take a BQM, and what to do."""
+        return (
+            f"{type(self.sampler).__name__} needs too much memory for {size} BQM variables; pass "
+            "a small block_size, or use a sampler such as SimulatedAnnealingSampler as the child"
+        )
+
+    def _share_among_components(self, edges: tuple[Array, Array]) -> None:
+        """Each component is a paid problem, so join them into no more than the budget."""
+        size = len(self.labels)
+        graph = sparse.csr_array((np.ones(len(edges[0])), edges), shape=(size, size))
+        count, component = connected_components(graph, directed=False)
+        if count > self.max_iter:
+            groups = (np.flatnonzero(component % self.max_iter == g) for g in range(self.max_iter))
+            self._keywords.setdefault("components", [{self.labels[v] for v in g} for g in groups])
+        self.max_iter = max(self.max_iter // count, 1)
+
+
+def _enumerates(sampler: Any) -> bool:
+    splits = has_layer(sampler, "ConnectedComponentsComposite", "FixVariablesComposite")
+    return has_layer(sampler, "ExactSolver") and not splits

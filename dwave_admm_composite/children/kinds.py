@@ -1,11 +1,12 @@
-"""The kinds of child, what each gets by default, and the keywords that it takes."""
+"""The kinds of child, and what each gets by default."""
 
-import difflib
 import enum
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from dwave.samplers import SimulatedAnnealingSampler
+
+from .stack import layers, reachable
 
 SCHEDULE_PARAMETERS = {"beta_range", "beta_schedule", "beta_schedule_type", "num_sweeps_per_beta"}
 STATE_PARAMETERS = {"initial_states", "initial_states_generator"}
@@ -16,18 +17,26 @@ class Kind(enum.Enum):
 
     ANNEALER = 16, 135  # bare simulated annealing, whose schedule is ours to set
     QPU = 100, 30  # a quantum annealer under any composites
+    HYBRID = 1, 10  # a paid service, or a workflow that may use a QPU many times in one call
     SEARCH = 2, 60  # a sampler that spends a budget of its own on every read
     OTHER = 16, 90
 
     def __init__(self, num_reads: int, max_iter: int) -> None:
         self.num_reads, self.max_iter = num_reads, max_iter
 
+    @property
+    def is_paid(self) -> bool:
+        """Whether calls cost money."""
+        return self in (Kind.QPU, Kind.HYBRID)
+
 
 def kind_of(sampler: Any, parameters: Mapping[str, Any]) -> Kind:
     """Classify a child, given the user's parameters for it."""
     listed = sampler.parameters
-    if "annealing_time" in listed:
+    if any(map(_is_qpu, layers(sampler))):
         return Kind.QPU
+    if any(map(_is_paid, reachable([sampler, *parameters.values()]))):
+        return Kind.HYBRID
     if "timeout" in listed or "max_iter" in listed:
         return Kind.SEARCH
     is_annealer = isinstance(sampler, SimulatedAnnealingSampler) and "beta_range" in listed
@@ -36,11 +45,14 @@ def kind_of(sampler: Any, parameters: Mapping[str, Any]) -> Kind:
     return Kind.OTHER
 
 
-def unlisted_warnings(names: Iterable[str], listed: Iterable[str]) -> Iterator[str]:
-    """Describe each name that is not listed, since many samplers ignore a misspelt one."""
-    known = sorted(listed)
-    for name in names:
-        if name not in known:
-            nearest = difflib.get_close_matches(name, known, n=1)
-            hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-            yield f"neither the composite nor its child lists {name!r}; it goes to the child.{hint}"
+def _is_qpu(sampler: Any) -> bool:
+    return "annealing_time" in getattr(sampler, "parameters", ())
+
+
+def _is_paid(sampler: Any) -> bool:
+    listed = set(sampler.parameters)
+    is_leap = getattr(sampler, "properties", {}).get("category") in ("hybrid", "qpu")
+    # `KerberosSampler` makes a QPU sampler of its own, if it is given none.
+    return (
+        is_leap or _is_qpu(sampler) or "qpu_sampler" in listed or {"time_limit", "label"} <= listed
+    )

@@ -47,7 +47,11 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
         ValueError: If it cannot be written as a BQM of workable size.
     """
     if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
-        raise TypeError(f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}")
+        is_quadratic = isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel))
+        raise TypeError(
+            f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
+            + "; make one with ConstrainedQuadraticModel.from_quadratic_model" * is_quadratic
+        )
     original = extract(cqm)
     original = replace(original, domains=tightened(original.rows, original.domains))
     problem = _without_fixed(original, original.domains)
@@ -56,7 +60,9 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
     if len(impossible):  # nothing is sampled, so the limits on size do not apply
         domains = replace(domains, upper=domains.lower)
         problem = _without_fixed(original, domains)
-    labels = [label for label, span in zip(cqm.variables, domains.span, strict=True) if span]
+    labels = [
+        _plain(label) for label, span in zip(cqm.variables, domains.span, strict=True) if span
+    ]
     _check_ranges(problem.domains, labels)
     binding = problem.rows.take(np.flatnonzero(~always_holds(problem.rows, problem.domains)))
     problem = replace(problem, rows=_in_canonical_order(binding))
@@ -66,10 +72,12 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
 
 def _without_fixed(problem: Problem, domains: Domains) -> Problem:
     facts = domains.lower, domains.upper, domains.span == 1
+    objective = problem.objective.simplified(*facts)
     return Problem(
         domains.take(np.flatnonzero(domains.span)),
-        problem.objective.simplified(*facts),
+        replace(objective, constant=np.zeros(1)),
         replace(problem.rows, residual=problem.rows.residual.simplified(*facts)),
+        offset=float(objective.constant[0]),
     )
 
 
@@ -102,6 +110,13 @@ def _encode(problem: Problem, cqm: dimod.ConstrainedQuadraticModel) -> Encoding:
             f"the BQM would have more than {MAX_INTERACTIONS:,} interactions{cause}; split long "
             "constraints, narrow the integers' bounds or solve the model in parts"
         ) from None
+
+
+def _plain(label: Hashable) -> Hashable:
+    """Return an equal label without NumPy scalars, which break the sorting of labels in dimod."""
+    if type(label) is tuple:
+        return tuple(map(_plain, label))
+    return label.item() if isinstance(label, (np.number, np.str_, np.bool_)) else label
 
 
 def _bit_labels(encoding: Encoding, labels: list[Hashable]) -> list[Hashable]:

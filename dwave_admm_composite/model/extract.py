@@ -13,10 +13,7 @@ from ..arrays import Array
 from .expressions import Expressions, Products, entry_rows
 from .parts import Domains, Rows
 from .problem import Problem
-
-# The defaults of `SampleSet.from_samples_cqm`, which define feasibility.
-ABSOLUTE_TOLERANCE = 1e-8
-RELATIVE_TOLERANCE = 1e-6
+from .tolerance import tolerances
 
 LARGEST = 1e100  # a larger coefficient could overflow when it is squared
 
@@ -25,8 +22,9 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
     position = {label: index for index, label in enumerate(cqm.variables)}
     domains = _domains(cqm)
+    is_real = np.array([cqm.vartype(label) is dimod.REAL for label in cqm.variables], dtype=bool)
     objective = _expressions([cqm.objective], position)
-    rows = _rows(list(cqm.constraints.values()), position)
+    rows = _rows(list(cqm.constraints.values()), position, is_real)
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     for row in np.flatnonzero(_unusable(rows.residual) | np.isnan(rows.weight))[:1]:
@@ -65,7 +63,7 @@ def _domain(cqm: dimod.ConstrainedQuadraticModel, label: Hashable) -> tuple[floa
     return first, last, 2 if vartype is dimod.SPIN else 1
 
 
-def _rows(constraints: Sequence[Any], position: dict[Hashable, int]) -> Rows:
+def _rows(constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array) -> Rows:
     sides = [constraint.lhs for constraint in constraints]
     senses = [constraint.sense for constraint in constraints]
     rhs = np.array([constraint.rhs for constraint in constraints], dtype=float)
@@ -75,11 +73,13 @@ def _rows(constraints: Sequence[Any], position: dict[Hashable, int]) -> Rows:
     lhs.products.bias[:] *= sign[lhs.products.row]
     with np.errstate(invalid="ignore"):  # the caller names the row
         residual = replace(lhs, constant=sign * (lhs.constant - rhs))
+    is_equality = np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool)
+    weight = np.array([side.weight() for side in sides], dtype=float)
     return Rows(
         residual=residual,
-        is_equality=np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool),
-        tolerance=ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(rhs),
-        weight=np.array([side.weight() for side in sides], dtype=float),
+        is_equality=is_equality,
+        tolerance=tolerances(lhs, rhs, is_equality, np.isinf(weight), is_real),
+        weight=weight,
         is_squared=np.array([side.penalty() == "quadratic" for side in sides], dtype=bool),
         source=np.arange(len(sides)),
     )

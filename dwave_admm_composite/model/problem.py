@@ -11,6 +11,8 @@ from .expressions import Expressions
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
 
+LEAST_SIGMA = 1e-295  # a temperature must have an inverse
+
 
 class Scored(NamedTuple):
     """Samples, one per row of each array, with what the model says of them."""
@@ -33,6 +35,7 @@ class Problem:
     domains: Domains
     objective: Expressions
     rows: Rows
+    offset: float = 0.0  # a constant kept out of the energies, whose digits it would swallow
 
     @property
     def is_linear(self) -> bool:
@@ -46,7 +49,7 @@ class Problem:
         point = typical_point(rows, domains) if self.objective.is_quadratic[0] else domains.centre
         sigma = float(step_sizes(self.objective, domains, point)[0])
         penalties = (rows.weight * self.row_scales ** (1 + rows.is_squared))[~rows.is_hard]
-        return sigma or (float(penalties.mean()) if len(penalties) else 1.0)
+        return max(sigma or (float(penalties.mean()) if len(penalties) else 1.0), LEAST_SIGMA)
 
     @cached_property
     def row_scales(self) -> Array:

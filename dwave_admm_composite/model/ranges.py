@@ -9,6 +9,7 @@ from .parts import Domains, Rows
 ROUNDING = 1e-14  # relative allowance, so that no deduction rests on rounding error
 SPARE_ROUNDINGS = 64  # for the products, and the sums over an integer's bits
 EXACT_INTEGERS = 2.0**53
+EPSILON, TINIEST = float(np.finfo(float).eps), float(np.finfo(float).smallest_subnormal)
 
 
 def least(expressions: Expressions, domains: Domains) -> Array:
@@ -28,7 +29,7 @@ def rounding_error(expressions: Expressions, domains: Domains) -> Array:
     size = np.abs(expressions.constant) + abs(expressions.linear) @ reach
     size += np.bincount(row, np.abs(bias) * reach[u] * reach[v], len(expressions))
     terms = np.diff(expressions.linear.indptr) + np.bincount(row, minlength=len(expressions))
-    error: Array = np.finfo(float).eps * (terms + SPARE_ROUNDINGS) * size
+    error: Array = (terms + SPARE_ROUNDINGS) * (EPSILON * size + TINIEST * (size > 0))
     return error
 
 

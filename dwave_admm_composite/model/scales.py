@@ -14,13 +14,16 @@ def step_sizes(expressions: Expressions, domains: Domains, mean: Array) -> Array
     """Return each row's RMS change from one step of a variable, at random points around a mean."""
     count, (row, u, v, bias) = len(expressions), expressions.products
     slope = expressions.jacobian(mean)
-    total = np.bincount(entry_rows(slope), (slope.data * domains.step[slope.indices]) ** 2, count)
+    owner, changes = entry_rows(slope), slope.data * domains.step[slope.indices]
+    scaled = bias * domains.step[u] * domains.step[v]
+    unit = np.bincount(owner, np.abs(changes), count) + np.bincount(row, np.abs(scaled), count)
+    unit = np.ldexp(1.0, np.frexp(unit)[1])  # in which the squares cannot underflow
+    total = np.bincount(owner, (changes / unit[owner]) ** 2, count)
     # The variance of each variable, in steps: exact for two values and for a uniform choice.
     spread = (mean - domains.lower) * (domains.upper - mean) / domains.step**2
     spread *= (domains.span + 2) / (3 * domains.span)
-    scaled = bias * domains.step[u] * domains.step[v]
-    total = total + np.bincount(row, scaled**2 * (spread[u] + spread[v]), count)
-    sizes: Array = np.sqrt(total / np.maximum(np.diff(expressions.support.indptr), 1))
+    total = total + np.bincount(row, (scaled / unit[row]) ** 2 * (spread[u] + spread[v]), count)
+    sizes: Array = unit * np.sqrt(total / np.maximum(np.diff(expressions.support.indptr), 1))
     return sizes
 
 

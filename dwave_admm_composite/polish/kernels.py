@@ -4,12 +4,11 @@ A move adds `step` to one variable. A chain is one free move followed by the mov
 or allows, which is how swaps and exchanges within and between one-hot groups arise.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 
+from ..jit import helper, kernel
 from .tables import State, Tables
 
 NONE = -1
@@ -20,32 +19,14 @@ REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to thei
 URGENCY_STEP = 0.4
 FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
 
-# Without `_nrt=False`, every call counts references to each array in the two tuples.
-OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-Kernel = TypeVar("Kernel", bound=Callable[..., Any])
-
-
-def _kernel(function: Kernel) -> Kernel:
-    """Compile a function that Python calls."""
-    try:
-        return cast(Kernel, numba.njit(cache=True, **OPTIONS)(function))
-    except RuntimeError:  # no directory can hold a cache
-        return cast(Kernel, numba.njit(**OPTIONS)(function))
-
-
-def _helper(function: Kernel) -> Kernel:
-    """Compile a function that only kernels call. Its wrapper would be slow to compile."""
-    return cast(Kernel, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
-
-
-@_helper
+@helper
 def _violation(residual: float, is_equality: bool, tolerance: float) -> float:
     excess = abs(residual) if is_equality else residual
     return excess if excess > tolerance else 0.0
 
 
-@_helper
+@helper
 def _move(t: Tables, s: State, variable: int, step: float) -> None:
     """Make a move, and update the cost, the residuals, the broken rows and the slopes."""
     now = s.totals[0]
@@ -73,7 +54,7 @@ def _move(t: Tables, s: State, variable: int, step: float) -> None:
     now.work += t.move_work[variable]
 
 
-@_helper
+@helper
 def _probe(
     t: Tables, s: State, variable: int, step: float, stop_if_broken: np.bool_
 ) -> tuple[float, float, float, int]:
@@ -98,7 +79,7 @@ def _probe(
     return cost, price, violation, broken
 
 
-@_helper
+@helper
 def _worst_row(t: Tables, s: State) -> int:
     now = s.totals[0]
     row, worst = NONE, 0.0
@@ -110,7 +91,7 @@ def _worst_row(t: Tables, s: State) -> int:
     return row
 
 
-@_helper
+@helper
 def _mending_move(
     t: Tables, s: State, row: int, to_beat: float, in_chain: np.bool_
 ) -> tuple[int, float]:
@@ -140,7 +121,7 @@ def _mending_move(
     return best, best_step
 
 
-@_helper
+@helper
 def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
     """Choose the best feasible move among the variables that share a row with the chain."""
     now = s.totals[0]
@@ -169,7 +150,7 @@ def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
     return best, best_step
 
 
-@_helper
+@helper
 def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     """Follow the chain that starts with a move. Keep it if it ends cheaper, or less violating."""
     now = s.totals[0]
@@ -197,7 +178,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     return improved
 
 
-@_kernel
+@kernel
 def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
     """Go to a sample and mend its broken rows.
 
@@ -221,7 +202,7 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
         s.urgency[row] += URGENCY_STEP * t.hardness[row]
 
 
-@_kernel
+@kernel
 def price_moves(t: Tables, s: State, prices: Any) -> None:
     """Write each variable's reduced cost for a step up, then for a step down."""
     for move in range(len(prices)):
@@ -233,7 +214,7 @@ def price_moves(t: Tables, s: State, prices: Any) -> None:
             prices[move] = cost + price
 
 
-@_kernel
+@kernel
 def descend(t: Tables, s: State, moves: Any, patience: int, work_limit: int) -> None:
     """Try a chain from each move in turn, until all, or `patience` in a row, have failed."""
     index, passed, failures = 0, 0, 0

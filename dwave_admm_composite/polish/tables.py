@@ -126,7 +126,9 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
     rows, size = problem.rows, len(problem.domains)
     violation = rows.violations(rows.residual.constant)
     is_broken = rows.is_hard & (violation > 0)
-    totals = np.zeros(1, dtype=TOTALS)
+    totals = np.zeros(
+        1, dtype=(np.record, TOTALS)
+    )  # as records, fields are attributes in Python too
     totals["num_broken"] = is_broken.sum()
     totals["violation"] = violation @ tables.hardness
     return State(

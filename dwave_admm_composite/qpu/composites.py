@@ -7,7 +7,8 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
 from ..checks import check_positive
-from ..children.child import SEED_RANGE, Parent
+from ..children.calling import SEED_RANGE
+from ..children.parent import Parent
 
 GIBBS_SWEEPS = 100
 
@@ -47,6 +48,7 @@ class MinimizeEnergyComposite(Parent, dimod.ComposedSampler):  # type: ignore[mi
         """
         from dwave.embedding.chain_breaks import MinimizeEnergy  # slow to import
 
+        _check_bqm(self, bqm)
         if "chain_break_method" in parameters:
             raise TypeError("MinimizeEnergyComposite sets chain_break_method itself")
         # `MinimizeEnergy` takes an undecided variable for 0, which is neutral only among spins.
@@ -102,6 +104,7 @@ class BoltzmannComposite(Parent, dimod.ComposedSampler):  # type: ignore[misc]
         Returns:
             One row per read, with the child's vectors and `info`.
         """
+        _check_bqm(self, bqm)
         if seed is not None and "seed" in self._child.parameters:
             parameters["seed"] = seed
         source = self._child.sample(bqm, **parameters).change_vartype(bqm.vartype)
@@ -120,3 +123,12 @@ class BoltzmannComposite(Parent, dimod.ComposedSampler):  # type: ignore[misc]
             columns = [moved.variables.index(label) for label in source.variables]
             record.sample, record.energy = moved.record.sample[:, columns], moved.record.energy
         return dimod.SampleSet(record, source.variables, source.info, bqm.vartype)
+
+
+def _check_bqm(sampler: Parent, bqm: Any) -> None:
+    if not isinstance(bqm, dimod.BinaryQuadraticModel):
+        raise TypeError(
+            f"{type(sampler).__name__}.sample takes a BinaryQuadraticModel, not "
+            f"{type(bqm).__name__}; for a model with constraints, use "
+            "ADMMInequalityComposite(this_sampler).sample_cqm(cqm)"
+        )

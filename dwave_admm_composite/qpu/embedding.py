@@ -1,6 +1,5 @@
 """Embed once, before the loop."""
 
-import bisect
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
 
 # Uncached, minorminer's clique search exhausts the memory on a clique that fits in one unit cell.
 SMALL_CLIQUE = 8
+NEAR_THE_LARGEST = 1.1  # how far past the quick table a longer search may still reach
 
 
 def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
@@ -57,16 +57,7 @@ def clique_embedding(
         ValueError: If the model does not fit.
     """
     graph, labels = _hardware_graph(qpu), compile_cqm(cqm).bit_labels
-    chains = _clique(len(labels), graph)
-    if len(chains) < len(labels):
-        sizes = range(1, min(len(labels), len(graph) + 1))
-        largest = bisect.bisect_left(sizes, True, key=lambda size: not _clique(size, graph))
-        raise ValueError(
-            f"the model needs {len(labels)} BQM variables, and the largest clique that fits this "
-            f"QPU has {largest}; if the model is sparse, embed interaction_graph(cqm) with "
-            "minorminer, or else use a decomposing sampler as the child"
-        )
-    return dict(zip(labels, chains, strict=True))
+    return dict(zip(labels, _clique(len(labels), graph), strict=True))
 
 
 def _hardware_graph(qpu: Any) -> "networkx.Graph":
@@ -80,14 +71,42 @@ def _hardware_graph(qpu: Any) -> "networkx.Graph":
 
 
 def _clique(size: int, graph: "networkx.Graph") -> list[tuple[int, ...]]:
-    """Return the chains of a clique, or none if it does not fit."""
-    import minorminer.busclique
+    """Return the chains of a clique."""
+    import minorminer
     import networkx
 
-    if not 0 < size <= len(graph):
-        return []
     if size <= SMALL_CLIQUE:
         embedding = minorminer.find_embedding(networkx.complete_graph(size), graph, random_seed=0)
-    else:  # the cache would be written inside the Python installation
-        embedding = minorminer.busclique.find_clique_embedding(size, graph, seed=0, use_cache=False)
+    else:
+        embedding = _searched(size, graph) if size**2 <= len(graph) else {}
+    if len(embedding) < size:
+        table = _quick_table(graph)
+        largest = len(table.largest_clique())
+        embedding = table.find_clique_embedding(size)
+        if largest < size <= NEAR_THE_LARGEST * largest:
+            embedding = _searched(size, graph)
+        if not embedding:
+            raise ValueError(
+                f"the embedding needs {size} BQM variables, and the largest clique that fits this "
+                f"QPU has {largest}; clique_embedding(k, qpu) with a smaller k serves any model, "
+                "in blocks. If the model is sparse, embed interaction_graph(cqm) with minorminer"
+            )
     return [tuple(chain) for chain in embedding.values()]
+
+
+def _searched(size: int, graph: "networkx.Graph") -> Any:
+    """Try many ways around dead couplers. This is slow where it fails."""
+    from minorminer.busclique import find_clique_embedding
+
+    # The cache would be written inside the Python installation.
+    return find_clique_embedding(size, graph, seed=0, use_cache=False)
+
+
+def _quick_table(graph: "networkx.Graph") -> Any:
+    """Return minorminer's table of all sizes, unsaved, for one way around dead couplers."""
+    from minorminer.busclique import busgraph_cache
+
+    table = busgraph_cache(graph, seed=0)
+    table._graph.set_mask_bound(1)
+    table._fetch_cache = lambda name, compute, **_: compute()
+    return table

@@ -11,16 +11,20 @@ from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
 from ..model.encoding import Encoding
 from ..model.problem import Problem
-from ..model.ranges import rounding_error, spacing
+from ..model.ranges import EPSILON, EXACT_INTEGERS, rounding_error, spacing
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
-CLOSED = 1e-9  # the widest relative gap that rounding may excuse
+# The widest gap that rounding may excuse: as a share of the bound, and of the least coefficient.
+CLOSED, UNNOTICED = 1e-9, 1e-6
 ROOF_DUALITY_TERMS = 3_000_000  # quadratic terms that the ascent may solve for, in all
 
 
 class Bound(NamedTuple):
-    """No feasible sample is below `value`; one at `attained` or less meets it, up to rounding."""
+    """No feasible sample is below `value`.
+
+    One whose energy without the offset is at most `attained` meets it, up to rounding.
+    """
 
     value: float
     attained: float
@@ -45,14 +49,18 @@ def _roof_relaxation(problem: Problem, encoding: Encoding) -> Relaxation:
     def minimum(multipliers: Array) -> tuple[float, Array]:
         linear, quadratic, offset = lagrangian.relaxed(multipliers)
         used = np.flatnonzero(quadratic)
-        edges = u[used], v[used], quadratic[used]
-        bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(linear, edges, offset, dimod.BINARY)
         # It truncates biases to 61-bit fractions of their largest sum, which the allowance for
-        # rounding in `Dual` covers. With no bias at all it would divide by zero.
-        value, fixed = roof_duality(bqm) if len(used) or linear.any() else (offset, {})
+        # rounding in `Dual` covers. It overflows on tiny biases, and divides by zero on none.
+        size = np.abs(linear).sum() + np.abs(quadratic).sum()
+        unit = np.ldexp(1.0, np.frexp(size)[1] - 1)
+        edges = u[used], v[used], quadratic[used] / unit
+        bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(linear / unit, edges, 0, dimod.BINARY)
+        value, fixed = roof_duality(bqm) if size else (0.0, {})
         bits = np.full(len(linear), 0.5)  # what the relaxation makes of the undecided ones
         bits[list(fixed)] = list(fixed.values())
-        return value, problem.rows.residual.values(encoding.values(bits[np.newaxis]))[0]
+        return offset + unit * value, problem.rows.residual.values(
+            encoding.values(bits[np.newaxis])
+        )[0]
 
     return minimum
 
@@ -68,5 +76,20 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
         if not (unit.is_integer() and corner.is_integer() and error < 1):
             value -= error
     # The error is the worst over all the domains, and may be too large to call a gap closed.
-    allowance = min(2 * error, CLOSED * abs(value), unit / 2 or math.inf)
-    return Bound(value, value + allowance)
+    allowance = min(2 * error, CLOSED * abs(value), UNNOTICED * _least_coefficient(problem))
+    return Bound(_with_offset(value, problem, unit), value + min(allowance, unit / 2 or math.inf))
+
+
+def _least_coefficient(problem: Problem) -> float:
+    objective = problem.objective
+    biases = np.concatenate([objective.linear.data, objective.products.bias, problem.rows.weight])
+    return float(np.abs(biases[biases != 0]).min(initial=math.inf))
+
+
+def _with_offset(value: float, problem: Problem, unit: float) -> float:
+    """Add the offset, less what adding the terms to it one by one could lose."""
+    offset = problem.offset
+    is_whole = unit > 0 and all(float(part).is_integer() for part in (value, offset, unit))
+    if is_whole and abs(value) + abs(offset) < EXACT_INTEGERS:
+        return value + offset
+    return value + offset - EPSILON * abs(offset) * (problem.objective.num_terms + 1)

@@ -76,7 +76,7 @@ def plan(
         encoding=compiled.encoding,
         child=child,
         make_method=make_method,
-        limits=_limits(options, child.kind.max_iter, len(compiled.encoding.edges[0])),
+        limits=_limits(options, child, len(compiled.encoding.edges[0])),
         polish=polish,
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
@@ -84,7 +84,7 @@ def plan(
     )
 
 
-def _limits(options: Options, budget: int, interactions: int) -> Limits:
+def _limits(options: Options, child: Child, interactions: int) -> Limits:
     max_iter: float
     patience: float
     if options.method == "paper":
@@ -92,12 +92,16 @@ def _limits(options: Options, budget: int, interactions: int) -> Limits:
     elif options.time_limit is not None:
         max_iter = patience = math.inf
     else:
-        max_iter = options.max_iter or budget
+        max_iter = options.max_iter or child.max_iter
         share = LARGE_PATIENCE_SHARE if interactions > LARGE_BQM else PATIENCE_SHARE
         patience = max(LEAST_PATIENCE, round(max_iter * share))
+    is_capped = child.kind.is_paid and options.max_iter is None
+    if is_capped:
+        max_iter = min(max_iter, child.max_iter)
     target = options.target_energy
     return Limits(
         max_iter=options.max_iter or max_iter,
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
+        max_calls=max_iter if is_capped else math.inf,
     )

@@ -8,6 +8,7 @@ import numpy as np
 from ..admm.lagrangian import Duals
 from ..admm.loop import Sampled, Updated
 from ..arrays import Array
+from ..children.bill import Bill
 from ..model.problem import Problem, Scored
 from .pool import Pool
 
@@ -44,22 +45,24 @@ class Iteration:
 class Record:
     """What one start has found. It is complete after every step, so a fault loses nothing."""
 
-    def __init__(self, problem: Problem, start: int, duals: Duals, keep_infeasible: bool) -> None:
+    def __init__(
+        self, problem: Problem, start: int, duals: Duals, bill: Bill, keep_infeasible: bool
+    ) -> None:
         self.start = start
-        self.duals = duals
+        self.duals, self.bill = duals, bill
         self.status = self.error = ""
         self.history: list[Iteration] = []
         self.feasible = Pool(sample_capacity(problem))
         self.near_misses = Pool(NEAR_MISSES)
         self.num_reads = 0
         self.num_satisfying = np.zeros(len(problem.rows))
-        self.child_s = self.polish_s = self.qpu_access_s = 0.0
+        self.child_s = self.polish_s = 0.0
         self._hardness = problem.hardness if keep_infeasible else None
-        self._started = time.perf_counter()
+        self.offset, self._started = problem.offset, time.time()
 
     @property
     def best_energy(self) -> float:
-        """The lowest feasible energy so far; infinite before the first."""
+        """The lowest feasible energy so far, without the offset; infinite before the first."""
         return np.inf if self.feasible.best is None else self.feasible.best.rank
 
     @property
@@ -78,7 +81,6 @@ class Record:
         self.num_reads += int(counts.sum())
         self.num_satisfying += counts @ (scored.violations == 0)
         self.child_s += response.seconds
-        self.qpu_access_s += response.qpu_access_s
 
     def finish_iteration(self, step: Updated) -> Iteration:
         """Add what the polish and the update made of those reads."""
@@ -87,13 +89,17 @@ class Record:
             self._keep(step.polished, np.ones(len(step.polished.x), dtype=int), polished=True)
         return self._refresh(step.residual)
 
+    def fail(self, error: BaseException) -> None:
+        """End on an error, keeping all that was found before it."""
+        self.status, self.error = "child_failed", with_causes(error)
+
     def _refresh(self, residual: float) -> Iteration:
         best = self.feasible.best
         self.history[-1] = replace(
             self.history[-1],
-            best_energy=None if best is None else best.rank,
+            best_energy=None if best is None else best.rank + self.offset,
             residual=residual,
-            seconds=time.perf_counter() - self._started,
+            seconds=time.time() - self._started,
         )
         return self.history[-1]
 
@@ -109,3 +115,9 @@ def sample_capacity(problem: Problem) -> int:
     """Return how many feasible samples a result may hold."""
     terms = len(problem.domains) + problem.objective.num_terms + problem.rows.residual.num_terms
     return min(max(SCORED_TERMS // max(terms, 1), FEWEST_SAMPLES), MOST_SAMPLES)
+
+
+def with_causes(error: BaseException) -> str:
+    """Describe an error and those that led to it; Ocean's own often have no text."""
+    text = ": ".join(filter(None, [type(error).__name__, str(error)]))
+    return text if error.__cause__ is None else f"{text} (caused by {with_causes(error.__cause__)})"

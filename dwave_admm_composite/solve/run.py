@@ -39,7 +39,8 @@ def run(job: Job, options: Options, started: float) -> Outcome:
         raise next(iter(failures.values()))
     verdict, skipped = "interrupted" * is_interrupted, 0 if job.halt.status else endings.count(None)
     entries = merged_samples(records, job.problem)
-    return Outcome(entries, verdict, proven, setup_s, records, failures, skipped)
+    untimed = sum(record.bill.num_untimed for record in records) * job.child.kind.is_paid
+    return Outcome(entries, verdict, proven, setup_s, records, failures, skipped, untimed)
 
 
 def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
@@ -48,4 +49,5 @@ def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
         return Outcome([], "infeasible", None, time.time() - started)
     only = compiled.problem.score(np.empty((1, 0)))
     entry = Entry(only.x[0], float(only.energy[0]), iteration=0, polished=False, num_occurrences=1)
-    return Outcome([entry], "optimal", entry.rank if options.bound else None, time.time() - started)
+    bound = entry.rank + compiled.problem.offset if options.bound else None
+    return Outcome([entry], "optimal", bound, time.time() - started)

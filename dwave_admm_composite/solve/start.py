@@ -1,6 +1,8 @@
 """One start: the loop, recorded and stopped."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -9,7 +11,8 @@ import numpy as np
 from ..admm.lagrangian import Lagrangian
 from ..admm.loop import Polish, Sampled, iterate
 from ..admm.method import Method
-from ..children.child import Child, ChildFailed
+from ..children.calling import Caller, ChildFailed
+from ..children.child import Child
 from ..model.encoding import Encoding
 from ..model.problem import Problem
 from ..polish import load_polish
@@ -35,30 +38,64 @@ class Job:
     halt: Halt = field(default_factory=Halt)
 
 
-def run_start(job: Job, start: int, deadline: float) -> Record:
-    """Iterate until a stopping test fires, or the clock (`time.time`) passes the deadline."""
-    deadline += load_polish() if job.polish else 0
-    rng = np.random.default_rng([job.seed, start])
-    method = job.make_method(rng)
-    record = Record(job.problem, start, method.duals(), job.include_infeasible)
-    try:
-        lagrangian = Lagrangian(job.problem, job.encoding)
-        steps = iterate(lagrangian, job.child, method, _polish(job, rng), rng)
+class Start:
+    """A run that can pause between iterations, and go on in another process.
+
+    Args:
+        deadline: When to stop, by `time.time`.
+    """
+
+    def __init__(self, job: Job, number: int, deadline: float) -> None:
+        self.job, self._number, self._deadline = job, number, deadline
+        self._record: Record | None = None
+
+    def run(self, seconds: float = math.inf) -> Record | None:
+        """Iterate until a stopping test fires, or pause after the given time with no status.
+
+        Returns:
+            The record so far, or None if it is too late to begin.
+        """
+        job = self.job
+        is_late = self._number and time.time() >= self._deadline
+        if self._record is None and (job.halt.status or is_late):
+            return None
+        self._deadline += load_polish() if job.polish else 0
+        record = self._record = self._record or self._begin()
+        try:
+            self._iterate(record, time.time() + seconds)
+        except ChildFailed as failure:
+            (error,) = failure.args
+            if not record.history:
+                raise error from error.__cause__
+            record.fail(error)
+        except KeyboardInterrupt:
+            record.status = job.halt.status = "interrupted"
+        record.duals = self._method.duals()
+        return record
+
+    def _begin(self) -> Record:
+        job, rng = self.job, np.random.default_rng([self.job.seed, self._number])
+        self._method, self._polish = job.make_method(rng), _polish(job, rng)
+        self._caller = Caller(job.child, job.limits.max_calls, rng)
+        self._lagrangian = Lagrangian(job.problem, job.encoding)
+        duals, bill = self._method.duals(), self._caller.bill
+        return Record(job.problem, self._number, duals, bill, job.include_infeasible)
+
+    def _iterate(self, record: Record, pause: float) -> None:
+        steps = iterate(self._lagrangian, self._caller, self._method, self._polish)
+        record.status = self._reason_to_stop(record) if record.history else ""
         while not record.status:
             if isinstance(step := next(steps), Sampled):
                 record.begin_iteration(step)
                 continue
-            _announce(job, record.finish_iteration(step))
-            record.status = job.halt.status or job.limits.reached(record, method, deadline)
-    except ChildFailed as failure:
-        (error,) = failure.args
-        if not record.history:
-            raise error from error.__cause__
-        record.status, record.error = "child_failed", f"{type(error).__name__}: {error}"
-    except KeyboardInterrupt:
-        record.status = job.halt.status = "interrupted"
-    record.duals = method.duals()
-    return record
+            _announce(self.job, record.finish_iteration(step))
+            record.status = self._reason_to_stop(record)
+            if time.time() >= pause:
+                return
+
+    def _reason_to_stop(self, record: Record) -> str:
+        reached = self.job.limits.reached(record, self._method, self._deadline)
+        return self.job.halt.status or reached or "max_iter" * (self._caller.calls_left < 1)
 
 
 def _polish(job: Job, rng: np.random.Generator) -> Polish | None:

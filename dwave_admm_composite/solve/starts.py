@@ -2,17 +2,20 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from .legs import FirstLeg, Leg
 from .options import Options
 from .record import Iteration, Record
-from .start import Job, run_start
+from .start import Job, Start
+from .stopping import Halt
 
 Ending = Record | Exception | None  # None for a start that never began
+POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
 
 
 def run_starts(job: Job, options: Options, deadline: float) -> list[Ending]:
@@ -44,10 +47,14 @@ def _in_sequence(job: Job, num_starts: int, deadline: float) -> list[Ending]:
     """Run the starts here, giving each an equal share of the time left."""
     endings: list[Ending] = []
     with suppress(KeyboardInterrupt):
-        for start in range(num_starts):
+        for number in range(num_starts):
             now = time.time()
-            share = now + (deadline - now) / (num_starts - start)
-            endings.append(_ending(partial(_run_unless_late, job, start, share)))
+            try:
+                endings.append(
+                    Start(job, number, now + (deadline - now) / (num_starts - number)).run()
+                )
+            except Exception as error:
+                endings.append(error)
         return endings
     job.halt.status = "interrupted"
     return endings
@@ -57,35 +64,72 @@ def _on_executor(
     job: Job, num_starts: int, deadline: float, executor: Executor, on_done: Callable[[], object]
 ) -> list[Ending]:
     """Submit the starts, all with one deadline, and wait for them."""
-    futures: list[Future[Record | None]] = []
-    try:
-        for start in range(num_starts):
-            # A partial is opaque to Dask, which would otherwise take the job apart.
-            futures.append(executor.submit(partial(_run_unless_late, job, start, deadline)))
-        for _ in as_completed(futures):
-            on_done()
-    except KeyboardInterrupt:
-        job.halt.status = "interrupted"
-        for future in futures:
-            future.cancel()
-    return [None if future.cancelled() else _awaited(future) for future in futures]
+    relay = _Relay(job.halt, executor, num_starts, on_done)
+    with suppress(KeyboardInterrupt):
+        for number in range(num_starts):
+            relay.submit(number, FirstLeg(Start(job, number, deadline)))
+        return relay.finish()
+    job.halt.status = "interrupted"
+    relay.cancel_queued()
+    while True:
+        try:
+            return relay.finish()
+        except KeyboardInterrupt:
+            relay.give_up_on_one()
 
 
-def _run_unless_late(job: Job, start: int, deadline: float) -> Record | None:
-    if start and (job.halt.status or time.time() >= deadline):
-        return None
-    return run_start(job, start, deadline)
+class _Relay:
+    """Keeps each start's latest record, and hands its next leg to the executor."""
 
+    def __init__(
+        self, halt: Halt, executor: Executor, num_starts: int, on_done: Callable[[], object]
+    ) -> None:
+        self._halt, self._executor, self._on_done = halt, executor, on_done
+        self._endings: list[Ending] = [None] * num_starts
+        self._pending: dict[Future[Leg], int] = {}
 
-def _awaited(future: Future[Record | None]) -> Ending:
-    try:
-        return _ending(future.result)
-    except KeyboardInterrupt:  # a second Ctrl-C gives up on this start alone
-        return None
+    def submit(self, number: int, task: Callable[[], Leg]) -> None:
+        try:
+            self._pending[self._executor.submit(task)] = number
+        except Exception as error:  # the pool is broken, or shut down
+            self._fail(number, error)
 
+    def finish(self) -> list[Ending]:
+        while self._pending:
+            for future in wait(self._pending, POLL_SECONDS, FIRST_COMPLETED).done:
+                self._collect(future)
+        for ending in self._endings:
+            if isinstance(ending, Record):
+                ending.status = ending.status or "interrupted"
+        return self._endings
 
-def _ending(get: Callable[[], Record | None]) -> Ending:
-    try:
-        return get()
-    except Exception as error:
-        return error
+    def cancel_queued(self) -> None:
+        # Dask marks nothing as running, and would cancel the running legs too.
+        if any(future.running() for future in self._pending):
+            self._pending = {f: number for f, number in self._pending.items() if not f.cancel()}
+
+    def give_up_on_one(self) -> None:
+        if self._pending:
+            self._pending.popitem()[0].cancel()
+
+    def _collect(self, future: Future[Leg]) -> None:
+        number = self._pending[future]
+        error = CancelledError() if future.cancelled() else future.exception()
+        record, rest = future.result() if error is None else (None, None)
+        self._endings[number] = record or self._endings[number]
+        del self._pending[future]  # only now, lest Ctrl-C come in between
+        if isinstance(error, KeyboardInterrupt) or (record and record.status == "interrupted"):
+            self._halt.status = "interrupted"
+        elif isinstance(error, Exception):
+            self._fail(number, error)
+        elif rest and not self._halt.status:
+            return self.submit(number, rest)
+        self._on_done()
+
+    def _fail(self, number: int, error: Exception) -> None:
+        if self._halt.status == "interrupted":  # workers die of Ctrl-C, too
+            return
+        if isinstance(record := self._endings[number], Record):
+            record.fail(error)
+        else:
+            self._endings[number] = error

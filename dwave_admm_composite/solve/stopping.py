@@ -8,6 +8,7 @@ from ..admm.method import Method
 from .record import Record
 
 ENERGY_ROUNDING = 1e-12  # relative; a sum of the same terms in another order still hits a target
+OFFSET_ULPS = 4  # the same, for terms that were added to a large constant
 
 MESSAGES = {
     "interrupted": "interrupted; the samples so far are returned",
@@ -38,14 +39,15 @@ class Limits:
     max_iter: float
     patience: float
     target_energy: float
-    optimal_energy: float = -math.inf
+    max_calls: float  # retries included
+    optimal_energy: float = -math.inf  # without the offset
 
     def reached(self, record: Record, method: Method, deadline: float) -> str:
         """Return the status to stop with, or an empty string."""
         best, done = record.feasible.best, len(record.history)
         if best is not None and best.rank <= self.optimal_energy:
             return "optimal"
-        if best is not None and best.rank - ENERGY_ROUNDING * abs(best.rank) <= self.target_energy:
+        if best is not None and _least_reading(best.rank, record.offset) <= self.target_energy:
             return "target"
         if method.converged:
             return "converged"
@@ -55,3 +57,7 @@ class Limits:
             return "max_iter"
         # Another iteration may overrun the deadline by its call to the child, and no more.
         return "time_limit" if time.time() + record.overhead_s >= deadline else ""
+
+
+def _least_reading(energy: float, offset: float) -> float:
+    return energy - ENERGY_ROUNDING * abs(energy) + offset - OFFSET_ULPS * math.ulp(offset)

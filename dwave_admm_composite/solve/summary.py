@@ -1,9 +1,10 @@
 """What a run says about itself: `info["admm"]` and the warnings."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+import dimod
 import numpy as np
 
 from ..admm import paper
@@ -11,7 +12,7 @@ from ..arrays import Array
 from ..model.compile import Compiled
 from .plan import Given
 from .pool import Entry
-from .record import Iteration, Record
+from .record import Iteration, Record, with_causes
 from .stopping import DECISIVE, MESSAGES
 
 NAMED_CONSTRAINTS = 5  # most that one warning lists
@@ -28,6 +29,7 @@ class Outcome:
     records: list[Record] = field(default_factory=list)
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
+    num_untimed: int = 0  # paid calls that came back without their timing
 
     @property
     def best(self) -> Record:
@@ -40,6 +42,13 @@ class Outcome:
         decisive = set(DECISIVE) & {record.status for record in self.records}
         return self.verdict or min(decisive, key=DECISIVE.index, default=self.best.status)
 
+    def bounded_by(self, sampleset: dimod.SampleSet) -> "Outcome":
+        """Keep the bound below the energies as dimod sums them, which may round differently."""
+        if self.lower_bound is None:
+            return self
+        energies = sampleset.record.energy[sampleset.record.is_feasible]
+        return replace(self, lower_bound=float(energies.min(initial=self.lower_bound)))
+
     def total(self, name: str) -> Any:
         """Sum one of the records' counters."""
         return sum(getattr(record, name) for record in self.records)
@@ -51,6 +60,7 @@ def describe(
     """Return `info["admm"]`, in plain types that survive JSON."""
     history = [iteration for record in outcome.records for iteration in record.history]
     multipliers, rho = _duals(outcome, compiled, given)
+    bills = [record.bill for record in outcome.records]
     return {
         "method": method,
         "seed": seed,
@@ -63,8 +73,15 @@ def describe(
         "lower_bound": outcome.lower_bound,
         "num_bqm_variables": len(compiled.encoding),
         "num_bqm_interactions": len(compiled.encoding.edges[0]),
-        "timing": {"total_s": total_s, "setup_s": outcome.setup_s}
-        | {name: float(outcome.total(name)) for name in ("child_s", "polish_s", "qpu_access_s")},
+        "problem_ids": [name for bill in bills for name in bill.problem_ids],
+        "timing": {
+            "total_s": total_s,
+            "setup_s": outcome.setup_s,
+            "child_s": float(outcome.total("child_s")),
+            "polish_s": float(outcome.total("polish_s")),
+            "qpu_access_s": float(sum(bill.qpu_access_s for bill in bills)),
+            "charge_s": float(sum(bill.charge_s for bill in bills)),
+        },
         "history": {
             column.name: [getattr(iteration, column.name) for iteration in history]
             for column in fields(Iteration)
@@ -77,6 +94,11 @@ def complaints(
 ) -> Iterator[str]:
     """Describe whatever went wrong."""
     yield from _faults(outcome)
+    if outcome.num_untimed:
+        yield (
+            f"the child dropped the timing of {outcome.num_untimed} paid calls, so qpu_access_s "
+            "and problem_ids are incomplete; Leap's dashboard has the full bill"
+        )
     if len(compiled.impossible):
         names = ", ".join(repr(labels[row]) for row in compiled.impossible[:NAMED_CONSTRAINTS])
         yield (
@@ -89,7 +111,7 @@ def complaints(
 
 def _faults(outcome: Outcome) -> Iterator[str]:
     for start, error in outcome.failures.items():
-        yield f"start {start} failed and has no samples: {type(error).__name__}: {error}"
+        yield f"start {start} failed and has no samples: {with_causes(error)}"
     for record in outcome.records:
         if record.error:
             when = f"after iteration {len(record.history)} of start {record.start}"

@@ -1,5 +1,6 @@
 """Each child has to reach the optimum with default arguments."""
 
+import warnings
 from functools import partial
 
 import dimod
@@ -8,12 +9,14 @@ import minorminer
 import neal
 import pytest
 from dwave import preprocessing, samplers, system
+from dwave.embedding import majority_vote
 from dwave.system.samplers import clique
 from helpers import assert_sound, exact_optimum, solve
 
 from benchmarks import gurobi
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import (
+    ADMMWarning,
     BoltzmannComposite,
     MinimizeEnergyComposite,
     clique_embedding,
@@ -24,6 +27,9 @@ CQM = random_qkp(14, 0.6, seed=5)
 SHAPES = {"chimera": [4, 4, 4], "pegasus": [3], "zephyr": [2, 4]}
 SA = samplers.SimulatedAnnealingSampler
 SEARCH = {"find_embedding": partial(minorminer.find_embedding, random_seed=1, tries=1)}
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:the child dropped the timing")
 
 
 def fixed(qpu):
@@ -93,6 +99,8 @@ def test_clique_sampler(topology, optimum, monkeypatch):
     sampler = system.DWaveCliqueSampler()
     sampler.child.parameter_warnings = False
     assert_solves(sampler, optimum)
+    with warnings.catch_warnings(action="error", category=ADMMWarning):
+        solve(CQM, sampler, max_iter=1, chain_strength=50.0, chain_break_method=majority_vote)
 
 
 def test_a_decomposing_child_takes_a_model_larger_than_the_qpu():
@@ -105,6 +113,6 @@ def test_a_decomposing_child_takes_a_model_larger_than_the_qpu():
         | hybrid.QPUSubproblemExternalEmbeddingSampler(qpu_sampler=qpu, num_reads=10)
         | hybrid.SplatComposer()
     )
-    result = solve(cqm, hybrid.HybridSampler(hybrid.Loop(step, max_iter=6)))
+    result = solve(cqm, hybrid.HybridSampler(hybrid.Loop(step, max_iter=6)), max_iter=30)
     assert_sound(result, cqm)
     assert result.first.energy <= 0.99 * gurobi.solve(cqm, "linearized").energy

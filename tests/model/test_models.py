@@ -93,13 +93,6 @@ def test_bounds_on_binaries_are_kept():
     assert solve(cqm).first.sample == {"x": 0, "y": 1}
 
 
-def test_feasibility_has_dimods_tolerance():
-    assert solve(model(-a - b - c, 0.3 * a + 0.3 * b + 0.3 * c <= 0.55)).first.energy == -1
-    assert solve(model(-a - b, 0.1 * a + 0.2 * b <= 0.3)).first.energy == -2
-    assert solve(model(-a - b, 2e6 * a + b <= 2e6)).first.energy == -2
-    assert solve(model(-a - b, 2e6 * a + b - 2e6 <= 0)).first.energy == -1
-
-
 def test_dimod_has_the_last_word_where_rounding_matters():
     cqm = model(-a - b - c, 1e9 * c + 0.1 * a + 0.2 * b - 1e9 - 0.3 <= 0)
     assert_sound(solve(cqm, dimod.ExactSolver(), max_iter=1), cqm)

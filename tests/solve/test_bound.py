@@ -1,5 +1,8 @@
 """The proven bound, against exact answers."""
 
+from fractions import Fraction
+from itertools import product
+
 import dimod
 import numpy as np
 import pytest
@@ -45,8 +48,51 @@ def test_rounding_over_a_huge_domain_closes_no_gap():
     assert result.info["admm"]["lower_bound"] <= -3.8
 
 
-def test_the_bound_allows_for_dimods_tolerance():
+def test_the_bound_holds_where_dimods_tolerance_is_wide():
     a, b = dimod.Binaries("ab")
     cqm = model(-1e7 * a - 4.5 * b, 2e6 * a + b <= 2e6)
     result = solve(cqm, bound=True)
-    assert result.info["admm"]["lower_bound"] <= result.first.energy == -1e7 - 4.5
+    assert result.info["admm"]["lower_bound"] <= result.first.energy == -1e7
+
+
+def knapsack_in(unit, constant, seed, is_quadratic):
+    """Return a model, and a function that gives a sample's exact energy."""
+    rng, x = np.random.default_rng(seed), list(dimod.Binaries(range(9)))
+    values, weights = unit * rng.random(9), rng.integers(1, 20, 9)
+    pair = unit * rng.random() * is_quadratic
+    cqm = model(constant - values @ x + pair * x[0] * x[1], weights @ x <= weights.sum() // 2)
+
+    def energy(bits):
+        terms = [constant, pair * bits[0] * bits[1], *(-values * bits)]
+        return sum(map(Fraction, terms))
+
+    states = (bits for bits in product((0, 1), repeat=9) if weights @ bits <= weights.sum() // 2)
+    return cqm, energy, min(map(energy, states))
+
+
+@pytest.mark.filterwarnings("ignore:no feasible")
+@pytest.mark.parametrize("unit", [1e-310, 1e-290, 1e-160, 1e-9, 1, 1e12, 1e90])
+@pytest.mark.parametrize("shift", [0, 1e13, -1e13])
+@pytest.mark.parametrize("is_quadratic", [False, True])
+def test_bounds_and_proofs_are_true_at_every_scale(unit, shift, is_quadratic):
+    for seed in range(3):
+        cqm, energy, optimum = knapsack_in(unit, shift * unit, seed, is_quadratic)
+        result = solve(
+            cqm, bound=True, max_iter=2, num_reads=1, polish=False, include_infeasible=True
+        )
+        assert optimum - 4 * Fraction(unit) <= result.info["admm"]["lower_bound"] <= optimum
+        if status(result) == "optimal":
+            assert energy(result.record.sample[0]) == optimum
+
+
+def test_a_huge_term_closes_no_gap():
+    a, b, c = dimod.Binaries("abc")
+    cqm = model(-1e13 * a - 0.07 * b - 0.03 * c, a + b + c <= 2)
+    assert status(solve(cqm, scripted_child([[1, 0, 1]]), bound=True, polish=False)) == "stalled"
+
+
+def test_a_huge_constant_hits_no_target():
+    a, b = dimod.Binaries("ab")
+    cqm, options = model(1e13 - a - 2 * b, a + b <= 1), {"target_energy": 1e13 - 2, "polish": False}
+    assert status(solve(cqm, scripted_child([[1, 0]]), **options)) == "stalled"
+    assert status(solve(cqm, scripted_child([[0, 1]]), **options)) == "target"

@@ -15,8 +15,9 @@ from dwave_admm_composite import (
 INFO_KEYS = {
     *("method", "seed", "num_iterations", "status", "message", "multipliers", "rho"),
     *("satisfied_fraction", "lower_bound", "num_bqm_variables", "num_bqm_interactions"),
-    *("timing", "history"),
+    *("timing", "history", "problem_ids"),
 }
+TIMING_KEYS = {"total_s", "setup_s", "child_s", "polish_s", "qpu_access_s", "charge_s"}
 
 
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
@@ -33,7 +34,7 @@ def test_info_has_the_same_keys_and_survives_storage(cqm, child):
     result = solve(cqm, child, max_iter=3, bound=True)
     info = result.info["admm"]
     assert info.keys() == INFO_KEYS
-    assert info["timing"].keys() == {"total_s", "setup_s", "child_s", "polish_s", "qpu_access_s"}
+    assert info["timing"].keys() == TIMING_KEYS
     assert {len(column) for column in info["history"].values()} == {info["num_iterations"]}
     text = json.dumps(result.to_serializable(), allow_nan=False)
     loaded = dimod.SampleSet.from_serializable(json.loads(text))

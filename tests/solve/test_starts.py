@@ -1,14 +1,20 @@
 """num_starts and executor."""
 
 import multiprocessing
+import os
+import signal
+import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 
+import dimod
 import pytest
+from dwave.system import FixedEmbeddingComposite, LazyFixedEmbeddingComposite
 from helpers import assert_sound, exact_child, failing_child, small_knapsack, solve, status
 
-from dwave_admm_composite import ADMMWarning, random_qkp
-from dwave_admm_composite.solve import starts
+from benchmarks.solvers import mock_qpu
+from dwave_admm_composite import ADMMWarning, clique_embedding, random_qkp
 
 
 @contextmanager
@@ -69,16 +75,53 @@ def test_starts_that_never_began_are_reported():
     assert result.info["admm"]["num_iterations"] == 1
 
 
-def test_ctrl_c_while_waiting_stops_the_threads_and_keeps_their_samples(monkeypatch):
-    begun = multiprocessing.Event()
+@pytest.mark.parametrize("name", EXECUTORS)
+def test_ctrl_c_keeps_the_finished_iterations(name, tmp_path):
+    def mark(iteration):  # wherever it runs
+        (tmp_path / f"{iteration.start}-{iteration.iteration}").touch()
 
-    def interrupted(futures):
-        begun.wait()
-        raise KeyboardInterrupt
+    def interrupt():
+        while not (tmp_path / "0-3").exists():
+            time.sleep(0.01)
+        signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(starts, "as_completed", interrupted)
-    options = {"num_starts": 4, "time_limit": 600, "callback": lambda iteration: begun.set()}
-    with ThreadPoolExecutor(1) as executor:
-        result = solve(small_knapsack(), exact_child(), executor=executor, **options)
+    options = {"num_starts": 2, "time_limit": 600, "callback": mark, "polish": False}
+    with EXECUTORS[name]() as executor:
+        threading.Thread(target=interrupt, daemon=True).start()
+        result = solve(small_knapsack(), executor=executor, **options)
     assert (status(result), result.first.energy) == ("interrupted", -9)
+    assert result.info["admm"]["num_iterations"] == len(list(tmp_path.iterdir()))
+
+
+def test_ctrl_c_begins_no_queued_start():
+    options = {"num_starts": 4, "time_limit": 600}
+
+    def interrupt(iteration):
+        if iteration.iteration == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    with ThreadPoolExecutor(1) as executor:
+        result = solve(small_knapsack(), executor=executor, callback=interrupt, **options)
     assert set(result.info["admm"]["history"]["start"]) == {0}
+
+
+def test_a_worker_that_dies_loses_no_earlier_leg():
+    def die(iteration):
+        if iteration.iteration == 2:
+            os._exit(1)
+
+    with EXECUTORS["processes"]() as pool, pytest.warns(ADMMWarning, match="BrokenProcessPool"):
+        result = solve(
+            small_knapsack(), dimod.ExactSolver(), executor=pool, callback=die, polish=False
+        )
+    assert (result.first.energy, result.info["admm"]["num_iterations"]) == (-9, 1)
+
+
+def test_embedding_composites_in_other_processes():
+    cqm, qpu = small_knapsack(), mock_qpu("pegasus", [2])
+    options = {"max_iter": 3, "polish": False}
+    with EXECUTORS["processes"]() as pool:
+        with pytest.raises(TypeError, match=r"pickling.*ThreadPoolExecutor"):
+            solve(cqm, FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)), executor=pool)
+        result = solve(cqm, LazyFixedEmbeddingComposite(qpu), executor=pool, **options)
+    assert len(result.info["admm"]["problem_ids"]) == 3

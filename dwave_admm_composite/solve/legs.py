@@ -1,0 +1,80 @@
+"""A start's journey through other processes, in legs.
+
+A worker may die of the same Ctrl-C as its client, and Dask can neither stop a task nor save one
+that it cancels. So a worker runs a start for a short leg and sends all of it back.
+"""
+
+import math
+import pickle
+import time
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from .record import Record
+from .start import Start
+
+LEG_SECONDS = 0.5
+PACKING_SHARE = 0.05  # of a leg, at most; a large model gets longer legs
+
+
+class Leg(NamedTuple):
+    """What a worker returns."""
+
+    record: Record | None
+    rest: "partial[Leg] | None" = None  # the task that goes on from here
+
+
+class FirstLeg:
+    """A task that runs a start to its end in this process, or for one leg in any other."""
+
+    def __init__(self, start: Start) -> None:
+        self._start = start
+        self._shipped: tuple[Any, ...] = ()
+
+    def __call__(self) -> Leg:
+        return Leg(self._start.run())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An executor that meets an error here would report it as a fault of its own.
+        try:
+            self._shipped = self._shipped or (_run_leg, _packed(self._start), 0.0)
+        except Exception as error:
+            self._shipped = _refuse, repr(error)
+        return partial, self._shipped
+
+
+def _run_leg(packed: bytes, seconds: float) -> Leg:
+    try:
+        start = pickle.loads(packed)
+    except Exception as error:
+        return _refuse(repr(error))
+    record = start.run(seconds)
+    if record is None or record.status:
+        return Leg(record)
+    try:
+        began, packed = time.time(), _packed(start)
+        pickle.loads(packed)
+    except KeyboardInterrupt:
+        record.status = "interrupted"
+        return Leg(record)
+    except Exception:  # a lazy composite no longer pickles once it has its embedding
+        return Leg(start.run(math.inf))
+    seconds = max(LEG_SECONDS, (time.time() - began) / PACKING_SHARE)
+    return Leg(record, partial(_run_leg, packed, 0.0 if start.job.child.kind.is_paid else seconds))
+
+
+def _packed(start: Start) -> bytes:
+    with suppress(Exception):  # as Dask does, take lambdas and a script's functions by value
+        return bytes(cloudpickle.dumps(start))
+    return pickle.dumps(start)
+
+
+def _refuse(cause: str) -> Leg:
+    raise TypeError(
+        f"the child or the callback does not survive pickling ({cause}), so it cannot run in "
+        "another process. That is so of DWaveSampler and FixedEmbeddingComposite. Use a "
+        "ThreadPoolExecutor, which suits a child that waits for a QPU"
+    )
