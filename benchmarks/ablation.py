@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.polish import load_polish
+from dwave_admm_composite.solve.kernels import load_kernels
 
 from . import instances
 from .solvers import admm
@@ -44,7 +44,7 @@ SWITCHES = OF_THE_RULE | OF_THE_POLISH
 def measure(instance, seconds, switches):
     """Return a record for each switch, with the polish and, where that matters, without."""
     cqm, records = instance.load(), []
-    load_polish()
+    load_kernels()
     for name in switches:
         for polish in (True, False) if name in OF_THE_RULE else (True,):
             with ExitStack() as stack:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dwave_admm_composite.polish import load_polish
+from dwave_admm_composite.solve.kernels import load_kernels
 
 from . import gurobi, instances
 from .figures import plot_gap_against_time
@@ -26,7 +26,7 @@ def measure(instance, solver, time_limit, seed):
     if time_limit == "family":
         time_limit = FAMILY_SECONDS.get(instance.family, OTHER_SECONDS)
     cqm = instance.load()
-    load_polish()
+    load_kernels()
     started = time.perf_counter()
     try:
         result = SOLVERS[solver](cqm, time_limit and float(time_limit), instance.target, seed)

@@ -14,7 +14,7 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
-from dwave_admm_composite.polish import load_polish
+from dwave_admm_composite.solve.kernels import load_kernels
 
 from . import instances
 from .tables import markdown
@@ -41,7 +41,7 @@ def sparse_model(size):
 def cost(kind, size):
     """Solve one model and return a row of the table. The memory is the whole process's peak."""
     cqm = sparse_model(size) if kind == "sparse" else random_qkp(size, 1.0, seed=1)
-    load_polish()
+    load_kernels()
     sampler = ADMMInequalityComposite(SimulatedAnnealingSampler())
     result = sampler.sample_cqm(cqm, max_iter=ITERATIONS, seed=1)
     info, megabytes = result.info["admm"], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
@@ -55,7 +55,7 @@ def first_compilation():
     """Return the seconds that Numba takes with an empty cache."""
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
-        return load_polish()
+        return load_kernels()
 
 
 def thread_gain(instance):
@@ -65,7 +65,7 @@ def thread_gain(instance):
         ADMMInequalityComposite(SimulatedAnnealingSampler()),
         [],
     )
-    load_polish()
+    load_kernels()
     for threads in (1, 2):
         with ThreadPoolExecutor(threads) as executor:
             started = time.perf_counter()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.polish import load_polish
+from dwave_admm_composite.solve.kernels import load_kernels
 
 from . import gurobi, instances
 from .solvers import SOLVERS
@@ -56,7 +56,7 @@ def main(arguments=None):
     parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS")
     parser.add_argument("--seeds", type=int, default=3, help="our time is the median of these")
     flags = parser.parse_args(arguments)
-    load_polish()
+    load_kernels()
     found = instances.from_folder(flags.folder, ["qkp"])
     cases = [(instance, flags.time_limit, flags.seeds) for instance in found]
     records = [record for record in run_all(measure, cases, 1, "instances") if record]

@@ -10,9 +10,9 @@ from typing import Any
 
 import dimod
 
-from .children.keywords import unknown_warnings
+from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
-from .model.compile import compile_cqm
+from .model.compile import check_whole, compile_cqm
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
 from .solve.record import Iteration
@@ -85,6 +85,7 @@ class ADMMInequalityComposite(Parent):
         callback: Callable[[Iteration], object] | None = None,
         progress: bool = False,
         child_parameters: Mapping[str, Any] | None = None,
+        block_size: int | None = None,
         **parameters: Any,
     ) -> dimod.SampleSet:
         """Sample feasible solutions of a constrained quadratic model.
@@ -113,6 +114,8 @@ class ADMMInequalityComposite(Parent):
             callback: Called with an `Iteration` after each one. It may raise `StopIteration`.
             progress: Show a progress bar.
             child_parameters: Keywords for the child whose names clash with the ones above.
+            block_size: The most variables in one BQM for the child. A larger model is solved a
+                block of moves at a time. By default, blocks are used where the child needs them.
             **parameters: Keywords for the child, such as `num_reads`.
 
         Returns:
@@ -134,6 +137,8 @@ class ADMMInequalityComposite(Parent):
 
         compiled, labels = compile_cqm(cqm), list(cqm.constraints)
         given = check_against_model(options, compiled.original, labels)
+        if method == "paper" or names_variables(parameters):
+            check_whole(compiled, cqm)
         if len(compiled.encoding):
             job = plan(options, compiled, given, self._child, parameters, seed)
             outcome = run(job, options, started)

@@ -1,13 +1,12 @@
-"""The augmented Lagrangian as a QUBO on a fixed graph."""
+"""The augmented Lagrangian as a QUBO over a block of moves."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.encoding import Encoding, Qubo
-from ..model.expressions import Products, pair_positions
-from ..model.graph import gram
+from ..arrays import Array, Sparse
+from ..model.block import Block, Qubo
+from ..model.graph import DENSE_SHARE, gram, sorted_nonzeros
 from ..model.problem import Problem
 
 
@@ -27,62 +26,73 @@ class Lagrangian:
     quadratic.
     """
 
-    def __init__(self, problem: Problem, encoding: Encoding) -> None:
-        self.problem, self.encoding = problem, encoding
-        self._residual = problem.rows.residual
-        self._columns = self._residual.linear.T
-        self._size = len(problem.domains)
-        objective = problem.objective
-        self._constant = objective.constant[0]
-        self._linear = objective.linear.toarray()[0]
-        self._products = self._gather(self._slots(objective.products), objective.products.bias)
-        self._row_slots = self._slots(self._residual.products)
-        self._rho: Array | None = None
-        self._penalty = np.empty(0)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._residual = problem, problem.rows.residual
+        self._costs = problem.objective.linear.toarray()[0]
+        self._triangle = problem.objective.triangle(np.ones(1))
+        self._columns = self._residual.linear.T.tocsr()
+        self._is_linear = not self._residual.is_quadratic.any()
+        # What a block keeps from call to call, if no row is quadratic.
+        self._moves: Sparse = None
+        self._products: Sparse = None
+        self._effects: Sparse = None
 
-    def augmented(self, duals: Duals) -> Qubo:
+    def augmented(self, duals: Duals, block: Block) -> Qubo:
         """Return the QUBO of the x-step."""
         z, multipliers, rho, point = duals
-        slope, intercept = self._residual.jacobian(point), self._residual.constant
-        is_linear = not len(self._row_slots)
-        if not is_linear:
-            intercept = self._residual.at(point) - slope @ point
-        if not is_linear or self._rho is None or not np.array_equal(rho, self._rho):
-            self._rho, self._penalty = rho.copy(), self._squared_rows(gram(slope, rho))
-        constant, linear, products = self._relaxed_terms(multipliers)
-        shift = intercept - z
-        return self._qubo(
-            constant + self.problem.offset - multipliers @ z + rho @ shift**2 / 2,
-            linear + (self._columns if is_linear else slope.T) @ (rho * shift),
-            products + self._penalty,
+        value, slope, products = self._plain(multipliers, block)
+        tangent = self._residual.tangent(point)
+        if self._effects is None:
+            self._effects = tangent.linear @ block.moves.T
+        gap = tangent.at(block.origin) - z
+        return _qubo(
+            self.problem.offset + value - multipliers @ z + rho @ gap**2 / 2,
+            slope + (rho * gap) @ self._effects,
+            products + gram(self._effects, rho),
+            block.edges,
         )
 
-    def relaxed(self, multipliers: Array) -> Qubo:
-        """Return the QUBO of the plain Lagrangian, `f(x) + sum(lambda * r(x))`."""
-        return self._qubo(*self._relaxed_terms(multipliers))
+    def relaxed(self, multipliers: Array, block: Block) -> Qubo:
+        """Return the QUBO of the plain Lagrangian, `f(x) + sum(lambda * r(x))`, less the offset."""
+        return _qubo(*self._plain(multipliers, block), block.edges)
 
-    def _relaxed_terms(self, multipliers: Array) -> tuple[float, Array, Array]:
-        products, terms = self._products, self._residual.products
-        if len(self._row_slots):
-            products = products + self._gather(self._row_slots, terms.bias * multipliers[terms.row])
-        constant = self._constant + multipliers @ self._residual.constant
-        return constant, self._linear + self._columns @ multipliers, products
+    def reduced_costs(self, multipliers: Array, x: Array, moves: Sparse) -> Array:
+        """Return what each move adds to the plain Lagrangian, less products within the move."""
+        _, gradient, triangle = self._expanded(multipliers, x)
+        costs: Array = moves @ gradient
+        if (squares := triangle.diagonal()).any():
+            costs += moves.power(2) @ squares
+        return costs
 
-    # Products are kept in one vector: each variable's square, then the encoding's pairs.
+    def _plain(self, multipliers: Array, block: Block) -> tuple[float, Array, Sparse | Array]:
+        """Return the plain Lagrangian's value, gradient and Hessian in a block's bits, at b = 0."""
+        value, gradient, triangle = self._expanded(multipliers, block.origin)
+        if block.moves is not self._moves or not self._is_linear:
+            products = block.moves @ triangle @ block.moves.T
+            if products.nnz > DENSE_SHARE / 4 * products.shape[0] ** 2:
+                products = products.toarray()
+            self._moves, self._products, self._effects = block.moves, products + products.T, None
+        return value, block.moves @ gradient, self._products
 
-    def _qubo(self, constant: float, linear: Array, products: Array) -> Qubo:
-        return self.encoding.qubo(constant, linear, products[: self._size], products[self._size :])
+    def _expanded(self, multipliers: Array, x: Array) -> tuple[float, Array, Sparse]:
+        """Return the plain Lagrangian's value and gradient at x, and its products."""
+        triangle, linear = self._triangle, self._costs + self._columns @ multipliers
+        if not self._is_linear:
+            triangle = triangle + self._residual.triangle(multipliers)
+        bend = triangle @ x + x @ triangle if triangle.nnz and x.any() else 0.0
+        constant = self.problem.objective.constant[0] + multipliers @ self._residual.constant
+        return constant + (linear + bend / 2) @ x, linear + bend, triangle
 
-    def _squared_rows(self, hessian: Array) -> Array:
-        # Copies, because SciPy fails on index arrays that came through pickle.
-        u, v = (ends.copy() for ends in self.encoding.pairs)
-        return np.concatenate([hessian.diagonal() / 2, hessian[u, v] if len(u) else []])
 
-    def _slots(self, products: Products) -> Array:
-        if not len(products.bias):
-            return np.empty(0, dtype=np.int64)
-        pair = pair_positions(self.encoding.pairs, products.u, products.v)
-        return np.where(products.u == products.v, products.u, self._size + pair)
-
-    def _gather(self, slots: Array, biases: Array) -> Array:
-        return np.bincount(slots, biases, self._size + len(self.encoding.pairs[0])).astype(float)
+def _qubo(
+    value: float, slope: Array, hessian: Sparse | Array, edges: tuple[Array, Array] | None
+) -> Qubo:
+    """Write `value + slope @ b + b @ hessian @ b / 2` for bits, which are their own squares."""
+    if edges is None:
+        u, v = sorted_nonzeros(hessian)
+        edges = u[u < v], v[u < v]
+    elif not isinstance(hessian, np.ndarray):
+        hessian.sort_indices()  # makes looking up entries a binary search
+    # Copies, because SciPy fails on index arrays that came through pickle.
+    biases = hessian[edges[0].copy(), edges[1].copy()] if len(edges[0]) else np.empty(0)
+    return Qubo(slope + hessian.diagonal() / 2, edges, biases, float(value))

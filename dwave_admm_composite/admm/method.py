@@ -6,21 +6,31 @@ import numpy as np
 
 from ..arrays import Array
 from ..children.child import Guidance
+from ..model.block import Block
 from ..model.problem import Scored
 from .lagrangian import Duals
 
 
+class XStep(NamedTuple):
+    """What the child is to minimise next, and how."""
+
+    block: Block
+    duals: Duals
+    guidance: Guidance | None  # None leaves the child alone
+
+
 class Reads(NamedTuple):
-    """One call's distinct samples, by rising BQM energy, and how often each was read."""
+    """One call's distinct samples by rising BQM energy, how often each was read, and its bits."""
 
     scored: Scored
     counts: Array
+    bits: Array
 
     def lowest(self, count: int) -> "Reads":
         """Return the first `count` reads. A child may list every state, good or bad."""
         if len(self.counts) <= count:
             return self
-        return Reads(self.scored.take(np.arange(count)), self.counts[:count])
+        return Reads(self.scored.take(np.arange(count)), self.counts[:count], self.bits[:count])
 
 
 class Method(Protocol):
@@ -30,10 +40,10 @@ class Method(Protocol):
     converged: bool
 
     def duals(self) -> Duals:
-        """Return what the next x-step holds fixed."""
+        """Return z, the multipliers and rho as they stand."""
 
-    def guidance(self) -> Guidance | None:
-        """Return advice for the child, or None to leave it alone."""
+    def x_step(self) -> XStep:
+        """Return the next task for the child."""
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Learn from one iteration's samples. `polished` is None if the polish is off."""

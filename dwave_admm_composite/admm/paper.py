@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..arrays import Array
-from ..model.problem import Problem, Scored
-from .lagrangian import Duals
-from .method import Reads
+from ..model.block import Block
+from ..model.problem import Scored
+from .lagrangian import Duals, Lagrangian
+from .method import Reads, XStep
 
 # The published parameters.
 RHO = 0.1
@@ -20,12 +21,14 @@ class Paper:
 
     def __init__(
         self,
-        problem: Problem,
+        lagrangian: Lagrangian,
+        whole: Block,
         rho: Array,
         multipliers: Array,
         epsilon: float | None,
         rng: np.random.Generator,  # every method is given one; this one draws nothing
     ) -> None:
+        problem, self._whole = lagrangian.problem, whole
         self._is_equality = problem.rows.is_equality
         self._epsilon = EPSILON if epsilon is None else epsilon
         z = np.zeros(len(rho))  # step 1
@@ -34,11 +37,12 @@ class Paper:
         self.converged = False
 
     def duals(self) -> Duals:
-        """Return what the next x-step holds fixed."""
+        """Return z, the multipliers and rho as they stand."""
         return self._duals
 
-    def guidance(self) -> None:
-        """Leave the child alone."""
+    def x_step(self) -> XStep:
+        """Ask for the whole model, and leave the child alone."""
+        return XStep(self._whole, self._duals, None)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Move z and lambda by x_cost, and test x_feas for convergence."""

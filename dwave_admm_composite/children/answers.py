@@ -10,15 +10,18 @@ from ..arrays import Array
 
 
 class Response(NamedTuple):
-    """What one call returned, with the columns in the encoding's order."""
+    """What one call returned, with the columns in the BQM's order."""
 
     bits: Array
     counts: Array
     seconds: float
+    num_interactions: int
     chain_break_fraction: float | None
 
 
-def read(sampleset: dimod.SampleSet, labels: list[Hashable], seconds: float) -> Response:
+def read(
+    sampleset: dimod.SampleSet, labels: list[Hashable], seconds: float, num_interactions: int
+) -> Response:
     """Check an answer, and turn it into arrays."""
     record = sampleset.record
     counts = np.asarray(record.num_occurrences)
@@ -26,7 +29,7 @@ def read(sampleset: dimod.SampleSet, labels: list[Hashable], seconds: float) -> 
     if "chain_break_fraction" in record.dtype.names and counts.any():
         broken = float(np.average(record.chain_break_fraction, weights=counts))
     bits = _bits(sampleset, labels)[counts > 0]
-    return Response(bits, counts[counts > 0], seconds, broken)
+    return Response(bits, counts[counts > 0], seconds, num_interactions, broken)
 
 
 def _bits(sampleset: dimod.SampleSet, labels: list[Hashable]) -> Array:

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model.encoding import Qubo
+from ..model.block import Qubo
 from .answers import Response, read
 from .bill import Bill
+from .chains import ChainStrength
 from .child import Child, Guidance
 from .stack import is_a, layers
 
@@ -35,7 +36,7 @@ class Caller:
         self.bill, self.calls_left = Bill(), most_calls
         self._child, self._rng = child, rng
         self._labels = child.labels
-        self._may_relabel = child.may_relabel
+        self._may_relabel, self._chains = child.may_relabel, ChainStrength()
 
     def sample(self, qubo: Qubo, guidance: Guidance | None) -> Response:
         """Sample a fresh BQM."""
@@ -79,13 +80,18 @@ class Caller:
         keywords = self._child.keywords(guidance, self._labels)
         if seed is not None:
             keywords.setdefault("seed", seed)
+        if self._child.needs_chains:
+            keywords["chain_strength"] = self._chains
         self.calls_left -= 1
         with _alone_until_embedded(self._child.sampler):
             started = time.perf_counter()
             sampleset = self._child.sampler.sample(bqm, **keywords)
         sampleset.resolve()
         self.bill.add(sampleset.info)
-        return read(sampleset, self._labels, time.perf_counter() - started)
+        response = read(sampleset, self._labels, time.perf_counter() - started, len(qubo.quadratic))
+        if response.chain_break_fraction is not None:
+            self._chains = self._chains.after(response.chain_break_fraction)
+        return response
 
 
 @contextmanager

@@ -1,19 +1,38 @@
 """The chain strength for children that embed."""
 
+import math
+import os
+from dataclasses import dataclass
 from typing import Any
 
 import dimod
 import numpy as np
 from scipy.linalg import norm
 
-PREFACTOR = 0.7  # half of Ocean's, which freezes long chains before the model is decided
+P = lambda n, d: float(os.environ.get(n, d))
+FIRST_PREFACTOR = 1.41  # Ocean's
+PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
+BROKEN_AIM = P(
+    "BA", 0.08
+)  # with no chain broken they are too strong, and the problem sinks into noise
+RESPONSE, MOST_CHANGE = 0.15, 1.3
 
 
-def chain_strength(bqm: dimod.BinaryQuadraticModel, embedding: Any = None) -> float:
-    """Return a strength against the typical pull of a variable's couplers on its chain.
+@dataclass(frozen=True)
+class ChainStrength:
+    """A `chain_strength` function: a multiple of the typical pull of a variable's couplers."""
 
-    Ocean's `uniform_torque_compensation` is the same idea, but is zero when the couplers are.
-    """
-    fields, (_, _, couplers), _ = bqm.change_vartype(dimod.SPIN, inplace=False).to_numpy_vectors()
-    pull = norm(couplers) * np.sqrt(2 / max(len(fields), 1))
-    return float(PREFACTOR * pull or np.abs(fields).max(initial=0) or 1.0)
+    prefactor: float = FIRST_PREFACTOR
+
+    def __call__(self, bqm: dimod.BinaryQuadraticModel, embedding: Any = None) -> float:
+        # Ocean's `uniform_torque_compensation` is the same idea, but is zero when the couplers are.
+        fields, (_, _, couplers), _ = bqm.change_vartype(
+            dimod.SPIN, inplace=False
+        ).to_numpy_vectors()
+        pull = norm(couplers) * math.sqrt(2 / max(len(fields), 1))
+        return float(self.prefactor * pull or np.abs(fields).max(initial=0) or 1.0)
+
+    def after(self, broken: float) -> "ChainStrength":
+        """Return the strength for the next call, given the share of chains that broke."""
+        change = np.clip((broken / BROKEN_AIM) ** RESPONSE, 1 / MOST_CHANGE, MOST_CHANGE)
+        return ChainStrength(float(np.clip(self.prefactor * change, *PREFACTORS)))

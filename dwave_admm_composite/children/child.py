@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
-from ..model.encoding import Encoding, Qubo
-from .chains import chain_strength
+from ..model.block import Qubo
+from ..model.compile import Compiled
 from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
+from .layout import lay_out, whole
 from .stack import has_layer, layers
 
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
@@ -27,7 +28,7 @@ class Guidance(NamedTuple):
     hot: float  # the temperature to start from
     cold: float  # the temperature to end at
     sweeps: int  # how long to take over it
-    start: Array | None  # a sample to start from, or None for random ones
+    start: Array | None  # bits to start from, or None for random ones
 
 
 class Child:
@@ -45,18 +46,23 @@ class Child:
         self,
         sampler: Any,
         parameters: Mapping[str, Any],
-        encoding: Encoding,
-        labels: list[Hashable],
-        num_reads: int | None,
+        compiled: Compiled,
+        block_size: int | None,
+        paper_reads: int | None,
     ) -> None:
-        self.sampler, self.labels, self.kind = sampler, labels, kind_of(sampler, parameters)
+        self.sampler, self.kind = sampler, kind_of(sampler, parameters)
+        layout = (
+            whole(compiled)
+            if paper_reads
+            else lay_out(sampler, self.kind, parameters, compiled, block_size)
+        )
+        self.labels, self.block_size, self.num_edges, self.keeps_graph = layout
+        labels = self.labels
         if len(labels) > MOST_ENUMERATED and _enumerates(sampler):
             raise ValueError(self.too_large(len(labels)))
         known = accepted(sampler)
-        self._keywords = with_defaults(sampler, self.kind, parameters, num_reads)
-        if "chain_strength" in known and parameters.get("chain_strength") is None:
-            self._keywords["chain_strength"] = chain_strength
-        self._encoding = encoding
+        self._keywords = with_defaults(sampler, self.kind, parameters, paper_reads)
+        self.needs_chains = "chain_strength" in known and parameters.get("chain_strength") is None
         # These embed a BQM in its own vartype, and chains are made for spins.
         self._takes_spins = not names_variables(parameters) and has_layer(
             sampler, "ParallelEmbeddingComposite", "TilingComposite"
@@ -68,14 +74,15 @@ class Child:
         self.may_relabel = not (is_plain or is_keyed or names_variables(parameters))
         self.num_reads = int(self._keywords.get("num_reads", READS_OF_AN_ENUMERATOR))
         self.max_iter = self.kind.max_iter
-        if self.kind.is_paid and has_layer(sampler, "ConnectedComponentsComposite"):
-            self._share_among_components(encoding.edges)
-        bits = self.num_reads * len(encoding)
-        self.work_per_call = BIT_WORK * bits + EDGE_WORK * len(encoding.edges[0]) + CALL_WORK
+        splits = has_layer(sampler, "ConnectedComponentsComposite")
+        if self.kind.is_paid and splits and self.block_size is None:
+            self._share_among_components(compiled.encoding.edges)
+        bits = self.num_reads * len(labels)
+        self.work_per_call = BIT_WORK * bits + EDGE_WORK * self.num_edges + CALL_WORK
 
     def bqm(self, qubo: Qubo, labels: list[Hashable]) -> dimod.BinaryQuadraticModel:
         """Return a fresh BQM."""
-        edges = *self._encoding.edges, qubo.quadratic
+        edges = *qubo.edges, qubo.quadratic
         bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
             qubo.linear, edges, qubo.offset, dimod.BINARY, variable_order=labels
         )
@@ -88,8 +95,7 @@ class Child:
             schedule["beta_range"] = 1 / guidance.hot, 1 / guidance.cold
             schedule["num_sweeps"] = guidance.sweeps
             if guidance.start is not None:
-                bits = self._encoding.encode(guidance.start[np.newaxis])
-                schedule["initial_states"] = np.tile(bits, (self.num_reads, 1)), labels
+                schedule["initial_states"] = np.tile(guidance.start, (self.num_reads, 1)), labels
         return schedule | self._keywords
 
     def too_large(self, size: int) -> str:

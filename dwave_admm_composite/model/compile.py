@@ -44,7 +44,7 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
 
     Raises:
         TypeError: If it is not a CQM.
-        ValueError: If it cannot be written as a BQM of workable size.
+        ValueError: If no sampler could solve it.
     """
     if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
         is_quadratic = isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel))
@@ -66,7 +66,7 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
     _check_ranges(problem.domains, labels)
     binding = problem.rows.take(np.flatnonzero(~always_holds(problem.rows, problem.domains)))
     problem = replace(problem, rows=_in_canonical_order(binding))
-    encoding = _encode(problem, cqm)
+    encoding = Encoding(problem)
     return Compiled(original, problem, encoding, _bit_labels(encoding, labels), impossible)
 
 
@@ -97,19 +97,27 @@ def _in_canonical_order(rows: Rows) -> Rows:
     return rows.take(np.lexsort((*keys, rows.residual.values(probe)[0])))
 
 
-def _encode(problem: Problem, cqm: dimod.ConstrainedQuadraticModel) -> Encoding:
+def check_whole(compiled: Compiled, cqm: dimod.ConstrainedQuadraticModel) -> None:
+    """Raise a ValueError if the whole model cannot be written as one BQM."""
+    if fits_whole(compiled.encoding):
+        return
+    rows, cause = compiled.problem.rows, ""
+    if len(lengths := np.diff(rows.residual.support.indptr)):
+        label = list(cqm.constraints)[rows.source[lengths.argmax()]]
+        cause = f" (the longest constraint, {label!r}, ties {lengths.max():,} variables)"
+    raise ValueError(
+        f"the whole BQM would have more than {MAX_INTERACTIONS:,} interactions{cause}; "
+        "sample_cqm's default method solves such a model in blocks, unless a keyword for the "
+        "child names variables. For a QPU, use clique_embedding(k, qpu)"
+    )
+
+
+def fits_whole(encoding: Encoding) -> bool:
+    """Return whether the whole BQM is within the limit on interactions."""
     try:
-        return Encoding(problem)
+        return encoding.edges is not None
     except TooManyInteractions:
-        lengths = np.diff(problem.rows.residual.support.indptr)
-        cause = ""
-        if len(lengths):
-            label = list(cqm.constraints)[problem.rows.source[lengths.argmax()]]
-            cause = f" (the longest constraint, {label!r}, ties {lengths.max():,} variables)"
-        raise ValueError(
-            f"the BQM would have more than {MAX_INTERACTIONS:,} interactions{cause}; split long "
-            "constraints, narrow the integers' bounds or solve the model in parts"
-        ) from None
+        return False
 
 
 def _plain(label: Hashable) -> Hashable:
@@ -121,7 +129,7 @@ def _plain(label: Hashable) -> Hashable:
 
 def _bit_labels(encoding: Encoding, labels: list[Hashable]) -> list[Hashable]:
     """Keep a one-bit variable's label, and call the bits of others `(label, "bit", place)`."""
-    is_wide = np.bincount(encoding.owner, minlength=len(labels)) > 1
+    is_wide = encoding.num_bits > 1
     if not is_wide.any():
         return labels
     tag = "bit"

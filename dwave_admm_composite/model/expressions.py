@@ -65,6 +65,18 @@ class Expressions:
             + self._matrix(row, v, bias * point[u])
         )
 
+    def triangle(self, weights: Array) -> Sparse:
+        """Return the upper triangular U for which `x @ U @ x` is the rows' weighted products."""
+        row, u, v, bias = self.products
+        return sparse.csr_array((bias * weights[row], (u, v)), shape=(self.linear.shape[1],) * 2)
+
+    def tangent(self, point: Array) -> "Expressions":
+        """Return the linear functions that touch the rows at a point."""
+        if not len(self.products.bias):
+            return self
+        slope, none = self.jacobian(point), self.products.row < 0
+        return Expressions(self.at(point) - slope @ point, slope, self.products.where(none))
+
     @cached_property
     def is_quadratic(self) -> Array:
         """Whether each row has a product."""

@@ -8,7 +8,7 @@ from .expressions import entry_rows
 from .problem import Problem
 
 MAX_INTERACTIONS = 50_000_000
-BLOCK_CELLS = 5_000_000  # most pairs formed at once while the graph's size is unknown
+SLICE_CELLS = 5_000_000  # most pairs formed at once while the graph's size is unknown
 DENSE_SHARE = 0.15  # above this share of nonzeros, a dense product is faster
 
 
@@ -31,8 +31,16 @@ def gram(matrix: Sparse, weights: Array, first: int = 0, last: int | None = None
     return product
 
 
-def interacting_pairs(problem: Problem, num_bits: Array) -> tuple[Array, Array]:
-    """Return, sorted, the pairs u < v that share a row or a term of the objective.
+def most_interactions(problem: Problem, num_bits: Array) -> float:
+    """Count the edges of the whole BQM as if no two rows or terms shared one."""
+    lengths, size = problem.rows.residual.support @ num_bits, float(num_bits.sum())
+    _, u, v, _ = problem.objective.products
+    count = lengths @ (lengths - 1) / 2 + float(num_bits[u] @ num_bits[v])
+    return float(min(count, size * (size - 1) / 2))
+
+
+def interacting_bits(problem: Problem, num_bits: Array, owner: Array) -> tuple[Array, Array]:
+    """Return, sorted, the bits u < v whose variables share a row or a term of the objective.
 
     Raises:
         TooManyInteractions: As soon as the pairs found so far pass the limit.
@@ -42,40 +50,34 @@ def interacting_pairs(problem: Problem, num_bits: Array) -> tuple[Array, Array]:
     if longest * (longest - 1) / 2 > MAX_INTERACTIONS:
         raise TooManyInteractions
     _, u, v, _ = problem.objective.products
+    if num_bits[u] @ num_bits[v] > 2 * MAX_INTERACTIONS:
+        raise TooManyInteractions
     objective = sparse.csr_array((np.ones(len(u)), (u, v)), shape=(size, size))
-    count = (num_bits * (num_bits - 1) // 2)[is_curved(problem)].sum()
+    if (num_bits != 1).any():
+        support, objective = support[:, owner], objective[owner][:, owner]
     firsts, seconds = [np.empty(0, dtype=np.int32)], [np.empty(0, dtype=np.int32)]
-    for first, last in _blocks(support):
-        block = gram(support, np.ones(support.shape[0]), first, last) + objective[first:last]
-        u, v = _sorted_nonzeros(block)
+    for first, last in _slices(support):
+        part = gram(support, np.ones(support.shape[0]), first, last) + objective[first:last]
+        u, v = sorted_nonzeros(part)
         above = u + first < v
         firsts.append((u[above] + first).astype(np.int32))
         seconds.append(v[above].astype(np.int32))
-        count += num_bits[firsts[-1]] @ num_bits[seconds[-1]]
-        if count > MAX_INTERACTIONS:
+        if sum(map(len, firsts)) > MAX_INTERACTIONS:
             raise TooManyInteractions
     return np.concatenate(firsts), np.concatenate(seconds)
 
 
-def is_curved(problem: Problem) -> Array:
-    """Return which variables are ever squared, so that their own bits interact."""
-    curved = np.zeros(len(problem.domains), dtype=bool)
-    curved[problem.rows.residual.support.indices] = True
-    _, u, v, _ = problem.objective.products
-    curved[u[u == v]] = True
-    return curved
-
-
-def _blocks(support: Sparse) -> list[tuple[int, int]]:
-    """Split the variables into ranges that have about `BLOCK_CELLS` neighbours in all."""
+def _slices(support: Sparse) -> list[tuple[int, int]]:
+    """Split the bits into ranges that have about `SLICE_CELLS` neighbours in all."""
     size = support.shape[1]
     neighbours = np.minimum(support.T @ np.diff(support.indptr), size)
-    starts = np.flatnonzero(np.diff(np.cumsum(neighbours) // BLOCK_CELLS, prepend=-1)).tolist()
+    starts = np.flatnonzero(np.diff(np.cumsum(neighbours) // SLICE_CELLS, prepend=-1)).tolist()
     return list(zip(starts, [*starts[1:], size], strict=False))
 
 
-def _sorted_nonzeros(block: Sparse | Array) -> tuple[Array, Array]:
-    if not isinstance(block, np.ndarray):
-        block.sort_indices()
-    u, v = block.nonzero()
+def sorted_nonzeros(matrix: Sparse | Array) -> tuple[Array, Array]:
+    """Return the rows and columns of a matrix's nonzero entries, in reading order."""
+    if not isinstance(matrix, np.ndarray):
+        matrix.sort_indices()
+    u, v = matrix.nonzero()
     return u, v

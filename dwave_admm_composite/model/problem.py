@@ -42,6 +42,11 @@ class Problem:
         """Whether neither the objective nor any row has a quadratic term."""
         return not (self.objective.is_quadratic.any() or self.rows.residual.is_quadratic.any())
 
+    @property
+    def size(self) -> int:
+        """The number of variables and terms."""
+        return len(self.domains) + self.objective.num_terms + self.rows.residual.num_terms
+
     @cached_property
     def sigma(self) -> float:
         """How much one step of one variable changes the energy, at a typical point."""

@@ -17,6 +17,7 @@ ROUNDING = 1e-9  # in steps of a row
 PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
 REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to their number
 URGENCY_STEP = 0.4
+LATEST_ROWS = 100  # broken rows among which the worst is sought
 FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
 
 
@@ -83,11 +84,12 @@ def _probe(
 def _worst_row(t: Tables, s: State) -> int:
     now = s.totals[0]
     row, worst = NONE, 0.0
-    for index in range(now.num_broken):
+    first = max(now.num_broken - LATEST_ROWS, 0)
+    for index in range(first, now.num_broken):
         size = s.violation[s.broken[index]] * t.hardness[s.broken[index]]
         if size > worst:
             row, worst = s.broken[index], size
-    now.work += now.num_broken
+    now.work += now.num_broken - first
     return row
 
 

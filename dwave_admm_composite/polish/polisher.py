@@ -14,6 +14,7 @@ from ..model.problem import Problem, Scored
 from . import kernels
 from .tables import State, build_tables, state_at_zero
 
+MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
 VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
 LEAST_PATIENCE = 10  # failed chains in a row
@@ -30,7 +31,7 @@ class Polisher:
     def __init__(self, problem: Problem, allowance: int, rng: np.random.Generator) -> None:
         self._problem = problem
         self._tables = build_tables(problem)
-        self._allowance = allowance
+        self._allowance = allowance + MODEL_WORK * problem.size
         self._rng = rng
         self._debt = 0
         self._seen: set[bytes] = set()

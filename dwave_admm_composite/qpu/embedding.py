@@ -1,11 +1,13 @@
 """Embed once, before the loop."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from numbers import Number
 from typing import TYPE_CHECKING, Any
 
 import dimod
 
-from ..model.compile import compile_cqm
+from ..checks import check_integer
+from ..model.compile import check_whole, compile_cqm
 
 if TYPE_CHECKING:
     import networkx
@@ -33,6 +35,7 @@ def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
     import networkx
 
     compiled = compile_cqm(cqm)
+    check_whole(compiled, cqm)
     labels, (first, second) = compiled.bit_labels, compiled.encoding.edges
     graph = networkx.Graph()
     graph.add_nodes_from(labels)
@@ -41,12 +44,13 @@ def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
 
 
 def clique_embedding(
-    cqm: dimod.ConstrainedQuadraticModel, qpu: Any
+    cqm: dimod.ConstrainedQuadraticModel | int, qpu: Any
 ) -> dict[Hashable, tuple[int, ...]]:
     """Embed a model as a complete graph on a QPU's working qubits and couplers.
 
     Args:
-        cqm: The model.
+        cqm: The model, or a number k. The nodes are then 0 to k - 1, and the embedding serves any
+            model, in blocks of k.
         qpu: A `DWaveSampler` or its mock, alone or under composites that keep its graph.
 
     Returns:
@@ -56,7 +60,13 @@ def clique_embedding(
         TypeError: If `qpu` has no hardware graph.
         ValueError: If the model does not fit.
     """
-    graph, labels = _hardware_graph(qpu), compile_cqm(cqm).bit_labels
+    graph = _hardware_graph(qpu)
+    labels: Sequence[Hashable]
+    if isinstance(cqm, Number):
+        check_integer("the size of the clique", cqm)
+        labels = range(cqm)  # type: ignore[call-overload]
+    else:
+        labels = compile_cqm(cqm).bit_labels
     return dict(zip(labels, _clique(len(labels), graph), strict=True))
 
 

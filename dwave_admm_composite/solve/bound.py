@@ -9,6 +9,7 @@ import numpy as np
 from ..admm.dual import Dual, Relaxation, linear_relaxation
 from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
+from ..model.block import Block
 from ..model.encoding import Encoding
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, EXACT_INTEGERS, rounding_error, spacing
@@ -44,23 +45,23 @@ def lower_bound(problem: Problem, encoding: Encoding, deadline: float) -> Bound:
 def _roof_relaxation(problem: Problem, encoding: Encoding) -> Relaxation:
     from dwave.preprocessing import roof_duality  # slow to import, and rarely needed
 
-    lagrangian, (u, v) = Lagrangian(problem, encoding), encoding.edges
+    # No square enters the plain Lagrangian, so its graph is the model's own, without cliques.
+    lagrangian, block = Lagrangian(problem), Block(problem.domains.lower, encoding.moves, None)
 
     def minimum(multipliers: Array) -> tuple[float, Array]:
-        linear, quadratic, offset = lagrangian.relaxed(multipliers)
-        used = np.flatnonzero(quadratic)
+        linear, (u, v), quadratic, offset = lagrangian.relaxed(multipliers, block)
         # It truncates biases to 61-bit fractions of their largest sum, which the allowance for
         # rounding in `Dual` covers. It overflows on tiny biases, and divides by zero on none.
         size = np.abs(linear).sum() + np.abs(quadratic).sum()
         unit = np.ldexp(1.0, np.frexp(size)[1] - 1)
-        edges = u[used], v[used], quadratic[used] / unit
+        edges = u, v, quadratic / unit
         bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(linear / unit, edges, 0, dimod.BINARY)
         value, fixed = roof_duality(bqm) if size else (0.0, {})
         bits = np.full(len(linear), 0.5)  # what the relaxation makes of the undecided ones
         bits[list(fixed)] = list(fixed.values())
-        return offset + unit * value, problem.rows.residual.values(
-            encoding.values(bits[np.newaxis])
-        )[0]
+        return offset + unit * value, problem.rows.residual.values(block.points(bits[np.newaxis]))[
+            0
+        ]
 
     return minimum
 

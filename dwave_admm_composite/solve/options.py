@@ -19,6 +19,7 @@ class Options:
 
     method: str
     max_iter: int | None
+    block_size: int | None
     patience: int | None
     epsilon: float | None
     rho: float | Mapping[Hashable, float] | None
@@ -47,6 +48,8 @@ class Options:
                 check(name, getattr(self, name))
         if self.epsilon is not None and self.method != "paper":
             raise ValueError("epsilon is the paper's third stopping test; it needs method='paper'")
+        if self.block_size is not None and self.method == "paper":
+            raise ValueError("method='paper' samples the whole model; drop it, or block_size")
 
     def for_child(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Join the loose keywords and `child_parameters`."""
@@ -105,6 +108,7 @@ def _check_keywords(name: str, value: Any) -> None:
 
 _OPTIONAL: dict[str, Callable[[str, Any], None]] = {
     "max_iter": check_integer,
+    "block_size": check_integer,
     "patience": check_integer,
     "epsilon": _check_epsilon,
     "rho": _check_rho,

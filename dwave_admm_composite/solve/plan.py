@@ -10,6 +10,7 @@ import numpy as np
 
 from ..admm import paper
 from ..admm.adaptive.rule import Adaptive
+from ..admm.blocks.rule import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
@@ -62,21 +63,22 @@ def plan(
     problem, is_paper = compiled.problem, options.method == "paper"
     rho, multipliers = (column[problem.rows.source] for column in given)
     reads = paper.NUM_READS if is_paper else None
-    child = Child(sampler, parameters, compiled.encoding, compiled.bit_labels, reads)
+    child = Child(sampler, parameters, compiled, options.block_size, reads)
     polish = not is_paper if options.polish is None else bool(options.polish)
-    make_method: Callable[[np.random.Generator], Method]
+    make_method: Callable[..., Method]
     if is_paper:
-        make_method = partial(paper.Paper, problem, rho, multipliers, options.epsilon)
+        make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
     else:
         # A given rho is meant for the row as the user wrote it.
         problem = replace(problem, rows=without_big_m(problem.rows, problem.domains, np.isnan(rho)))
-        make_method = partial(Adaptive, problem, compiled.encoding, child, rho, multipliers)
+        rule = Adaptive if child.block_size is None else InBlocks
+        make_method = partial(rule, encoding=compiled.encoding, child=child)
     return Job(
         problem=problem,
         encoding=compiled.encoding,
         child=child,
-        make_method=make_method,
-        limits=_limits(options, child, len(compiled.encoding.edges[0])),
+        make_method=partial(make_method, rho=rho, multipliers=multipliers),
+        limits=_limits(options, child),
         polish=polish,
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
@@ -84,7 +86,7 @@ def plan(
     )
 
 
-def _limits(options: Options, child: Child, interactions: int) -> Limits:
+def _limits(options: Options, child: Child) -> Limits:
     max_iter: float
     patience: float
     if options.method == "paper":
@@ -93,7 +95,7 @@ def _limits(options: Options, child: Child, interactions: int) -> Limits:
         max_iter = patience = math.inf
     else:
         max_iter = options.max_iter or child.max_iter
-        share = LARGE_PATIENCE_SHARE if interactions > LARGE_BQM else PATIENCE_SHARE
+        share = LARGE_PATIENCE_SHARE if child.num_edges > LARGE_BQM else PATIENCE_SHARE
         patience = max(LEAST_PATIENCE, round(max_iter * share))
     is_capped = child.kind.is_paid and options.max_iter is None
     if is_capped:

@@ -54,7 +54,7 @@ class Record:
         self.history: list[Iteration] = []
         self.feasible = Pool(sample_capacity(problem))
         self.near_misses = Pool(NEAR_MISSES)
-        self.num_reads = 0
+        self.num_reads = self.num_interactions = 0
         self.num_satisfying = np.zeros(len(problem.rows))
         self.child_s = self.polish_s = 0.0
         self._hardness = problem.hardness if keep_infeasible else None
@@ -66,18 +66,19 @@ class Record:
         return np.inf if self.feasible.best is None else self.feasible.best.rank
 
     @property
-    def overhead_s(self) -> float:
-        """The mean time that an iteration spends outside the child."""
-        return (self.history[-1].seconds - self.child_s) / len(self.history)
+    def iteration_s(self) -> float:
+        """How long the last iteration took."""
+        return self.history[-1].seconds - (self.history[-2].seconds if len(self.history) > 1 else 0)
 
     def begin_iteration(self, step: Sampled) -> None:
         """Open an iteration with what the child returned."""
-        (scored, counts), response = step
+        (scored, counts, _), response = step
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
         self._keep(scored, counts, polished=False)
         self._refresh(0.0)
+        self.num_interactions = max(self.num_interactions, response.num_interactions)
         self.num_reads += int(counts.sum())
         self.num_satisfying += counts @ (scored.violations == 0)
         self.child_s += response.seconds
@@ -113,8 +114,7 @@ class Record:
 
 def sample_capacity(problem: Problem) -> int:
     """Return how many feasible samples a result may hold."""
-    terms = len(problem.domains) + problem.objective.num_terms + problem.rows.residual.num_terms
-    return min(max(SCORED_TERMS // max(terms, 1), FEWEST_SAMPLES), MOST_SAMPLES)
+    return min(max(SCORED_TERMS // max(problem.size, 1), FEWEST_SAMPLES), MOST_SAMPLES)
 
 
 def with_causes(error: BaseException) -> str:

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.compile import Compiled
-from ..polish import load_polish
 from .bound import lower_bound
 from .options import Options
 from .pool import Entry
@@ -18,12 +17,16 @@ from .starts import run_starts
 from .summary import Outcome
 
 BOUND_SHARE = 0.3  # of a time limit
+REPORT_SHARE = 0.2  # of the time to read the model
 
 
 def run(job: Job, options: Options, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
-    deadline = started + float(options.time_limit or math.inf)
-    deadline += load_polish() if job.polish else 0
+    # Writing the result takes time in proportion to reading the model.
+    deadline = (
+        started + float(options.time_limit or math.inf) - REPORT_SHARE * (time.time() - started)
+    )
+    deadline += job.load_kernels()
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
         now = time.time()
@@ -40,7 +43,9 @@ def run(job: Job, options: Options, started: float) -> Outcome:
     verdict, skipped = "interrupted" * is_interrupted, 0 if job.halt.status else endings.count(None)
     entries = merged_samples(records, job.problem)
     untimed = sum(record.bill.num_untimed for record in records) * job.child.kind.is_paid
-    return Outcome(entries, verdict, proven, setup_s, records, failures, skipped, untimed)
+    return Outcome(
+        entries, verdict, proven, setup_s, records, failures, skipped, untimed, job.child
+    )
 
 
 def settle(compiled: Compiled, options: Options, started: float) -> Outcome:

@@ -15,7 +15,7 @@ from ..children.calling import Caller, ChildFailed
 from ..children.child import Child
 from ..model.encoding import Encoding
 from ..model.problem import Problem
-from ..polish import load_polish
+from .kernels import load_kernels
 from .record import Iteration, Record
 from .stopping import Halt, Limits
 
@@ -29,13 +29,17 @@ class Job:
     problem: Problem
     encoding: Encoding
     child: Child
-    make_method: Callable[[np.random.Generator], Method]
+    make_method: Callable[..., Method]  # of a Lagrangian, and `rng`
     limits: Limits
     polish: bool
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
     seed: int
     halt: Halt = field(default_factory=Halt)
+
+    def load_kernels(self) -> float:
+        """Compile or load what this job needs of Numba, and return the seconds that took."""
+        return load_kernels(self.polish, self.child.block_size is not None)
 
 
 class Start:
@@ -59,7 +63,7 @@ class Start:
         is_late = self._number and time.time() >= self._deadline
         if self._record is None and (job.halt.status or is_late):
             return None
-        self._deadline += load_polish() if job.polish else 0
+        self._deadline += job.load_kernels()
         record = self._record = self._record or self._begin()
         try:
             self._iterate(record, time.time() + seconds)
@@ -75,9 +79,9 @@ class Start:
 
     def _begin(self) -> Record:
         job, rng = self.job, np.random.default_rng([self.job.seed, self._number])
-        self._method, self._polish = job.make_method(rng), _polish(job, rng)
+        self._lagrangian = Lagrangian(job.problem)
+        self._method, self._polish = job.make_method(self._lagrangian, rng=rng), _polish(job, rng)
         self._caller = Caller(job.child, job.limits.max_calls, rng)
-        self._lagrangian = Lagrangian(job.problem, job.encoding)
         duals, bill = self._method.duals(), self._caller.bill
         return Record(job.problem, self._number, duals, bill, job.include_infeasible)
 

@@ -55,8 +55,7 @@ class Limits:
             return "stalled"
         if done >= self.max_iter:
             return "max_iter"
-        # Another iteration may overrun the deadline by its call to the child, and no more.
-        return "time_limit" if time.time() + record.overhead_s >= deadline else ""
+        return "time_limit" if time.time() + record.iteration_s >= deadline else ""
 
 
 def _least_reading(energy: float, offset: float) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..admm import paper
 from ..arrays import Array
+from ..children.child import Child
 from ..model.compile import Compiled
 from .plan import Given
 from .pool import Entry
@@ -30,6 +31,7 @@ class Outcome:
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     num_untimed: int = 0  # paid calls that came back without their timing
+    child: Child | None = None  # None if there was nothing to sample
 
     @property
     def best(self) -> Record:
@@ -71,8 +73,9 @@ def describe(
         "rho": rho.tolist(),
         "satisfied_fraction": _satisfied_fraction(outcome, compiled).tolist(),
         "lower_bound": outcome.lower_bound,
-        "num_bqm_variables": len(compiled.encoding),
-        "num_bqm_interactions": len(compiled.encoding.edges[0]),
+        "num_bqm_variables": len(outcome.child.labels) if outcome.child else 0,
+        "num_bqm_interactions": max((r.num_interactions for r in outcome.records), default=0),
+        "block_size": outcome.child.block_size if outcome.child else None,
         "problem_ids": [name for bill in bills for name in bill.problem_ids],
         "timing": {
             "total_s": total_s,

@@ -42,22 +42,22 @@ class Penalties:
         self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
         self._tightness = 1.0
 
-    def follow(self, squared_violation: Array, num_reads: int) -> None:
+    def follow(self, squared_violation: Array, num_reads: int, is_active: Array) -> None:
         """Raise rho where the reads stray more than is aimed for, and lower it elsewhere."""
         aim = self._aim * np.where(self._is_rigid, self._tightness, np.sqrt(self._tightness))
         # Few reads cannot resolve a small aim, so they move rho less.
         change = RATE * (squared_violation - aim) / np.maximum(aim, 1 / (2 * num_reads))
-        self._scale_rho(np.exp(np.minimum(change, MOST_GROWTH)))
+        self._scale_rho(np.exp(np.minimum(change, MOST_GROWTH) * is_active))
 
     def loosen(self) -> None:
         """Answer an iteration that gave a feasible sample."""
         self._tightness = min(1.0, self._tightness * TIGHTENING)
         self.margin = self.margin * MARGIN_DECAY
 
-    def tighten(self, failed_share: Array) -> None:
+    def tighten(self, failed_share: Array, is_active: Array) -> None:
         """Answer an iteration that gave none. If that does not help for long, begin again."""
         self._tightness /= TIGHTENING
-        self._scale_rho(np.where(self._is_rigid, FAILURE_GROWTH, 1.0))
+        self._scale_rho(np.where(self._is_rigid & is_active, FAILURE_GROWTH, 1.0))
         widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
         self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
         if self._tightness < TIGHTEST:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...arrays import Array
-from ...children.child import Child, Guidance
+from ...children.child import Child
 from ...model.encoding import Encoding
-from ...model.problem import Problem, Scored
+from ...model.problem import Scored
 from ..dual import Dual, linear_relaxation
-from ..lagrangian import Duals
-from ..method import Reads
+from ..lagrangian import Duals, Lagrangian
+from ..method import Reads, XStep
 from .penalties import Penalties
 from .search import Search
 from .shapes import row_shapes
@@ -27,18 +27,19 @@ class Adaptive:
 
     def __init__(
         self,
-        problem: Problem,
+        lagrangian: Lagrangian,
         encoding: Encoding,
         child: Child,
         rho: Array,
         multipliers: Array,
         rng: np.random.Generator,
     ) -> None:
-        self._problem, self._num_reads = problem, child.num_reads
+        problem = self._problem = lagrangian.problem
+        self._encoding, self._num_reads = encoding, child.num_reads
         rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
         shapes = self._shapes = row_shapes(problem)
         self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
-        self._search = Search(problem, encoding, child.is_steered, rng)
+        self._search = Search(problem, child, rng)
         self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
         self._multiplier_range = rows.multiplier_range(self._weight)
         self._multipliers = multipliers * scale / sigma
@@ -48,18 +49,25 @@ class Adaptive:
         self._last_gap = np.zeros(len(rows))
         self._point = problem.domains.centre
         self._may_jump = problem.is_linear and not (multipliers.any() or shapes.is_two_valued.all())
+        self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self._since_kick = KICK_EVERY
         self.residual = 0.0
 
     def duals(self) -> Duals:
-        """Return what the next x-step holds fixed, in the model's own units."""
+        """Return z, the multipliers and rho as they stand, in the model's own units."""
         scale, sigma = self._problem.row_scales, self._problem.sigma
         multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
         return Duals(self._z * scale, multipliers, rho, self._point)
 
-    def guidance(self) -> Guidance:
-        """Return how widely the child should search."""
-        return self._search.guidance(self._penalties.rho, self._shapes.length)
+    def x_step(self) -> XStep:
+        """Return the next task for the child."""
+        guidance, anchor = (
+            self._search.guidance(self._penalties.rho, self._shapes.length),
+            self._search.anchor,
+        )
+        if self._search.reheats and anchor is not None:
+            guidance = guidance._replace(start=self._encoding.encode(anchor[np.newaxis])[0])
+        return XStep(self._encoding.whole, self.duals(), guidance)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Learn from one iteration's samples."""
@@ -67,7 +75,7 @@ class Adaptive:
         scored, shares = reads.scored, reads.counts / reads.counts.sum()
         residuals = scored.residuals / self._problem.row_scales
         self._z = self._z_step(residuals, shares)
-        gap = np.where(self._shapes.is_two_valued, 0.0, shares @ residuals - self._z)
+        gap = (shares @ residuals - self._z) * (self._is_active & ~self._shapes.is_two_valued)
         self.residual = float(np.linalg.norm(gap * self._problem.row_scales))
         if self._may_jump:
             self._jump_to_dual_optimum()
@@ -106,17 +114,20 @@ class Adaptive:
         rho, trend = self._penalties.rho, np.sign(gap * self._last_gap)
         step = self._step * STEP_GROWTH ** (trend > 0) * STEP_SHRINKAGE ** (trend < 0)
         shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
-        self._step, self._last_gap = np.clip(step, shortest, STEP_RANGE[1] * rho), gap
+        self._step = np.clip(step, shortest, STEP_RANGE[1] * rho)
+        self._last_gap = np.where(self._is_active, gap, self._last_gap)
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
         self._multipliers = np.clip(moved + self._step * gap, *self._multiplier_range)
 
     def _rho_step(self, reads: Reads, residuals: Array, polished: Scored | None) -> None:
         scored, count = reads.scored, int(reads.counts.sum())
-        self._penalties.follow(reads.counts @ self._resisted(residuals) ** 2 / count, count)
+        self._penalties.follow(
+            reads.counts @ self._resisted(residuals) ** 2 / count, count, self._is_active
+        )
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
-            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count)
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
 
     def _jump_to_dual_optimum(self) -> None:
         """Take a linear model's first step by dual ascent, which saves dozens of calls."""

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Array
-from ...children.child import Guidance
-from ...model.encoding import Encoding
+from ...children.child import Child, Guidance
 from ...model.problem import Problem, Scored
 from ..method import Reads
 
@@ -29,38 +28,34 @@ RESTART_AFTER = 40  # iterations without progress
 
 
 class Search:
-    """One temperature, set from the spread of the reads, and the sample to reheat.
+    """One temperature, set from the spread of the reads, and the sample to go on from.
 
-    Args:
-        is_steered: Whether the child takes temperatures and starting states. Any other gets noise,
-            which spreads one call from the next, not the reads within a call.
+    A child that takes no temperature gets noise, which spreads one call from the next, and not
+    the reads within a call.
     """
 
-    def __init__(
-        self, problem: Problem, encoding: Encoding, is_steered: bool, rng: np.random.Generator
-    ) -> None:
-        self._problem, self._encoding = problem, encoding
-        self._is_steered, self._rng = is_steered, rng
+    def __init__(self, problem: Problem, child: Child, rng: np.random.Generator) -> None:
+        self._problem, self._rng, self._size = problem, rng, len(child.labels)
+        self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._temperature = FIRST_TEMPERATURE
-        self._usual_spread = self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(len(encoding)))
-        self._anchor: Array | None = None
-        self._anchor_rank = (math.inf, math.inf)
+        self._usual_spread = self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
+        self.anchor: Array | None = None
+        self._rank = (math.inf, math.inf)
         self._sweeps: float = FEWEST_SWEEPS
-        self._stretch = max(1.0, 2 * len(encoding.edges[0]) / len(encoding) / DENSE_DEGREE)
+        self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
-        self._reheats = False
+        self.reheats = False
         self._last_bits: Array | None = None
 
     def guidance(self, rho: Array, lengths: Array) -> Guidance:
         """Return the next call's temperatures, in units of energy, given rho in sigma."""
         hot = self._temperature
-        if len(rho):
+        if lengths.any():
             hot = max(hot, COLDEST * math.exp(lengths @ np.log(rho) / lengths.sum()))
         self._temperature, cold, sigma = hot, hot / COOLING, self._problem.sigma
-        if not self._reheats:
+        if not self.reheats:
             hot = max(FRESH_HEAT * hot, MELTING * (lengths @ rho) / max(lengths.sum(), 1))
-        start = self._anchor if self._reheats else None
-        return Guidance(sigma * hot, sigma * cold, round(self._sweeps * self._stretch), start)
+        return Guidance(sigma * hot, sigma * cold, round(self._sweeps * self._stretch), None)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Adjust the temperature, and choose where the next call starts."""
@@ -76,15 +71,15 @@ class Search:
                 self._offer(scored)
         if self.idle % WANDER_EVERY == 0:
             wander = SPREAD_RANGE ** self._rng.uniform(-1, 1) if self.idle else 1
-            self._spread = min(self._usual_spread * wander, len(self._encoding) / 3)
+            self._spread = min(self._usual_spread * wander, self._size / 3)
         if self.idle >= RESTART_AFTER:
-            self._anchor, self._anchor_rank = None, (math.inf, math.inf)
-        self._reheats = self._anchor is not None and self._rng.random() < REHEATED_SHARE
+            self.anchor, self._rank = None, (math.inf, math.inf)
+        self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
 
     def _measured_spread(self, reads: Reads) -> float | None:
-        bits, count = self._encoding.encode(reads.scored.x), reads.counts.sum()
-        previous, self._last_bits = self._last_bits, bits[0]
-        if previous is None or (self._is_steered and count > 1 and not self._reheats):
+        bits, count = reads.bits, reads.counts.sum()
+        previous, self._last_bits = self._last_bits, bits[0] & (not self._in_blocks)
+        if previous is None or (self._is_steered and count > 1 and not self.reheats):
             return None  # fresh anneals differ however cold they are
         if self._is_steered and count > 1:
             ones = reads.counts @ bits
@@ -96,7 +91,7 @@ class Search:
         violation = scored.violations @ self._problem.hardness
         best = np.lexsort((scored.energy, violation))[0]
         rank = float(violation[best]), float(scored.energy[best])
-        if rank < self._anchor_rank:
+        if rank < self._rank:
             self.idle = 0
-        if rank <= self._anchor_rank:
-            self._anchor, self._anchor_rank = scored.x[best], rank
+        if rank <= self._rank:
+            self.anchor, self._rank = scored.x[best], rank

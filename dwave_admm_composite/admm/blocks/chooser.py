@@ -1,0 +1,108 @@
+"""Which moves the child decides next."""
+
+import functools
+import os
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array, Sparse
+from ...model.block import Block
+from ...model.moves import Moves
+from ..lagrangian import Lagrangian
+
+P = lambda n, d: float(os.environ.get(n, d))
+HEAD_START = P("HS", 0.25)  # of a block: ranks that count as about equal
+LEAST_LUCK = P("LL", 0.2)  # the power of the random factor on a rank is from this to 1
+TIE_BREAK = 1e-9  # in sigma
+
+
+class Choice(NamedTuple):
+    """A block, and the range of each row over it."""
+
+    block: Block
+    residuals: Array  # at the origin
+    lowest: Array
+    highest: Array
+
+
+class Chooser:
+    """Takes the moves of least reduced cost, with those that mend or follow from them.
+
+    Args:
+        is_clique: Whether every block has all edges, for a child that embeds once.
+    """
+
+    def __init__(
+        self, lagrangian: Lagrangian, size: int, is_clique: bool, rng: np.random.Generator
+    ) -> None:
+        self._lagrangian, self._size, self._rng = lagrangian, size, rng
+        self.moves = Moves(lagrangian.problem)
+        self._edges = np.triu_indices(size, 1) if is_clique else None
+
+    def choose(self, x: Array, multipliers: Array, violation_costs: Array) -> Choice:
+        """Return a block around a sample. Idle bits fill it up, if there are too few moves."""
+        problem = self._lagrangian.problem
+        residual = problem.rows.residual
+        moves, lengths = self.moves.at(x, self._rng)
+        residuals, effects = residual.at(x), moves @ residual.jacobian(x).T
+        costs = self._lagrangian.reduced_costs(multipliers, x, moves)
+        if violation_costs.any():
+            costs += self._violation_changes(residuals, effects) @ violation_costs
+        order = self._shuffled(costs / lengths)
+        moves, effects = moves[order], effects[order]
+        chosen = self._grown(x, residuals, moves, effects)
+        moves, effects = moves[chosen], effects[chosen]
+        moves.resize(self._size, len(x))
+        fall, rise = (
+            np.bincount(effects.indices, part(effects.data, 0), len(residuals))
+            for part in (np.minimum, np.maximum)
+        )
+        return Choice(Block(x, moves, self._edges), residuals, residuals + fall, residuals + rise)
+
+    def _violation_changes(self, residuals: Array, effects: Sparse) -> Sparse:
+        row, is_equality = effects.indices, self._lagrangian.problem.rows.is_equality
+        before, after = (
+            np.where(is_equality[row], np.abs(r), np.maximum(r, 0))
+            for r in (residuals[row], residuals[row] + effects.data)
+        )
+        return sparse.csr_array((after - before, row, effects.indptr), shape=effects.shape)
+
+    def _shuffled(self, costs: Array) -> Array:
+        """Order moves by rank times a random factor, so that even the worst gets its turn."""
+        rng, count = self._rng, len(costs)
+        order = np.argsort(costs + TIE_BREAK * self._lagrangian.problem.sigma * rng.random(count))
+        luck = rng.standard_exponential(count) ** rng.uniform(LEAST_LUCK, 1)
+        return order[np.argsort((np.arange(count) + HEAD_START * self._size) * luck)]
+
+    def _grown(self, x: Array, residuals: Array, moves: Sparse, effects: Sparse) -> Array:
+        rows, domains = self._lagrangian.problem.rows, self._lagrangian.problem.domains
+        below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
+        slack = np.stack([below, rows.tolerance - residuals], axis=1)
+        room = np.stack([x - domains.lower, domains.upper - x], axis=1)
+        broken = self._rng.permutation(np.flatnonzero((slack < 0).any(axis=1) & rows.is_hard))
+        return grown(self._size, moves, effects, room, slack, broken)
+
+
+def grown(
+    size: int, moves: Sparse, effects: Sparse, room: Array, slack: Array, broken: Array
+) -> Array:
+    """Run the kernel, and return the moves that it chose."""
+    from . import growing
+
+    tables = (
+        growing.Rows(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data.astype(float))
+        for m in (moves, effects, effects.tocsc())
+    )
+    depth, chosen = np.zeros(moves.shape[0], dtype=np.int64), np.zeros(size, dtype=np.int64)
+    owed, cursor = np.zeros(slack.shape), np.zeros(slack.shape, dtype=np.int64)
+    growth = growing.Growth(*tables, room, slack, owed, cursor, depth, chosen)  # type: ignore[call-arg]
+    return chosen[: growing.grow(growth, broken)]
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernel, or load it from Numba's cache."""
+    one, pair = sparse.csr_array(np.ones((1, 1))), np.ones((1, 2))
+    grown(1, one, one, pair, pair, np.zeros(0, dtype=np.int64))

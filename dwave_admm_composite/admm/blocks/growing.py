@@ -1,0 +1,101 @@
+"""The Numba kernel that grows a block from its best moves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...jit import helper, kernel
+
+SEED = np.int64(1)  # Numba would compile a helper again for a literal
+DEEPEST = 4  # moves in a line, each brought in by the one before
+SURPLUS = 1.5  # how much more than a violation its menders should be able to undo
+
+
+class Rows(NamedTuple):
+    """A CSR matrix."""
+
+    start: Array
+    index: Array
+    value: Array
+
+
+class Growth(NamedTuple):
+    """A block as it grows. Moves are numbered best first."""
+
+    moves: Rows  # by move, its change of each variable
+    effects: Rows  # by move, its change of each row
+    members: Rows  # by row, the moves that change it
+    room: Array  # by variable, how far it may still fall and rise
+    slack: Array  # by row, how far it may fall and rise and still hold
+    owed: Array  # by row, how much more the block should be able to lower and to raise it
+    cursor: Array  # by row, the next member to consider for each of the two
+    depth: Array  # by move, from 1 for a seed; 0 for one that is not in the block
+    chosen: Array
+
+
+@helper
+def _admit(g: Growth, count: int, move: int, depth: np.int64) -> int:
+    """Add a move, if it keeps every variable in bounds whichever others are made."""
+    if g.depth[move]:
+        return count
+    for entry in range(g.moves.start[move], g.moves.start[move + 1]):
+        change = g.moves.value[entry]
+        if abs(change) > g.room[g.moves.index[entry], int(change > 0)]:
+            return count
+    for entry in range(g.moves.start[move], g.moves.start[move + 1]):
+        change = g.moves.value[entry]
+        g.room[g.moves.index[entry], int(change > 0)] -= abs(change)
+    for entry in range(g.effects.start[move], g.effects.start[move + 1]):
+        change = g.effects.value[entry]
+        g.owed[g.effects.index[entry], int(change > 0)] -= abs(change)
+    g.depth[move], g.chosen[count] = depth, move
+    return count + 1
+
+
+@helper
+def _settle(g: Growth, count: int, row: int, side: int, depth: np.int64) -> int:
+    """Add the best moves that push a row to one side, until they do as much as is owed."""
+    while g.owed[row, side] > 0 and count < len(g.chosen):
+        member = g.members.start[row] + g.cursor[row, side]
+        if member == g.members.start[row + 1]:
+            break
+        g.cursor[row, side] += 1
+        if int(g.members.value[member] > 0) == side:
+            count = _admit(g, count, int(g.members.index[member]), depth)
+    return count
+
+
+@helper
+def _answer(g: Growth, count: int, move: int) -> int:
+    """Add the moves that mend the rows which a move breaks, or use the room that it makes."""
+    for entry in range(g.effects.start[move], g.effects.start[move + 1]):
+        row, change = int(g.effects.index[entry]), g.effects.value[entry]
+        ahead, back = int(change > 0), int(change < 0)
+        if abs(change) > g.slack[row, ahead]:
+            g.owed[row, back] += SURPLUS * min(abs(change), abs(change) - g.slack[row, ahead])
+        elif abs(change) > g.slack[row, back] >= 0:
+            g.owed[row, back] += abs(change)
+        count = _settle(g, count, row, back, g.depth[move] + 1)
+    return count
+
+
+@kernel
+def grow(g: Growth, broken_rows: Array) -> int:
+    """Fill `chosen`, from the broken rows and then from the best moves. Return how many."""
+    count = answered = 0
+    for seed in range(-len(broken_rows), len(g.depth)):
+        if count == len(g.chosen):
+            break
+        if seed < 0:
+            row = broken_rows[seed]
+            side = int(g.slack[row, 0] < 0)
+            g.owed[row, side] -= SURPLUS * g.slack[row, 1 - side]
+            count = _settle(g, count, row, side, SEED)
+        else:
+            count = _admit(g, count, seed, SEED)
+        while answered < count:
+            if g.depth[g.chosen[answered]] < DEEPEST:
+                count = _answer(g, count, g.chosen[answered])
+            answered += 1
+    return count

@@ -1,0 +1,121 @@
+"""Whether a child gets the whole model or blocks, and under which labels."""
+
+import math
+import os
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import dimod
+
+from ..model.compile import Compiled, fits_whole
+from .keywords import names_variables
+from .kinds import Kind
+from .stack import has_layer, is_a, layers, states_a_clique
+
+P = lambda n, d: float(os.environ.get(n, d))
+ANNEALERS_WHOLE = P("AW", 100_000)  # interactions, past which annealing does better in blocks
+FEWEST_EDGES = P("FE", 4000)  # of a block whose size is ours to choose
+TERMS_PER_EDGE = P("TE", 50)  # a larger model's blocks grow, to keep the child's share of the work
+# Below these, a sampler sees another graph than we send.
+REWRITERS = (
+    "CutOffComposite", "FixVariablesComposite", "ConnectedComponentsComposite",
+    "EmbeddingComposite",
+)  # fmt: skip
+
+
+class Layout(NamedTuple):
+    """The variables of every BQM."""
+
+    labels: list[Hashable]
+    block_size: int | None  # None for the whole model
+    num_edges: int  # exact for the whole model and a clique, else an estimate
+    keeps_graph: bool = True  # whether every call has the same edges
+
+
+def lay_out(
+    sampler: Any, kind: Kind, parameters: Mapping[str, Any], compiled: Compiled, asked: int | None
+) -> Layout:
+    """Choose blocks where asked, or where no program that relies on the labels could have run."""
+    encoding = compiled.encoding
+    most = min(asked or math.inf, len(encoding))
+    if names_variables(parameters):
+        if most < len(encoding):
+            raise ValueError(
+                "block_size cannot go with a keyword for the child that names variables, such as "
+                "initial_states, since a block's bits are other moves in every call; drop one"
+            )
+        return whole(compiled)
+    if (adjacency := _structure(sampler)) is not None:
+        if most == len(encoding) and _holds(adjacency, compiled):
+            return whole(compiled)
+        return _on_nodes(adjacency, compiled, asked, sampler)
+    most = min(most, _largest_clique(sampler))
+    if most == len(encoding):
+        is_large = kind is Kind.ANNEALER and encoding.most_interactions > ANNEALERS_WHOLE
+        if (asked or not is_large) and fits_whole(encoding):
+            return whole(compiled)
+        most = _natural_size(compiled)
+    embeds = kind is Kind.QPU or has_layer(sampler, "EmbeddingComposite")
+    degree = most - 1 if embeds else min(most - 1, 2 * encoding.most_interactions / len(encoding))
+    return Layout(list(range(int(most))), int(most), int(most * degree / 2), embeds)
+
+
+def whole(compiled: Compiled) -> Layout:
+    """Return the layout of the whole model, under its documented labels."""
+    return Layout(compiled.bit_labels, None, len(compiled.encoding.edges[0]))
+
+
+def _natural_size(compiled: Compiled) -> int:
+    """Return the size at which a block has about as many edges as suit the model."""
+    encoding, edges = compiled.encoding, max(FEWEST_EDGES, compiled.problem.size / TERMS_PER_EDGE)
+    degree = 2 * encoding.most_interactions / len(encoding)
+    return int(min(max(math.sqrt(2 * edges), 2 * edges / degree), len(encoding)))
+
+
+def _structure(sampler: Any) -> Mapping[Hashable, Any] | None:
+    """Return the graph that a stack holds our BQMs to. A lazy composite has none at first."""
+    if isinstance(sampler, dimod.Structured):
+        return None if sampler.nodelist is None else dict(sampler.adjacency)
+    children = getattr(sampler, "children", None)
+    return None if not children or is_a(sampler, *REWRITERS) else _structure(children[0])
+
+
+def _holds(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> bool:
+    labels = compiled.bit_labels
+    if not (all(label in adjacency for label in labels) and fits_whole(compiled.encoding)):
+        return False
+    u, v = compiled.encoding.edges
+    return all(
+        labels[j] in adjacency[labels[i]] for i, j in zip(u.tolist(), v.tolist(), strict=True)
+    )
+
+
+def _on_nodes(
+    adjacency: Mapping[Hashable, Any], compiled: Compiled, asked: int | None, sampler: Any
+) -> Layout:
+    """Lay blocks on a structured child's own nodes, or the whole model if they are enough."""
+    clique: list[Hashable] = []
+    for node in adjacency:
+        if all(other in adjacency[node] for other in clique):
+            clique.append(node)
+    size = min(asked or len(adjacency), len(adjacency), len(compiled.encoding))
+    if len(clique) < size or not size:
+        if asked is None and not isinstance(sampler, dimod.Structured):
+            return whole(compiled)  # a composite above may know how to fit it
+        raise ValueError(
+            "the child's graph does not hold this model under its labels, and its nodes are no "
+            "clique that could take blocks; use FixedEmbeddingComposite(qpu, "
+            "clique_embedding(k, qpu)) with a block size k, or embed interaction_graph(cqm)"
+        )
+    if size == len(compiled.encoding):
+        return whole(compiled)._replace(labels=clique[:size])
+    return Layout(clique[:size], size, size * (size - 1) // 2)
+
+
+def _largest_clique(sampler: Any) -> float:
+    for layer in layers(sampler):
+        if states_a_clique(layer):
+            return int(layer.largest_clique_size)
+        if is_a(layer, *REWRITERS):
+            break
+    return math.inf

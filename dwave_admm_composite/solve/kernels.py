@@ -1,0 +1,17 @@
+"""Numba is imported, and its kernels compiled, only when a job needs them."""
+
+import time
+
+from ..admm.blocks import chooser
+
+
+def load_kernels(polish: bool = True, blocks: bool = True) -> float:
+    """Compile kernels or load them from the cache, and return the seconds that took."""
+    started = time.perf_counter()
+    if polish:
+        from ..polish import polisher
+
+        polisher.warm_up()
+    if blocks:
+        chooser.warm_up()
+    return time.perf_counter() - started
