@@ -1,7 +1,6 @@
 """The chain strength for children that embed."""
 
 import math
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,6 @@ import dimod
 import numpy as np
 from scipy.linalg import norm
 
-P = lambda n, d: float(os.environ.get(n, d))
 FIRST_PREFACTOR = 1.41  # Ocean's
 PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
 BROKEN_AIM = P(

@@ -1,7 +1,6 @@
 """Whether a child gets the whole model or blocks, and under which labels."""
 
 import math
-import os
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -12,10 +11,9 @@ from .keywords import names_variables
 from .kinds import Kind
 from .stack import has_layer, is_a, layers, states_a_clique
 
-P = lambda n, d: float(os.environ.get(n, d))
-ANNEALERS_WHOLE = P("AW", 100_000)  # interactions, past which annealing does better in blocks
-FEWEST_EDGES = P("FE", 4000)  # of a block whose size is ours to choose
-TERMS_PER_EDGE = P("TE", 50)  # a larger model's blocks grow, to keep the child's share of the work
+ANNEALERS_WHOLE = 100_000  # interactions, past which annealing does better in blocks
+FEWEST_EDGES = 4000  # of a block whose size is ours to choose
+TERMS_PER_EDGE = 50  # a larger model's blocks grow, to keep the child's share of the work
 # Below these, a sampler sees another graph than we send.
 REWRITERS = (
     "CutOffComposite", "FixVariablesComposite", "ConnectedComponentsComposite",

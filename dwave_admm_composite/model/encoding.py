@@ -69,5 +69,6 @@ class Encoding:
             return np.asarray(steps, dtype=np.int8)
         last = np.cumsum(self.num_bits)[self.owner] - 1
         uses_last = steps >= 2 ** self.place[last]
-        bits = ((steps - uses_last * self._steps[last].astype(np.int64)) >> self.place) & 1
-        return np.where(self._is_last, uses_last, bits).astype(np.int8)
+        bits: Array = ((steps - uses_last * self._steps[last].astype(np.int64)) >> self.place) & 1
+        bits[:, self._is_last] = uses_last[:, self._is_last]
+        return bits.astype(np.int8)

@@ -49,7 +49,11 @@ class Moves:
             one, other = holder[self._first[own]], holder[self._second[own]]
             other = np.where(other == one, NONE, other)
             members = np.stack([own, one, other, self._closing(own, one, other)], axis=1)
-            members = members[(one != own) & (other != own)]
+            members[is_up[own], 1:] = NONE
+            is_whole = (one != NONE) & (
+                (holder[self._second[own]] != NONE) | (self._second[own] == NONE)
+            )
+            members = members[~(is_up[own] & is_whole)]
         is_used = members != NONE
         variables, starts = members[is_used], np.append(0, np.cumsum(is_used.sum(axis=1)))
         changes = np.where(is_up, -self._domains.step, self._domains.step)[variables]

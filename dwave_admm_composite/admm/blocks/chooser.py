@@ -1,7 +1,6 @@
 """Which moves the child decides next."""
 
 import functools
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,12 @@ from scipy import sparse
 
 from ...arrays import Array, Sparse
 from ...model.block import Block
+from ...model.expressions import entry_rows
 from ...model.moves import Moves
 from ..lagrangian import Lagrangian
 
-P = lambda n, d: float(os.environ.get(n, d))
-HEAD_START = P("HS", 0.25)  # of a block: ranks that count as about equal
-LEAST_LUCK = P("LL", 0.2)  # the power of the random factor on a rank is from this to 1
+HEAD_START = 0.25  # of a block: ranks that count as about equal
+LEAST_LUCK = 0.2  # the power of the random factor on a rank is from this to 1
 TIE_BREAK = 1e-9  # in sigma
 
 
@@ -22,7 +21,6 @@ class Choice(NamedTuple):
     """A block, and the range of each row over it."""
 
     block: Block
-    residuals: Array  # at the origin
     lowest: Array
     highest: Array
 
@@ -41,15 +39,13 @@ class Chooser:
         self.moves = Moves(lagrangian.problem)
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
-    def choose(self, x: Array, multipliers: Array, violation_costs: Array) -> Choice:
+    def choose(self, x: Array, multipliers: Array) -> Choice:
         """Return a block around a sample. Idle bits fill it up, if there are too few moves."""
         problem = self._lagrangian.problem
         residual = problem.rows.residual
         moves, lengths = self.moves.at(x, self._rng)
         residuals, effects = residual.at(x), moves @ residual.jacobian(x).T
         costs = self._lagrangian.reduced_costs(multipliers, x, moves)
-        if violation_costs.any():
-            costs += self._violation_changes(residuals, effects) @ violation_costs
         order = self._shuffled(costs / lengths)
         moves, effects = moves[order], effects[order]
         chosen = self._grown(x, residuals, moves, effects)
@@ -59,15 +55,7 @@ class Chooser:
             np.bincount(effects.indices, part(effects.data, 0), len(residuals))
             for part in (np.minimum, np.maximum)
         )
-        return Choice(Block(x, moves, self._edges), residuals, residuals + fall, residuals + rise)
-
-    def _violation_changes(self, residuals: Array, effects: Sparse) -> Sparse:
-        row, is_equality = effects.indices, self._lagrangian.problem.rows.is_equality
-        before, after = (
-            np.where(is_equality[row], np.abs(r), np.maximum(r, 0))
-            for r in (residuals[row], residuals[row] + effects.data)
-        )
-        return sparse.csr_array((after - before, row, effects.indptr), shape=effects.shape)
+        return Choice(Block(x, moves, self._edges), residuals + fall, residuals + rise)
 
     def _shuffled(self, costs: Array) -> Array:
         """Order moves by rank times a random factor, so that even the worst gets its turn."""
@@ -91,13 +79,17 @@ def grown(
     """Run the kernel, and return the moves that it chose."""
     from . import growing
 
-    tables = (
+    is_breaking = np.abs(effects.data) > slack[effects.indices, (effects.data > 0).astype(int)]
+    num_broken = np.bincount(entry_rows(effects)[is_breaking], minlength=moves.shape[0])
+    by_move, changes, by_row = (
         growing.Rows(m.indptr.astype(np.int64), m.indices.astype(np.int64), m.data.astype(float))
         for m in (moves, effects, effects.tocsc())
     )
     depth, chosen = np.zeros(moves.shape[0], dtype=np.int64), np.zeros(size, dtype=np.int64)
     owed, cursor = np.zeros(slack.shape), np.zeros(slack.shape, dtype=np.int64)
-    growth = growing.Growth(*tables, room, slack, owed, cursor, depth, chosen)  # type: ignore[call-arg]
+    growth = growing.Growth(
+        by_move, changes, by_row, num_broken, room, slack, owed, cursor, depth, chosen
+    )
     return chosen[: growing.grow(growth, broken)]
 
 

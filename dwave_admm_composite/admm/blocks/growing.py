@@ -8,6 +8,7 @@ from ...arrays import Array
 from ...jit import helper, kernel
 
 SEED = np.int64(1)  # Numba would compile a helper again for a literal
+ANY, FEW = np.int64(2**62), np.int64(2)  # rows that a mender, and a follower, may break itself
 DEEPEST = 4  # moves in a line, each brought in by the one before
 SURPLUS = 1.5  # how much more than a violation its menders should be able to undo
 
@@ -16,7 +17,7 @@ class Rows(NamedTuple):
     """A CSR matrix."""
 
     start: Array
-    index: Array
+    column: Array
     value: Array
 
 
@@ -26,6 +27,7 @@ class Growth(NamedTuple):
     moves: Rows  # by move, its change of each variable
     effects: Rows  # by move, its change of each row
     members: Rows  # by row, the moves that change it
+    num_broken: Array  # by move, the rows that it would break
     room: Array  # by variable, how far it may still fall and rise
     slack: Array  # by row, how far it may fall and rise and still hold
     owed: Array  # by row, how much more the block should be able to lower and to raise it
@@ -41,28 +43,31 @@ def _admit(g: Growth, count: int, move: int, depth: np.int64) -> int:
         return count
     for entry in range(g.moves.start[move], g.moves.start[move + 1]):
         change = g.moves.value[entry]
-        if abs(change) > g.room[g.moves.index[entry], int(change > 0)]:
+        if abs(change) > g.room[g.moves.column[entry], int(change > 0)]:
             return count
     for entry in range(g.moves.start[move], g.moves.start[move + 1]):
         change = g.moves.value[entry]
-        g.room[g.moves.index[entry], int(change > 0)] -= abs(change)
+        g.room[g.moves.column[entry], int(change > 0)] -= abs(change)
     for entry in range(g.effects.start[move], g.effects.start[move + 1]):
         change = g.effects.value[entry]
-        g.owed[g.effects.index[entry], int(change > 0)] -= abs(change)
+        g.owed[g.effects.column[entry], int(change > 0)] -= abs(change)
     g.depth[move], g.chosen[count] = depth, move
     return count + 1
 
 
 @helper
-def _settle(g: Growth, count: int, row: int, side: int, depth: np.int64) -> int:
+def _settle(
+    g: Growth, count: int, row: int, side: int, depth: np.int64, most_broken: np.int64
+) -> int:
     """Add the best moves that push a row to one side, until they do as much as is owed."""
     while g.owed[row, side] > 0 and count < len(g.chosen):
         member = g.members.start[row] + g.cursor[row, side]
         if member == g.members.start[row + 1]:
             break
         g.cursor[row, side] += 1
-        if int(g.members.value[member] > 0) == side:
-            count = _admit(g, count, int(g.members.index[member]), depth)
+        move = g.members.column[member]
+        if int(g.members.value[member] > 0) == side and g.num_broken[move] <= most_broken:
+            count = _admit(g, count, move, depth)
     return count
 
 
@@ -70,13 +75,15 @@ def _settle(g: Growth, count: int, row: int, side: int, depth: np.int64) -> int:
 def _answer(g: Growth, count: int, move: int) -> int:
     """Add the moves that mend the rows which a move breaks, or use the room that it makes."""
     for entry in range(g.effects.start[move], g.effects.start[move + 1]):
-        row, change = int(g.effects.index[entry]), g.effects.value[entry]
+        row, change = int(g.effects.column[entry]), g.effects.value[entry]
         ahead, back = int(change > 0), int(change < 0)
+        most_broken = ANY
         if abs(change) > g.slack[row, ahead]:
             g.owed[row, back] += SURPLUS * min(abs(change), abs(change) - g.slack[row, ahead])
         elif abs(change) > g.slack[row, back] >= 0:
             g.owed[row, back] += abs(change)
-        count = _settle(g, count, row, back, g.depth[move] + 1)
+            most_broken = FEW
+        count = _settle(g, count, row, back, g.depth[move] + 1, most_broken)
     return count
 
 
@@ -91,10 +98,10 @@ def grow(g: Growth, broken_rows: Array) -> int:
             row = broken_rows[seed]
             side = int(g.slack[row, 0] < 0)
             g.owed[row, side] -= SURPLUS * g.slack[row, 1 - side]
-            count = _settle(g, count, row, side, SEED)
+            count = _settle(g, count, row, side, SEED, ANY)
         else:
             count = _admit(g, count, seed, SEED)
-        while answered < count:
+        while seed >= -1 and answered < count:
             if g.depth[g.chosen[answered]] < DEEPEST:
                 count = _answer(g, count, g.chosen[answered])
             answered += 1

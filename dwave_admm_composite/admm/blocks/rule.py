@@ -6,9 +6,9 @@ from ...arrays import Array
 from ...children.child import Child
 from ...model.encoding import Encoding
 from ..adaptive.rule import Adaptive
-from ..lagrangian import Lagrangian
+from ..lagrangian import Duals, Lagrangian
 from ..method import XStep
-from .chooser import Chooser, P
+from .chooser import Chooser
 from .guess import first_guess
 
 
@@ -34,23 +34,13 @@ class InBlocks(Adaptive):
 
     def x_step(self) -> XStep:
         """Return the next task for the child."""
-        problem, shapes = self._problem, self._shapes
-        rows, scale = problem.rows, problem.row_scales
         if self._search.anchor is not None:
             self._origin = self._search.anchor.astype(float)
-        self._point = self._origin
-        costs = shapes.is_counting * self._penalties.rho * problem.sigma / scale * P("VC", 0.5)
-        choice = self._chooser.choose(self._origin, self.duals().multipliers, costs)
-        can_break = rows.violations(choice.highest) + rows.violations(choice.lowest) > 0
-        self._is_active = can_break & (choice.highest > choice.lowest)
-        if P("ZS", 1):
-            self._z = self._z_step(choice.residuals[np.newaxis] / scale, np.ones(1))
-        z, multipliers, rho, point = self.duals()
-        duals = self.duals()._replace(
-            multipliers=multipliers * self._is_active, rho=rho * self._is_active
-        )
-        guidance = self._search.guidance(self._penalties.rho, shapes.length * self._is_active)
-        start = (
-            np.zeros(choice.block.moves.shape[0], dtype=np.int8) if self._search.reheats else None
-        )
-        return XStep(choice.block, duals, guidance._replace(start=start))
+        rows, (z, multipliers, rho, _) = self._problem.rows, self.duals()
+        block, lowest, highest = self._chooser.choose(self._origin, multipliers)
+        can_break = rows.violations(lowest) + rows.violations(highest) > 0
+        active = self._is_active = can_break & (lowest < highest)
+        guidance = self._search.guidance(self._penalties.rho, self._shapes.length * active)
+        if self._search.reheats:
+            guidance = guidance._replace(start=np.zeros(block.moves.shape[0], dtype=np.int8))
+        return XStep(block, Duals(z, multipliers * active, rho * active, self._origin), guidance)
