@@ -91,7 +91,7 @@ class ADMMInequalityComposite(Parent):
         """Sample feasible solutions of a constrained quadratic model.
 
         Args:
-            cqm: The model, which is left unchanged. A REAL variable must be fixed by its bounds.
+            cqm: The model, which is left unchanged. A REAL variable must appear linearly.
             method: "adaptive" needs no tuning. "paper" is the published algorithm.
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper". Nothing else lifts a paid child's budget.
@@ -135,13 +135,14 @@ class ADMMInequalityComposite(Parent):
         parameters = options.for_child(parameters)
         seed = secrets.randbits(31) if seed is None else int(seed)
 
-        compiled, labels = compile_cqm(cqm), list(cqm.constraints)
-        given = check_against_model(options, compiled.original, labels)
-        if method == "paper" or names_variables(parameters):
+        every_bit = method == "paper" or names_variables(parameters)
+        compiled, labels = compile_cqm(cqm, every_bit), list(cqm.constraints)
+        given = check_against_model(options, compiled, labels)
+        if every_bit:
             check_whole(compiled, cqm)
         if len(compiled.encoding):
             job = plan(options, compiled, given, self._child, parameters, seed)
-            outcome = run(job, options, started)
+            outcome = run(job, compiled, options, started)
         else:
             outcome = settle(compiled, options, started)
 

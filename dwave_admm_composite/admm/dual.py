@@ -83,6 +83,10 @@ class Dual:
                 gain *= SHRINKAGE if memory else 1 / 2  # with one row, this is a bisection
         return Ascent(best, point / self._scale, direction * self._scale)
 
+    def at(self, multipliers: Array) -> float:
+        """Return the bound from given multipliers, rounded down."""
+        return self._evaluate(np.clip(multipliers * self._scale, self._floor, self._ceiling))[0]
+
     def _unblocked(self, direction: Array, point: Array) -> Array:
         blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
         return np.where(blocked, 0.0, direction)

@@ -9,12 +9,13 @@ import numpy as np
 from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
-from ..model.block import Block
+from ..followers.completer import Completer
 from ..model.problem import Problem, Scored
-from .lagrangian import Duals, Lagrangian
-from .method import Method, Reads
+from .lagrangian import Lagrangian
+from .method import Method, Reads, XStep
 
-Polish = Callable[[Array, Array], Scored]  # of samples, given the multipliers
+Polish = Callable[[Array, Array, Array | None], Scored]  # of samples, multipliers and anchor
+MOST_COMPLETED = 100  # of one call's distinct reads
 
 
 class Sampled(NamedTuple):
@@ -36,35 +37,51 @@ def iterate(
     lagrangian: Lagrangian,
     child: Caller,
     method: Method,
+    completer: Completer | None,
     polish: Polish | None,
 ) -> Iterator[Sampled | Updated]:
     """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
     while True:
-        block, duals, guidance = method.x_step()
-        qubo = lagrangian.augmented(duals, block)  # step 3
-        response = child.sample(qubo, guidance)  # step 4
-        reads = _ranked(lagrangian.problem, block, response, duals)  # step 5
+        step = method.x_step()
+        qubo = lagrangian.augmented(step.duals, step.block)  # step 3
+        response = child.sample(
+            qubo._replace(linear=qubo.linear + step.drag), step.guidance
+        )  # step 4
+        reads = _ranked(lagrangian.problem, step, response)  # step 5
+        if completer:
+            reads = _completed(lagrangian.problem, reads, completer)
         yield Sampled(reads, response)
         polished, seconds = None, 0.0
         if len(reads.counts):
             if polish:
                 started = time.perf_counter()
-                polished = polish(reads.scored.x, method.duals().multipliers)
+                polished = polish(reads.scored.x, method.duals().multipliers, method.anchor)
                 seconds = time.perf_counter() - started
             method.update(reads, polished)  # steps 6 and 7
         yield Updated(polished, seconds, method.residual)
 
 
-def _ranked(problem: Problem, block: Block, response: Response, duals: Duals) -> Reads:
+def _ranked(problem: Problem, step: XStep, response: Response) -> Reads:
     """Merge equal samples and order them by E_aug; among equals, as the child did."""
+    block, duals, _, drag = step
     x = block.points(response.bits).astype(problem.domains.dtype)
     first, inverse = _distinct(x)
     counts = np.bincount(inverse, response.counts).astype(np.int64)
     scored, bits = problem.score(x[first]), response.bits[first]
     gap = scored.residuals - duals.z
     objective = scored.energy - problem.rows.penalties(scored.violations)
+    objective += (bits * drag).sum(axis=1)
     order = np.lexsort((first, objective + gap @ duals.multipliers + gap**2 @ duals.rho / 2))
     return Reads(scored.take(order), counts[order], bits[order])
+
+
+def _completed(problem: Problem, reads: Reads, completer: Completer) -> Reads:
+    """Give the followers their exact update, as step 6 gives z its own."""
+    reads = reads.lowest(MOST_COMPLETED)
+    x = np.array(
+        [completer.complete(sample) for sample in reads.scored.x], dtype=reads.scored.x.dtype
+    )
+    return reads._replace(scored=problem.score(x.reshape(reads.scored.x.shape)))
 
 
 def _distinct(x: Array) -> tuple[Array, Array]:

@@ -17,6 +17,7 @@ class XStep(NamedTuple):
     block: Block
     duals: Duals
     guidance: Guidance | None  # None leaves the child alone
+    drag: Array | float = 0.0  # a cost on each bit, which keeps the reads near a sample
 
 
 class Reads(NamedTuple):
@@ -38,6 +39,10 @@ class Method(Protocol):
 
     residual: float
     converged: bool
+
+    @property
+    def anchor(self) -> Array | None:
+        """The sample that the search goes on from, if the method keeps one."""
 
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand."""

@@ -26,13 +26,14 @@ class Paper:
         rho: Array,
         multipliers: Array,
         epsilon: float | None,
-        rng: np.random.Generator,  # every method is given one; this one draws nothing
+        **_: object,  # it draws nothing, and has no followers
     ) -> None:
         problem, self._whole = lagrangian.problem, whole
         self._is_equality = problem.rows.is_equality
         self._epsilon = EPSILON if epsilon is None else epsilon
         z = np.zeros(len(rho))  # step 1
         self._duals = Duals(z, multipliers, np.nan_to_num(rho, nan=RHO), problem.domains.lower)
+        self.anchor: Array | None = None
         self.residual = 0.0
         self.converged = False
 

@@ -21,6 +21,7 @@ def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
     excess = greatest(residual, domains)
     linear, row = residual.linear.copy(), entry_rows(residual.linear)
     limit = np.where(eligible, excess, np.inf)[row] / domains.step[linear.indices]
+    limit[domains.is_real[linear.indices]] = np.inf
     linear.data = np.clip(linear.data, -limit, limit)
     worst = np.where(linear.data > 0, domains.upper[linear.indices], domains.lower[linear.indices])
     removed = np.bincount(row, (residual.linear.data - linear.data) * worst, len(rows))

@@ -9,13 +9,13 @@ import numpy as np
 from ..arrays import Array
 from .encoding import Encoding
 from .extract import extract
+from .followers import followers
 from .graph import MAX_INTERACTIONS, TooManyInteractions
+from .open_ends import boxed
 from .parts import Domains, Rows
 from .problem import Problem
-from .ranges import always_holds, never_holds
+from .ranges import always_holds, can_force, never_holds
 from .tightening import tightened
-
-MAX_VALUES = 2**31
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,10 @@ class Compiled:
     """A CQM made ready for sampling."""
 
     original: Problem  # every variable and constraint of the CQM, with tightened bounds
-    problem: Problem  # the variables that are not fixed, and the rows that can bind
+    unboxed: Problem  # the variables that are not fixed, and the rows that can bind
+    problem: Problem  # the same, with a range to search for each open-ended integer
     encoding: Encoding  # the bits of `problem`
+    labels: list[Hashable]  # what the user calls each variable of `problem`
     bit_labels: list[Hashable]  # what the child calls each bit
     impossible: Array  # the hard constraints that can never hold; with any, `problem` is empty
 
@@ -39,38 +41,60 @@ class Compiled:
         return full
 
 
-def compile_cqm(cqm: dimod.ConstrainedQuadraticModel) -> Compiled:
+def compile_cqm(cqm: dimod.ConstrainedQuadraticModel, every_bit: bool = True) -> Compiled:
     """Check and reduce a CQM.
+
+    Args:
+        cqm: The model.
+        every_bit: Whether to keep all the documented bits. If not, some go, and none is added.
 
     Raises:
         TypeError: If it is not a CQM.
         ValueError: If no sampler could solve it.
     """
+    _check_type(cqm)
+    given = extract(cqm)
+    rows, domains = given.rows, given.domains
+    original = replace(
+        given, domains=tightened(rows, domains, (domains.span > 1) & ~domains.is_real)
+    )
+    box = boxed(original)
+    if not every_bit:
+        original = _presolved(original)
+    unboxed = _without_fixed(original)
+    impossible = np.flatnonzero(rows.is_hard & never_holds(unboxed.rows, unboxed.domains))
+    if len(impossible):  # nothing is sampled
+        unboxed = _without_fixed(replace(original, domains=replace(domains, upper=domains.lower)))
+    binding = unboxed.rows.take(np.flatnonzero(~always_holds(unboxed.rows, unboxed.domains)))
+    unboxed = replace(unboxed, rows=_in_canonical_order(binding))
+    free = np.flatnonzero(original.domains.span)[: len(unboxed.domains)]
+    problem, labels = _within(unboxed, box.take(free)), [_plain(label) for label in cqm.variables]
+    encoding = Encoding(problem)
+    bit_labels = _bit_labels(labels, box, free[encoding.owner], encoding.place)
+    names = [labels[index] for index in free.tolist()]
+    return Compiled(original, unboxed, problem, encoding, names, bit_labels, impossible)
+
+
+def _check_type(cqm: object) -> None:
     if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
         is_quadratic = isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel))
         raise TypeError(
             f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
             + "; make one with ConstrainedQuadraticModel.from_quadratic_model" * is_quadratic
         )
-    original = extract(cqm)
-    original = replace(original, domains=tightened(original.rows, original.domains))
-    problem = _without_fixed(original, original.domains)
-    impossible = np.flatnonzero(problem.rows.is_hard & never_holds(problem.rows, problem.domains))
-    domains = original.domains
-    if len(impossible):  # nothing is sampled, so the limits on size do not apply
-        domains = replace(domains, upper=domains.lower)
-        problem = _without_fixed(original, domains)
-    labels = [
-        _plain(label) for label, span in zip(cqm.variables, domains.span, strict=True) if span
-    ]
-    _check_ranges(problem.domains, labels)
-    binding = problem.rows.take(np.flatnonzero(~always_holds(problem.rows, problem.domains)))
-    problem = replace(problem, rows=_in_canonical_order(binding))
-    encoding = Encoding(problem)
-    return Compiled(original, problem, encoding, _bit_labels(encoding, labels), impossible)
 
 
-def _without_fixed(problem: Problem, domains: Domains) -> Problem:
+def _presolved(problem: Problem) -> Problem:
+    """Fix what the rows force, two-valued variables included, and mark the followers."""
+    rows, domains = problem.rows, problem.domains
+    if can_force(rows, domains):
+        domains = tightened(rows, domains, ~domains.is_real)
+    follows = followers(replace(problem, domains=domains))
+    return replace(problem, domains=replace(domains, follows=follows))
+
+
+def _without_fixed(problem: Problem) -> Problem:
+    domains = problem.domains
     facts = domains.lower, domains.upper, domains.span == 1
     objective = problem.objective.simplified(*facts)
     return Problem(
@@ -81,13 +105,15 @@ def _without_fixed(problem: Problem, domains: Domains) -> Problem:
     )
 
 
-def _check_ranges(domains: Domains, labels: list[Hashable]) -> None:
-    for index in np.flatnonzero(domains.span >= MAX_VALUES)[:1]:
-        raise ValueError(
-            f"integer variable {labels[index]!r} can take more than 2**31 values "
-            f"({domains.lower[index]:g} to {domains.upper[index]:g}), and no constraint narrows "
-            "it; give it bounds with cqm.set_lower_bound() and cqm.set_upper_bound()"
-        )
+def _within(problem: Problem, box: Domains) -> Problem:
+    """Close the open ends of the child's variables."""
+    domains = problem.domains
+    is_low, is_high = (side & ~domains.follows for side in domains.is_open)
+    if not (is_low | is_high).any():
+        return problem
+    lower = np.where(is_low, np.minimum(box.lower, domains.upper - 1), domains.lower)
+    upper = np.where(is_high, np.maximum(box.upper, lower + 1), domains.upper)
+    return replace(problem, domains=replace(domains, lower=lower, upper=upper))
 
 
 def _in_canonical_order(rows: Rows) -> Rows:
@@ -127,17 +153,12 @@ def _plain(label: Hashable) -> Hashable:
     return label.item() if isinstance(label, (np.number, np.str_, np.bool_)) else label
 
 
-def _bit_labels(encoding: Encoding, labels: list[Hashable]) -> list[Hashable]:
+def _bit_labels(labels: list[Hashable], box: Domains, owner: Array, place: Array) -> list[Hashable]:
     """Keep a one-bit variable's label, and call the bits of others `(label, "bit", place)`."""
-    is_wide = encoding.num_bits > 1
-    if not is_wide.any():
-        return labels
-    tag = "bit"
-    while True:
-        names: list[Hashable] = [
-            (labels[owner], tag, place) if is_wide[owner] else labels[owner]
-            for owner, place in zip(encoding.owner.tolist(), encoding.place.tolist(), strict=True)
-        ]
-        if len(set(names)) == len(names):
-            return names
+    counts = np.frexp(box.span)[1] * ~box.is_real
+    narrow, tag = {labels[index] for index in np.flatnonzero(counts == 1).tolist()}, "bit"
+    wide = np.flatnonzero(counts > 1).tolist()
+    while any((labels[v], tag, bit) in narrow for v in wide for bit in range(counts[v])):
         tag += "_"
+    bits = zip(owner.tolist(), place.tolist(), (counts[owner] > 1).tolist(), strict=True)
+    return [(labels[v], tag, bit) if is_wide else labels[v] for v, bit, is_wide in bits]

@@ -15,7 +15,7 @@ class Encoding:
     """Writes each variable as its lower bound plus weights 1, 2, 4, ... and a remainder.
 
     The remainder makes the weights add up to the variable's range, so every bit pattern is a
-    value in range and every value has a pattern.
+    value in range and every value has a pattern. A follower has no bits.
 
     Attributes:
         num_bits: How many bits each variable has.
@@ -25,7 +25,7 @@ class Encoding:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, domains = problem, problem.domains
-        num_bits = self.num_bits = np.frexp(domains.span)[1].astype(np.int64)
+        num_bits = self.num_bits = np.frexp(domains.span)[1].astype(np.int64) * ~domains.follows
         self.owner = np.repeat(np.arange(len(domains)), num_bits)
         self.place = np.arange(len(self.owner)) - (np.cumsum(num_bits) - num_bits)[self.owner]
         power = 2.0**self.place

@@ -22,9 +22,8 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
     position = {label: index for index, label in enumerate(cqm.variables)}
     domains = _domains(cqm)
-    is_real = np.array([cqm.vartype(label) is dimod.REAL for label in cqm.variables], dtype=bool)
     objective = _expressions([cqm.objective], position)
-    rows = _rows(list(cqm.constraints.values()), position, is_real)
+    rows = _rows(list(cqm.constraints.values()), position, domains.is_real)
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     for row in np.flatnonzero(_unusable(rows.residual) | np.isnan(rows.weight))[:1]:
@@ -32,27 +31,38 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
             f"constraint {list(cqm.constraints)[row]!r} has a NaN, infinite or huge coefficient, "
             "weight or right side; correct it, or remove the constraint"
         )
+    _check_reals(cqm, domains, objective, rows.residual)
     return Problem(domains, objective, rows)
+
+
+def _check_reals(
+    cqm: dimod.ConstrainedQuadraticModel, domains: Domains, *sides: Expressions
+) -> None:
+    is_free = domains.span > 0
+    for _, u, v, _ in (side.products for side in sides if domains.is_real.any()):
+        is_bad = (domains.is_real[u] | domains.is_real[v]) & is_free[u] & is_free[v]
+        for term in np.flatnonzero(is_bad)[:1]:
+            real = cqm.variables[int(u[term] if domains.is_real[u[term]] else v[term])]
+            raise ValueError(
+                f"variable {real!r} is REAL and stands in a product or a square; declare it "
+                "INTEGER (in smaller units, if it needs fractions), or write the term linearly"
+            )
 
 
 def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
     table = np.array([_domain(cqm, label) for label in cqm.variables], dtype=float)
-    return Domains(*np.ascontiguousarray(table.reshape(-1, 3).T))
+    lower, upper, step = np.ascontiguousarray(table.reshape(-1, 3).T)
+    return Domains(lower, upper, np.maximum(step, 1), is_real=step == 0, follows=step == 0)
 
 
 def _domain(cqm: dimod.ConstrainedQuadraticModel, label: Hashable) -> tuple[float, float, int]:
+    """Return a variable's bounds and its step, which is 0 for a real one."""
     # An LP file can bound a binary variable, so every vartype's bounds are read.
     vartype, lower, upper = cqm.vartype(label), cqm.lower_bound(label), cqm.upper_bound(label)
     if not math.isfinite(upper - lower):
         raise ValueError(f"variable {label!r} has a NaN or infinite bound; make it finite")
-    if vartype is dimod.REAL:
-        if lower != upper:
-            raise ValueError(
-                f"variable {label!r} is REAL and not fixed; declare it INTEGER or BINARY "
-                "(in smaller units, if it needs fractions), or give it equal bounds"
-            )
-        return lower, upper, 1
-    first, last = math.ceil(lower), math.floor(upper)
+    is_real = vartype is dimod.REAL
+    first, last = (lower, upper) if is_real else (math.ceil(lower), math.floor(upper))
     if vartype is dimod.BINARY:
         first, last = max(first, 0), min(last, 1)
     if first > last:
@@ -60,7 +70,7 @@ def _domain(cqm: dimod.ConstrainedQuadraticModel, label: Hashable) -> tuple[floa
             f"variable {label!r} has no {vartype.name} value between its bounds "
             f"{lower:g} and {upper:g}; correct them"
         )
-    return first, last, 2 if vartype is dimod.SPIN else 1
+    return first, last, 0 if is_real else 2 if vartype is dimod.SPIN else 1
 
 
 def _rows(constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array) -> Rows:

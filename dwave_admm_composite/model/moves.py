@@ -21,8 +21,8 @@ class Moves:
     def __init__(self, problem: Problem) -> None:
         domains = self._domains = problem.domains
         self._narrow, self._wide = (
-            np.flatnonzero(domains.span == 1),
-            np.flatnonzero(domains.span > 1),
+            np.flatnonzero(domains.is_two_valued),
+            np.flatnonzero((domains.span > 1) & ~domains.follows),
         )
         self.groups = problem.rows.residual.support[np.flatnonzero(is_one_hot(problem))]
         self._first, self._second = _two_groups(self.groups)
@@ -74,7 +74,7 @@ class Moves:
     def _steps(self, x: Array, rng: np.random.Generator) -> Sparse:
         """Step each wide integer up and down, all on one random scale so that they can offset."""
         domains, wide = self._domains, self._wide
-        longest = 2 ** np.ceil(rng.random() * np.log2(domains.span.max(initial=1)))
+        longest = 2 ** np.ceil(rng.random() * np.log2(domains.span[wide].max(initial=1)))
         room = np.stack([domains.upper - x, domains.lower - x])[:, wide] / domains.step[wide]
         reach = np.minimum(np.abs(room) / LADDER.sum(), longest)
         steps = np.sign(room) * np.maximum(np.floor(np.multiply.outer(LADDER, reach)), 1)
@@ -89,7 +89,7 @@ def is_one_hot(problem: Problem) -> Array:
     rows, domains = problem.rows, problem.domains
     linear, missing = rows.residual.linear, -rows.residual.at(domains.lower)
     row, variable = entry_rows(linear), linear.indices
-    fills = (linear.data * domains.step[variable] == missing[row]) & (domains.span[variable] == 1)
+    fills = (linear.data * domains.step[variable] == missing[row]) & domains.is_two_valued[variable]
     is_plain = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic
     result: Array = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
     return result

@@ -1,6 +1,6 @@
 """The variables and the constraints of a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +8,18 @@ import numpy as np
 from ..arrays import Array
 from .expressions import Expressions
 
+OPEN_INTEGER, OPEN_REAL = 2.0**53 - 1, 1e20  # dimod's default bound, and HiGHS's infinity
+
 
 @dataclass(frozen=True)
 class Domains:
-    """Each variable takes the values `lower, lower + step, ..., upper`."""
+    """Each variable takes the values `lower, lower + step, ..., upper`; a real one, all between."""
 
     lower: Array
     upper: Array
     step: Array
+    is_real: Array
+    follows: Array  # whether it is completed from the others, and kept off the child
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -28,15 +32,28 @@ class Domains:
 
     @cached_property
     def centre(self) -> Array:
-        """The point halfway between the bounds."""
-        centre: Array = (self.lower + self.upper) / 2
-        return centre
+        """The point halfway between the bounds. A follower's, which may be open, is nearest 0."""
+        return np.where(
+            self.follows, np.clip(0, self.lower, self.upper), (self.lower + self.upper) / 2
+        )
+
+    @cached_property
+    def is_open(self) -> tuple[Array, Array]:
+        """Whether each lower bound, and each upper one, is dimod's way of writing none."""
+        limit = np.where(self.is_real, OPEN_REAL, OPEN_INTEGER)
+        return self.lower <= -limit, self.upper >= limit
+
+    @cached_property
+    def is_two_valued(self) -> Array:
+        """Whether each variable is the child's, and has just two values."""
+        is_two_valued: Array = (self.span == 1) & ~self.follows
+        return is_two_valued
 
     @cached_property
     def dtype(self) -> type[np.number]:
         """The narrowest type that holds every value."""
         bounds = np.concatenate([self.lower, self.upper])
-        if (bounds == np.round(bounds)).all():
+        if (bounds == np.round(bounds)).all() and not self.span[self.is_real].any():
             for dtype in (np.int8, np.int16, np.int32, np.int64):
                 if np.abs(bounds).max(initial=0) < np.iinfo(dtype).max:
                     return dtype
@@ -44,7 +61,7 @@ class Domains:
 
     def take(self, variables: Array) -> "Domains":
         """Return the domains of the given variables."""
-        return Domains(self.lower[variables], self.upper[variables], self.step[variables])
+        return Domains(*(getattr(self, field.name)[variables] for field in fields(self)))
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array
-from .expressions import Expressions
+from .expressions import Expressions, Products
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
 
@@ -75,3 +76,11 @@ class Problem:
         energy = self.objective.values(x)[:, 0] + self.rows.penalties(violations)
         is_feasible = np.count_nonzero((violations > 0) & self.rows.is_hard, axis=1) == 0
         return Scored(x, energy, residuals, violations, is_feasible)
+
+
+def smallest_problem() -> Problem:
+    """Return a problem of one bit and one row, on which to compile kernels."""
+    one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
+    row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
+    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
+    return Problem(Domains(0 * one, one, one, no, no), row, rows)

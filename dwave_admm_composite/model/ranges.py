@@ -41,6 +41,17 @@ def always_holds(rows: Rows, domains: Domains) -> Array:
     return holds
 
 
+def can_force(rows: Rows, domains: Domains) -> bool:
+    """Return whether a hard row may rule out a value of a variable. This is far quicker to see."""
+    residual, linear = rows.residual, rows.residual.linear
+    room = rows.tolerance - least(residual, domains)
+    if rows.is_equality.any():
+        below = rows.tolerance + greatest(residual, domains)
+        room = np.where(rows.is_equality, np.minimum(room, below), room)
+    swing = np.abs(linear.data) * (domains.upper - domains.lower)[linear.indices]
+    return bool((swing > np.where(rows.is_hard, room, np.inf)[entry_rows(linear)]).any())
+
+
 def never_holds(rows: Rows, domains: Domains) -> Array:
     """Return which rows provably hold at no point of the domains."""
     allowed = rows.tolerance + ROUNDING * np.abs(rows.residual.constant)
@@ -64,6 +75,7 @@ def spacing(expressions: Expressions, domains: Domains) -> Array:
     base[np.bincount(row, size != np.round(size), len(base)) == 0] = 1.0
     multiple = size / base[row]
     whole = (multiple == np.round(multiple)) & (multiple < EXACT_INTEGERS)
+    whole[: linear.nnz] &= ~domains.is_real[linear.indices]
     divisor = np.zeros(len(base), dtype=np.int64)
     np.gcd.at(divisor, row[whole], multiple[whole].astype(np.int64))
     return np.where(np.bincount(row, ~whole, len(base)) == 0, base * divisor, 0.0)

@@ -10,11 +10,11 @@ from .parts import Domains, Rows
 from .ranges import ROUNDING, least_of_parabolas, least_of_products
 
 MAX_TIGHTENING_ROUNDS = 100
+WORTH_A_ROUND = 0.9  # a real's range must shrink to this share, or it could creep for ever
 
 
-def tightened(rows: Rows, domains: Domains) -> Domains:
-    """Narrow the integers with more than two values to what the hard rows allow."""
-    wide = domains.span > 1
+def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
+    """Narrow the variables of a mask to what the hard rows allow."""
     if not wide.any():
         return domains
     sides = [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
@@ -27,7 +27,7 @@ def tightened(rows: Rows, domains: Domains) -> Domains:
             upper = np.where(wide, np.clip(ceiling, domains.lower, domains.upper), domains.upper)
             lower = np.where(wide, np.clip(floor, domains.lower, upper), domains.lower)
             domains = replace(domains, lower=lower, upper=upper)
-        if np.array_equal(before.span, domains.span):
+        if (domains.span >= before.span * np.where(domains.is_real, WORTH_A_ROUND, 1)).all():
             break
     return domains
 
@@ -57,9 +57,15 @@ def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, A
         low = np.where(
             q > 0, -(reach + a) / (2 * q), np.where((q == 0) & (a < 0), room / a, -np.inf)
         )
-    np.minimum.at(ceiling, variable, np.floor(high))
-    np.maximum.at(floor, variable, np.ceil(low))
-    return floor, ceiling
+    np.minimum.at(ceiling, variable, high)
+    np.maximum.at(floor, variable, low)
+    # A spin's values are the odd numbers.
+    base, step = (domains.step == 2) * 1.0, domains.step
+    whole = (
+        np.ceil((floor - base) / step) * step + base,
+        np.floor((ceiling - base) / step) * step + base,
+    )
+    return np.where(domains.is_real, floor, whole[0]), np.where(domains.is_real, ceiling, whole[1])
 
 
 def _sum_of_others(terms: Array, row: Array) -> Array:

@@ -28,7 +28,7 @@ def _violation(residual: float, is_equality: bool, tolerance: float) -> float:
 
 
 @helper
-def _move(t: Tables, s: State, variable: int, step: float) -> None:
+def move(t: Tables, s: State, variable: int, step: float) -> None:
     """Make a move, and update the cost, the residuals, the broken rows and the slopes."""
     now = s.totals[0]
     now.cost += step * (s.slope[variable] + step * t.curve[variable])
@@ -161,7 +161,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     to_ease = violation * (1 - ROUNDING) - ROUNDING if now.num_broken else -np.inf
     length, improved = 0, False
     while variable != NONE:
-        _move(t, s, variable, step)
+        move(t, s, variable, step)
         s.chain_variable[length], s.chain_step[length], s.locked[variable] = variable, step, True
         length += 1
         improved = now.cost < to_beat if now.num_broken == 0 else now.violation < to_ease
@@ -174,7 +174,7 @@ def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     for index in range(length - 1, -1, -1):
         s.locked[s.chain_variable[index]] = False
         if not improved:
-            _move(t, s, s.chain_variable[index], -s.chain_step[index])
+            move(t, s, s.chain_variable[index], -s.chain_step[index])
     if not improved:
         now.cost, now.violation = start, violation
     return improved
@@ -189,7 +189,7 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
     now = s.totals[0]
     for variable in range(len(target)):
         if target[variable] != s.x[variable]:
-            _move(t, s, variable, target[variable] - s.x[variable])
+            move(t, s, variable, target[variable] - s.x[variable])
     now.work += len(target)
     for row in range(len(s.urgency)):
         s.urgency[row] = t.hardness[row]
@@ -200,7 +200,7 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
         variable, step = _mending_move(t, s, row, -np.inf, NO)
         if variable == NONE:
             break
-        _move(t, s, variable, step)
+        move(t, s, variable, step)
         s.urgency[row] += URGENCY_STEP * t.hardness[row]
 
 

@@ -5,12 +5,9 @@ import hashlib
 import math
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Array
-from ..model.expressions import Expressions, Products
-from ..model.parts import Domains, Rows
-from ..model.problem import Problem, Scored
+from ..model.problem import Problem, Scored, smallest_problem
 from . import kernels
 from .tables import State, build_tables, state_at_zero
 
@@ -31,16 +28,16 @@ class Polisher:
     def __init__(self, problem: Problem, allowance: int, rng: np.random.Generator) -> None:
         self._problem = problem
         self._tables = build_tables(problem)
-        self._allowance = allowance + MODEL_WORK * problem.size
+        self.allowance = allowance + MODEL_WORK * problem.size
         self._rng = rng
         self._debt = 0
         self._seen: set[bytes] = set()
 
-    def polish(self, x: Array, multipliers: Array) -> Scored:
+    def polish(self, x: Array, multipliers: Array, anchor: Array | None = None) -> Scored:
         """Polish samples, in the given order, until this iteration's allowance is spent."""
         if len(self._seen) > MOST_REMEMBERED:
             self._seen.clear()
-        credit, found = self._allowance - self._debt, []
+        credit, found = self.allowance - self._debt, []
         state = state_at_zero(self._problem, self._tables, multipliers)
         work = state.totals["work"]
         for sample in x:
@@ -55,7 +52,9 @@ class Polisher:
         """Repair one sample and descend. Return whether the state is then worth keeping."""
         state.totals["work"] += SAMPLE_WORK
         state.totals["violation_cost"] = self._violation_cost()
-        limit = int(state.totals["work"][0]) + OVERDRAFT * self._allowance
+        limit = int(state.totals["work"][0]) + OVERDRAFT * self.allowance
+        follows = self._problem.domains.follows  # held where they are
+        self._tables.lower[follows] = self._tables.upper[follows] = sample[follows]
         kernels.repair(self._tables, state, sample.astype(float), limit)
         repaired = state.x.astype(sample.dtype)
         if not (np.array_equal(repaired, sample) or self._is_new(repaired)):
@@ -84,8 +83,4 @@ class Polisher:
 @functools.cache
 def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache, by polishing a one-bit problem."""
-    one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
-    row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
-    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
-    problem = Problem(Domains(0 * one, one, one), row, rows)
-    Polisher(problem, 1, np.random.default_rng(0)).polish(np.ones((1, 1)), one)
+    Polisher(smallest_problem(), 1, np.random.default_rng(0)).polish(np.ones((1, 1)), np.ones(1))

@@ -1,6 +1,7 @@
 """A proven lower bound on the optimum, from Lagrangian duality and roof duality."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import dimod
@@ -12,7 +13,7 @@ from ..arrays import Array
 from ..model.block import Block
 from ..model.encoding import Encoding
 from ..model.problem import Problem
-from ..model.ranges import EPSILON, EXACT_INTEGERS, rounding_error, spacing
+from ..model.ranges import EPSILON, EXACT_INTEGERS, least, rounding_error, spacing
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
@@ -31,22 +32,47 @@ class Bound(NamedTuple):
     attained: float
 
 
-def lower_bound(problem: Problem, encoding: Encoding, deadline: float) -> Bound:
+def lower_bound(problem: Problem, deadline: float) -> Bound:
     """Bound the optimum, with at least one step of ascent and no new one after the deadline."""
-    if problem.is_linear:
-        relaxation, steps = linear_relaxation(problem), MOST_STEPS
-    else:
+    value = _from_lp(problem, deadline) if problem.is_linear else None
+    if value is None and problem.is_linear:
+        value = Dual(problem, linear_relaxation(problem)).ascend(MOST_STEPS, deadline).value
+    elif value is None:
         terms = problem.objective.num_terms + problem.rows.residual.num_terms
-        relaxation = _roof_relaxation(problem, encoding)
         steps = min(MOST_STEPS, max(FEWEST_STEPS, ROOF_DUALITY_TERMS // terms))
-    return _rounded_up(Dual(problem, relaxation).ascend(steps, deadline).value, problem)
+        value = Dual(problem, _roof_relaxation(problem)).ascend(steps, deadline).value
+    if np.any(problem.domains.is_open):  # rounding over such a range says nothing
+        floor = float(least(problem.objective, problem.domains)[0])
+        value = max(value, floor - CLOSED * abs(floor))
+        return Bound(_with_offset(value, problem, 0.0), value + CLOSED * abs(value))
+    return _rounded_up(value, problem)
 
 
-def _roof_relaxation(problem: Problem, encoding: Encoding) -> Relaxation:
+def _from_lp(problem: Problem, deadline: float) -> float | None:
+    """Take the multipliers from HiGHS, and the bound from our own sum, which is rounded down."""
+    from ..followers.lp import LinearProgram, Verdict
+
+    program, domains = LinearProgram(problem), problem.domains
+    program.deadline = deadline
+    if program.is_held.any() or program.solve(domains.lower, domains.upper) is not Verdict.OPTIMAL:
+        return None
+    # At these multipliers an open end has no gain, so any box around the optimum will do.
+    reach, (is_low, is_high) = 2 * np.abs(program.solution().x) + 1, domains.is_open
+    lower, upper = np.where(is_low, -reach, domains.lower), np.where(is_high, reach, domains.upper)
+    boxed = replace(problem, domains=replace(domains, lower=lower, upper=upper))
+    return Dual(boxed, linear_relaxation(boxed)).at(program.multipliers())
+
+
+def _roof_relaxation(problem: Problem) -> Relaxation:
     from dwave.preprocessing import roof_duality  # slow to import, and rarely needed
 
+    # A follower is best at one of its bounds, so a single bit stands for it.
+    domains = problem.domains
+    step = np.where(domains.follows, domains.upper - domains.lower, domains.step)
+    in_bits = replace(domains, step=step, follows=np.zeros(len(domains), dtype=bool))
     # No square enters the plain Lagrangian, so its graph is the model's own, without cliques.
-    lagrangian, block = Lagrangian(problem), Block(problem.domains.lower, encoding.moves, None)
+    block = Block(domains.lower, Encoding(replace(problem, domains=in_bits)).moves, None)
+    lagrangian = Lagrangian(problem)
 
     def minimum(multipliers: Array) -> tuple[float, Array]:
         linear, (u, v), quadratic, offset = lagrangian.relaxed(multipliers, block)

@@ -14,9 +14,11 @@ from ..admm.blocks.rule import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
+from ..followers.unbounded import check_bounded
 from ..model.big_m import without_big_m
 from ..model.compile import Compiled
-from ..model.problem import Problem
+from ..model.followers import is_schedule
+from ..model.tightening import tightened
 from .options import Options, by_constraint
 from .start import Job
 from .stopping import Limits
@@ -33,10 +35,16 @@ class Given(NamedTuple):
     multipliers: Array
 
 
-def check_against_model(options: Options, original: Problem, labels: list[Hashable]) -> Given:
+def check_against_model(options: Options, compiled: Compiled, labels: list[Hashable]) -> Given:
     """Check the options that depend on the model."""
-    rows = original.rows
+    rows = compiled.original.rows
+    check_bounded(compiled.unboxed, compiled.labels)
     if options.method == "paper":
+        for variable in np.flatnonzero(compiled.problem.domains.is_real)[:1]:
+            raise ValueError(
+                f"method='paper' takes no free real variables, and {compiled.labels[variable]!r} "
+                "is REAL; use method='adaptive', the default"
+            )
         for row in np.flatnonzero(~rows.is_hard | rows.residual.is_quadratic)[:1]:
             raise ValueError(
                 f"method='paper' takes only hard linear constraints, and {labels[row]!r} is "
@@ -70,16 +78,17 @@ def plan(
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
     else:
         # A given rho is meant for the row as the user wrote it.
-        problem = replace(problem, rows=without_big_m(problem.rows, problem.domains, np.isnan(rho)))
+        implied = tightened(problem.rows, problem.domains, problem.domains.is_real)
+        problem = replace(problem, rows=without_big_m(problem.rows, implied, np.isnan(rho)))
         rule = Adaptive if child.block_size is None else InBlocks
         make_method = partial(rule, encoding=compiled.encoding, child=child)
     return Job(
         problem=problem,
-        encoding=compiled.encoding,
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child),
         polish=polish,
+        is_schedule=bool(problem.domains.follows.any()) and is_schedule(problem),
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..followers.completer import make_completer
 from ..model.compile import Compiled
 from .bound import lower_bound
 from .options import Options
@@ -20,7 +21,7 @@ BOUND_SHARE = 0.3  # of a time limit
 REPORT_SHARE = 0.2  # of the time to read the model
 
 
-def run(job: Job, options: Options, started: float) -> Outcome:
+def run(job: Job, compiled: Compiled, options: Options, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
     # Writing the result takes time in proportion to reading the model.
     deadline = (
@@ -30,7 +31,10 @@ def run(job: Job, options: Options, started: float) -> Outcome:
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
         now = time.time()
-        bound = lower_bound(job.problem, job.encoding, now + BOUND_SHARE * (deadline - now))
+        bound = lower_bound(
+            job.problem if compiled.problem is compiled.unboxed else compiled.unboxed,
+            now + BOUND_SHARE * (deadline - now),
+        )
         job = replace(job, limits=replace(job.limits, optimal_energy=bound.attained))
         proven = bound.value
     setup_s = time.time() - started
@@ -49,10 +53,14 @@ def run(job: Job, options: Options, started: float) -> Outcome:
 
 
 def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
-    """Answer for a model that has no solution, or no variable left to choose."""
+    """Answer for a model that has no solution, or no variable left for the child."""
     if len(compiled.impossible):
         return Outcome([], "infeasible", None, time.time() - started)
-    only = compiled.problem.score(np.empty((1, 0)))
+    problem, x, is_proven = compiled.problem, compiled.problem.domains.centre, True
+    if completer := make_completer(problem, np.random.default_rng(0)):
+        x, is_proven = completer.complete(x), completer.is_proven
+    only = problem.score(x[np.newaxis].astype(problem.domains.dtype))
     entry = Entry(only.x[0], float(only.energy[0]), iteration=0, polished=False, num_occurrences=1)
-    bound = entry.rank + compiled.problem.offset if options.bound else None
-    return Outcome([entry], "optimal", bound, time.time() - started)
+    verdict = "lp_failed" if not is_proven else "optimal" if only.is_feasible[0] else "infeasible"
+    bound = entry.rank + problem.offset if options.bound and verdict == "optimal" else None
+    return Outcome([entry], verdict, bound, time.time() - started)

@@ -13,7 +13,7 @@ from ..admm.loop import Polish, Sampled, iterate
 from ..admm.method import Method
 from ..children.calling import Caller, ChildFailed
 from ..children.child import Child
-from ..model.encoding import Encoding
+from ..followers.completer import Completer, make_completer
 from ..model.problem import Problem
 from .kernels import load_kernels
 from .record import Iteration, Record
@@ -27,11 +27,11 @@ class Job:
     """All that a start needs. It can be pickled, if the child and the callback can."""
 
     problem: Problem
-    encoding: Encoding
     child: Child
-    make_method: Callable[..., Method]  # of a Lagrangian, and `rng`
+    make_method: Callable[..., Method]  # of a Lagrangian, `completer` and `rng`
     limits: Limits
     polish: bool
+    is_schedule: bool
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
     seed: int
@@ -39,7 +39,7 @@ class Job:
 
     def load_kernels(self) -> float:
         """Compile or load what this job needs of Numba, and return the seconds that took."""
-        return load_kernels(self.polish, self.child.block_size is not None)
+        return load_kernels(self.polish, self.child.block_size is not None, self.is_schedule)
 
 
 class Start:
@@ -80,13 +80,15 @@ class Start:
     def _begin(self) -> Record:
         job, rng = self.job, np.random.default_rng([self.job.seed, self._number])
         self._lagrangian = Lagrangian(job.problem)
-        self._method, self._polish = job.make_method(self._lagrangian, rng=rng), _polish(job, rng)
+        completer = self._completer = make_completer(job.problem, rng)
+        self._method = job.make_method(self._lagrangian, completer=completer, rng=rng)
+        self._polish = _polish(job, completer, rng)
         self._caller = Caller(job.child, job.limits.max_calls, rng)
         duals, bill = self._method.duals(), self._caller.bill
         return Record(job.problem, self._number, duals, bill, job.include_infeasible)
 
     def _iterate(self, record: Record, pause: float) -> None:
-        steps = iterate(self._lagrangian, self._caller, self._method, self._polish)
+        steps = iterate(self._lagrangian, self._caller, self._method, self._completer, self._polish)
         record.status = self._reason_to_stop(record) if record.history else ""
         while not record.status:
             if isinstance(step := next(steps), Sampled):
@@ -102,12 +104,14 @@ class Start:
         return self.job.halt.status or reached or "max_iter" * (self._caller.calls_left < 1)
 
 
-def _polish(job: Job, rng: np.random.Generator) -> Polish | None:
+def _polish(job: Job, completer: Completer | None, rng: np.random.Generator) -> Polish | None:
     if not job.polish:
         return None
+    from ..followers.finisher import Finisher
     from ..polish.polisher import Polisher
 
-    return Polisher(job.problem, job.child.work_per_call, rng).polish
+    polisher = Polisher(job.problem, job.child.work_per_call, rng)
+    return Finisher(job.problem, polisher, completer).polish if completer else polisher.polish
 
 
 def _announce(job: Job, iteration: Iteration) -> None:

@@ -4,11 +4,16 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child
+from ...followers.completer import Completer
+from ...model.block import Block
 from ...model.encoding import Encoding
+from ...model.moves import Moves
 from ...model.problem import Scored
 from ..dual import Dual, linear_relaxation
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
+from .following import Following
+from .guess import guess_with_followers
 from .penalties import Penalties
 from .search import Search
 from .shapes import row_shapes
@@ -32,6 +37,7 @@ class Adaptive:
         child: Child,
         rho: Array,
         multipliers: Array,
+        completer: Completer | None,
         rng: np.random.Generator,
     ) -> None:
         problem = self._problem = lagrangian.problem
@@ -52,22 +58,48 @@ class Adaptive:
         self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self._since_kick = KICK_EVERY
         self.residual = 0.0
+        self._following = completer and Following(problem, completer, rng)
+        self._origin, self._origin_bits = (
+            problem.domains.lower,
+            np.zeros(len(child.labels), dtype=np.int8),
+        )
+        if completer:
+            self._origin = guess_with_followers(problem, Moves(problem).groups, completer, rng)
+            self._may_jump = False
+
+    @property
+    def anchor(self) -> Array | None:
+        """The sample that the search goes on from."""
+        return self._search.anchor
 
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand, in the model's own units."""
-        scale, sigma = self._problem.row_scales, self._problem.sigma
-        multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
-        return Duals(self._z * scale, multipliers, rho, self._point)
+        duals = self._own_duals()
+        prices = self._following.prices if self._following else 0.0
+        return duals._replace(multipliers=duals.multipliers + prices)
 
     def x_step(self) -> XStep:
         """Return the next task for the child."""
-        guidance, anchor = (
-            self._search.guidance(self._penalties.rho, self._shapes.length),
-            self._search.anchor,
-        )
-        if self._search.reheats and anchor is not None:
-            guidance = guidance._replace(start=self._encoding.encode(anchor[np.newaxis])[0])
-        return XStep(self._encoding.whole, self.duals(), guidance)
+        duals = self._own_duals()
+        if self._following:
+            duals = self._following.priced(duals, self._origin)
+        block, duals = self._block(duals)
+        guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
+        if self._search.reheats:
+            guidance = guidance._replace(start=self._origin_bits)
+        drag = self._following.drag * (1 - 2 * self._origin_bits) if self._following else 0.0
+        return XStep(block, duals, guidance, drag)
+
+    def _block(self, duals: Duals) -> tuple[Block, Duals]:
+        """Return the whole model, with any followers held at the origin's values."""
+        whole, domains = self._encoding.whole, self._problem.domains
+        self._origin_bits = self._encoding.encode(self._origin[np.newaxis])[0]
+        return whole._replace(origin=np.where(domains.follows, self._origin, domains.lower)), duals
+
+    def _own_duals(self) -> Duals:
+        scale, sigma = self._problem.row_scales, self._problem.sigma
+        multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
+        return Duals(self._z * scale, multipliers, rho, self._point)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Learn from one iteration's samples."""
@@ -84,6 +116,10 @@ class Adaptive:
             self._rho_step(reads, residuals, polished)
         self._point = shares @ scored.x
         self._search.update(reads, polished)
+        if self.anchor is not None:
+            self._origin = self.anchor.astype(float)
+        if self._following:
+            self._following.follow(np.count_nonzero(reads.bits[0] != self._origin_bits))
         self._kick_if_stuck()
 
     def _kick_if_stuck(self) -> None:

@@ -1,10 +1,11 @@
-"""Where blocks begin: a greedy sample that costs no call to the child."""
+"""Where blocks and followers begin: a greedy sample that costs no call to the child."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Array, Sparse
+from ...followers.completer import Completer
 from ...model.expressions import entry_rows
 from ...model.problem import Problem
 from ..dual import Dual, linear_relaxation
@@ -12,6 +13,7 @@ from ..dual import Dual, linear_relaxation
 ROUNDS = 8  # of linearising a quadratic model
 MOST_STEPS, FEWEST_STEPS = 600, 20
 ASCENT_TERMS = 30_000_000  # linear terms that the ascents may visit, in all
+TIE_BREAK = 1e-4
 
 
 def first_guess(problem: Problem, groups: Sparse) -> tuple[Array, Array]:
@@ -30,6 +32,31 @@ def first_guess(problem: Problem, groups: Sparse) -> tuple[Array, Array]:
         x = np.where(_with_one_per_group(costs, groups), domains.upper, domains.lower)
         point = (point + x) / 2
     return np.where(domains.span > 1, np.round(point), x), multipliers
+
+
+def guess_with_followers(
+    problem: Problem, groups: Sparse, completer: Completer, rng: np.random.Generator
+) -> Array:
+    """Complete a relaxed point, and round each variable to what breaks the rows least there.
+
+    That orders a schedule by its earliest starts, and opens whatever carries a flow.
+    """
+    domains, rows = problem.domains, problem.rows
+    point, members = domains.centre.copy(), groups.indices
+    point[members] = (
+        domains.lower[members] + domains.step[members] / np.diff(groups.indptr)[entry_rows(groups)]
+    )
+    point = completer.relaxed(point)
+    point = point + TIE_BREAK * rng.random(len(point)) * domains.follows
+    slope, residuals = rows.residual.jacobian(point), rows.residual.at(point)
+    row, variable = entry_rows(slope), slope.indices
+    costs = (domains.centre - point) * TIE_BREAK**2
+    for sign, end in (1, domains.upper), (-1, domains.lower):
+        after = residuals[row] + slope.data * ((end - point) * domains.is_two_valued)[variable]
+        excess = np.where(rows.is_equality[row], np.abs(after), np.maximum(after, 0))
+        costs += sign * np.bincount(variable, excess * problem.hardness[row], len(point))
+    x = np.where(_with_one_per_group(costs, groups), domains.upper, domains.lower)
+    return completer.complete(np.where(domains.is_two_valued, x, np.round(point)))
 
 
 def _with_one_per_group(costs: Array, groups: Sparse) -> Array:

@@ -1,0 +1,44 @@
+"""What the loop asks of a way to complete followers."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.followers import is_schedule
+from ..model.problem import Problem
+
+
+class Completer(Protocol):
+    """Gives the followers their best values, with the other variables held.
+
+    Attributes:
+        is_proven: Whether the last completion was exact: the best, or a proof that none holds.
+    """
+
+    is_proven: bool
+
+    def complete(self, x: Array) -> Array:
+        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+
+    def prices(self, x: Array) -> Array:
+        """Return the rows' dual values in the completion of a sample."""
+
+    def relaxed(self, x: Array) -> Array:
+        """Return a completion of a fractional point, to begin from."""
+
+    def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
+        """Search from a completed sample and the best one so far. Return a sample and the work."""
+
+
+def make_completer(problem: Problem, rng: np.random.Generator) -> Completer | None:
+    """Return a completer, if there are followers. Only now are Numba or HiGHS imported."""
+    if not problem.domains.follows.any():
+        return None
+    if is_schedule(problem):
+        from .schedule import Schedule
+
+        return Schedule(problem, rng)
+    from .dives import Dives
+
+    return Dives(problem, rng)

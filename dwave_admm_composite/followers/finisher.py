@@ -1,0 +1,45 @@
+"""The polish of a model with followers."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.problem import Problem, Scored
+from ..polish.polisher import Polisher
+from .completer import Completer
+
+SEARCH_SHARE = 10  # of the polish's allowance: trying one move means completing a sample
+HELD = 2  # reads that are polished with their followers held
+MOST_SEARCHES = 4  # in one iteration
+
+
+class Finisher:
+    """Polishes with the followers held, completes them again, and searches on from there."""
+
+    def __init__(self, problem: Problem, polisher: Polisher, completer: Completer) -> None:
+        self._problem, self._polisher, self._completer = problem, polisher, completer
+        self._credit = 0
+
+    def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
+        """Polish samples until this iteration's allowance is spent."""
+        problem, completer = self._problem, self._completer
+        found = [completer.complete(y) for y in self._polisher.polish(x[:HELD], multipliers).x]
+        starts = problem.score(np.array([*x, *found], dtype=float))
+        order = np.lexsort((starts.energy, starts.violations @ problem.hardness))
+        allowance = SEARCH_SHARE * self._polisher.allowance
+        self._credit = min(self._credit, 0) + allowance
+        best = starts.x[order[0]] if anchor is None else anchor
+        for index in np.resize(order, MOST_SEARCHES):
+            if self._credit <= 0:
+                break
+            sample, work = completer.improved(starts.x[index], best.astype(float), allowance)
+            self._credit -= work
+            if not np.array_equal(sample, starts.x[index]):
+                found.append(sample)
+                best = _better(problem, best, sample)
+        return problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+
+def _better(problem: Problem, one: Array, other: Array) -> Array:
+    scored = problem.score(np.stack([one, other]))
+    best: Array = scored.x[np.lexsort((scored.energy, scored.violations @ problem.hardness))[0]]
+    return best
