@@ -1,5 +1,5 @@
-"""Read models from LP files and dimod CQM files."""
+"""Read models from LP, MPS and dimod CQM files."""
 
-from .reading import ModelFile, read_cqm, read_model
+from .reading import ModelFile, read_cqm, read_model, read_stream
 
-__all__ = ["ModelFile", "read_cqm", "read_model"]
+__all__ = ["ModelFile", "read_cqm", "read_model", "read_stream"]

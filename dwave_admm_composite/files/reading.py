@@ -1,13 +1,18 @@
 """Choose the reader for a file by its content, and name the file in every refusal."""
 
+import io
 import os
 from typing import NamedTuple
 
 import dimod
 
+from ..printable import printable
 from .cqm_format import CQM_MAGIC, load_cqm
 from .decoding import decode
 from .lp.loading import load_lp
+from .mps.checking import is_mps
+from .mps.loading import load_mps
+from .shields import unshielded
 from .unpacking import read_unpacked
 
 
@@ -24,7 +29,7 @@ class ModelFile(NamedTuple):
 
 
 def read_cqm(path: str | os.PathLike[str]) -> dimod.ConstrainedQuadraticModel:
-    r"""Read an LP file or a dimod CQM file, plain or compressed with gzip or xz.
+    r"""Read an LP, MPS or dimod CQM file, plain or compressed with gzip or xz.
 
     Args:
         path: The file. Its content decides the format, whatever its extension.
@@ -35,7 +40,7 @@ def read_cqm(path: str | os.PathLike[str]) -> dimod.ConstrainedQuadraticModel:
     Raises:
         OSError: The file cannot be opened; ``FileNotFoundError`` if it is missing.
         ValueError: The file is damaged, unpacks to more than 1 GB, or holds something that
-            dimod would reject or misread. The message gives the file's name, the cause and,
+            dimod or HiGHS would misread. The message gives the file's name, the cause and,
             where it is known, the line.
 
     Examples:
@@ -59,11 +64,17 @@ def read_model(path: str | os.PathLike[str]) -> ModelFile:
     Returns:
         The model, and whether the file maximises. A dimod CQM file never does.
     """
-    name = os.fspath(path)
+    with open(path, "rb") as file:
+        return read_stream(file, os.fsdecode(path))
+
+
+def read_stream(file: io.BufferedIOBase, name: str) -> ModelFile:
+    """Read an open file or a pipe, which errors call by the given name."""
     try:
-        content = read_unpacked(name)
+        content = read_unpacked(file)
         if content.startswith(CQM_MAGIC):
             return ModelFile(load_cqm(content), maximize=False)
-        return ModelFile(*load_lp(decode(content)))
+        text = decode(content)
+        return ModelFile(*(load_mps(text) if is_mps(text) else load_lp(text)))
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error.__cause__
+        raise ValueError(printable(f"{name}: {unshielded(str(error))}")) from error.__cause__

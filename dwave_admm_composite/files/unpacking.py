@@ -11,18 +11,16 @@ GZIP_MAGIC = b"\x1f\x8b"
 XZ_MAGIC = b"\xfd7zXZ\x00"
 
 
-def read_unpacked(path: str) -> bytes:
+def read_unpacked(file: io.BufferedIOBase) -> bytes:
     """Return the content of a plain, gzip or xz file."""
-    with open(path, "rb") as file:
-        # A pipe cannot be read twice.
-        source = file if file.seekable() else _buffered(file)
-        try:
-            with _decompressing(source) as stream:
-                _measure(stream)
-                stream.seek(0)
-                return stream.read()
-        except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
-            raise ValueError(f"the archive is truncated or corrupt ({error})") from error
+    source = file if file.seekable() else _buffered(file)  # a pipe cannot be read twice
+    try:
+        with _decompressing(source) as stream:
+            _measure(stream)
+            stream.seek(0)
+            return stream.read()
+    except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
+        raise ValueError(f"the archive is truncated or corrupt ({error})") from error
 
 
 def check_size(num_bytes: int) -> None:
@@ -39,7 +37,7 @@ def _buffered(pipe: io.BufferedIOBase) -> io.BytesIO:
     return buffer
 
 
-def _decompressing(source: io.BufferedReader | io.BytesIO) -> io.BufferedIOBase:
+def _decompressing(source: io.BufferedIOBase) -> io.BufferedIOBase:
     start = source.read(len(XZ_MAGIC))
     source.seek(0)
     if start.startswith(GZIP_MAGIC):

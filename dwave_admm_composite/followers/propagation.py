@@ -140,10 +140,10 @@ def _critical_moves(t: Tables, s: State, line: Timeline, luck: float) -> int:
     for v in line.order:
         is_late = is_late or line.late[v] != NONE
     for v in line.order:
-        total += float(line.late[v] != NONE) if is_late else s.slope[v]
+        total += 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
     follower, count, luck = NONE, 0, luck * total
     for v in line.order:
-        luck -= float(line.late[v] != NONE) if is_late else s.slope[v]
+        luck -= 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
         if luck < 0:
             follower = v
             break

@@ -5,7 +5,8 @@ import re
 
 import dimod
 
-from .errors import error_at
+from ..errors import error_at
+from ..shields import SHIELD
 from .sections import Section
 from .words import WORD_END, WORD_START
 
@@ -41,6 +42,8 @@ def check_names(
     sections: list[Section],
 ) -> None:
     """Refuse variables that look like slips. Other unused ones stay: solvers write them too."""
+    if not _has_suspects(list(cqm.variables)):  # finding the used ones takes long
+        return
     used = set(cqm.objective.variables)
     for constraint in cqm.constraints.values():
         used.update(constraint.lhs.variables)
@@ -59,16 +62,34 @@ def check_names(
         _check_not_a_heading(name, sections)
 
 
+def _has_suspects(names: list[str]) -> bool:
+    known = set(names)
+    if len({name.lower() for name in names}) < len(names):
+        return True
+    return any(_is_like_a_keyword(name) or _parts(name, known) for name in names)
+
+
+def _is_like_a_keyword(name: str) -> bool:
+    return name.isalpha() and bool(
+        difflib.get_close_matches(name.lower(), KEYWORDS, 1, KEYWORD_SIMILARITY)
+    )
+
+
+def _parts(name: str, known: set[str]) -> list[str]:
+    """Split a name at its commas and semicolons, if that gives other names."""
+    parts = SEPARATORS.split(name)
+    return parts if len(parts) > 1 and any(parts) and known.issuperset(filter(None, parts)) else []
+
+
 def _is_list(name: str, used: set[str]) -> bool:
     """Tell whether a name is really other names with commas or semicolons, as in ``x,``."""
-    parts = SEPARATORS.split(name)
-    is_suspect = len(parts) > 1 and (name not in used or not parts[-1])
-    return is_suspect and any(parts) and used.issuperset(filter(None, parts))
+    parts = _parts(name, used)
+    return bool(parts) and (name not in used or not parts[-1])
 
 
 def _check_not_a_heading(name: str, sections: list[Section]) -> None:
     """Refuse a misspelt keyword in a list of names, which gives the later ones the wrong type."""
-    if name.isalpha() and difflib.get_close_matches(name.lower(), KEYWORDS, 1, KEYWORD_SIMILARITY):
+    if _is_like_a_keyword(name):
         placed_as_heading = re.compile(rf"^{name}\s|^ +{name} *\n(?=\s*\S)", re.MULTILINE)
         for kind, text, start, end in sections:
             if kind in NAME_LISTS and (match := placed_as_heading.search(text, start, end)):
@@ -77,7 +98,7 @@ def _check_not_a_heading(name: str, sections: list[Section]) -> None:
 
 
 def _error_at_name(name: str, sections: list[Section], cause: str) -> ValueError:
-    word = re.compile(rf"{WORD_START}{re.escape(name)}{WORD_END}")
+    word = re.compile(rf"{WORD_START}{re.escape(name.removeprefix(SHIELD))}{WORD_END}")
     for _, text, start, end in sections:
         if match := word.search(text, start, end):
             return error_at(text, match.start(), cause)

@@ -2,7 +2,8 @@
 
 import re
 
-from .errors import error_at
+from ..errors import error_at
+from .normalizing import HYPHEN_CAUSE
 from .sections import VISIBLE, Section
 from .words import NUMBER, RESERVED, pattern
 
@@ -16,14 +17,14 @@ CAUSES = {
         "write numbers with a decimal point and no thousands separator"
     ),
     pattern(r"-\s*+\["): "write '+ [' and negate the terms inside the brackets",
-    pattern(r"\["): "a name cannot hold square brackets, and quadratic terms follow '+ ['",
+    pattern(r"\["): "a name's square brackets hold no spaces, and quadratic terms follow '+ ['",
     pattern(r"[*^]"): "write '3 x' for a multiple, and put products and squares inside '[ ]'",
+    pattern(r"(?<=\S)-\S"): HYPHEN_CAUSE,
     pattern(";"): "a semicolon cannot start a name or separate statements",
-    pattern(r"(?<=\d):"): "a constraint's name cannot start with a digit",
 }
 CONSTRAINT_CAUSES = {
     pattern(r"[<>]?=[^<>=:\n]++[<>]?="): (
-        "one comparison to a line; write a range as two constraints"
+        "a range has a number at each end and one direction, as in '1 <= x + y <= 2'"
     ),
     pattern(r"[<>]?= *+[^\s<>=]"): (
         "a right side must be one number; move variables and other terms to the left"

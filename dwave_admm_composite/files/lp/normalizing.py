@@ -2,11 +2,13 @@
 
 import re
 
-from .errors import error_at
+from ..decoding import check_characters
+from ..errors import error_at
+from ..shields import shielded
+from .words import DELIMITERS
 
-LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
-DOS_END_OF_FILE = "\x1a"
 COMMENT = re.compile(r"\\[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))", re.DOTALL)
+LINE_COMMENT = re.compile(r"\\[^\n]*")
 LOOKALIKES = {
     " ": "\t\v\f\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B))),
     "": "\xad\u200b\u200e\u200f\u2060\ufeff",
@@ -17,9 +19,8 @@ LOOKALIKES = {
 }
 COMPARISON = re.compile(r"[<>=](?: *[<>=])?")
 COMPARISONS = {"<": "<=", "=<": "<=", ">": ">=", "=>": ">=", "==": "="}
-
-# dimod hangs on a zero byte, and takes the other characters here for parts of names.
-CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+# Each begins with one fixed character, which the regex engine finds far sooner than one of a set.
+ODD_COMPARISONS = [re.compile(odd) for odd in ("<(?!=)", ">(?!=)", "= *[<>=]")]
 FOREIGN_OPERATORS = {
     "->": "indicator constraints are not supported",
     "!=": "'not equal' is not an LP comparison",
@@ -28,26 +29,46 @@ FOREIGN_OPERATORS = {
         for symbol in "\xb2\xb3\xb7\xd7\xf7\u2217\u221e\u2260\u22c5"
     },
 }
+# Brackets that touch a name, as in `x[0,1]` or `x[i][j]`, belong to it.
+SUBSCRIPTS = re.compile(rf"\[(?<=[^{DELIMITERS}]\[)[^\s\[\]]*+\](?:\[[^\s\[\]]*+\])*+")
+GUROBI_HEADER = "LP format - for model browsing"
+HYPHENATED = re.compile(r"-(?<=\S-)(?<![\d.][eE]-)(?=\S)")
+HYPHEN_CAUSE = "a name cannot hold a hyphen, which reads as a minus; rename it, or write MPS"
 
 
 def normalize(text: str) -> str:
-    """Return the text without comments, in plain spaces, signs, comparisons and line ends."""
-    for line_end in LINE_ENDS:
-        text = text.replace(line_end, "\n")
-    text = COMMENT.sub(_blank, text.removesuffix(DOS_END_OF_FILE))
+    """Return the text without comments, in plain spaces, signs and comparisons."""
+    is_gurobis = GUROBI_HEADER in text[:1000]
+    if "/" in text and "/*" in text:
+        text = COMMENT.sub(_blank, text)
+    elif "\\" in text:
+        text = LINE_COMMENT.sub(" ", text)
     for plain, lookalikes in LOOKALIKES.items():
-        for lookalike in lookalikes:
+        for lookalike in filter(text.__contains__, lookalikes):
             text = text.replace(lookalike, plain)
-    if control := CONTROL_CHARACTER.search(text):
-        raise error_at(text, control.start(), "a control character, so this is not LP text")
+    check_characters(text)
+    if "[" in text:
+        text = SUBSCRIPTS.sub(lambda match: shielded(match[0]), text)
+    if is_gurobis:
+        _check_hyphens(text)
     return _plain_operators(text)
+
+
+def _check_hyphens(text: str) -> None:
+    """Gurobi sets every minus apart, and writes a hyphenated name that it cannot read back."""
+    if hyphen := HYPHENATED.search(text):
+        word = text[text.rfind(" ", 0, hyphen.start()) + 1 : hyphen.start()].strip()
+        if not re.search(rf"\s{re.escape(word)}\s", text):  # else somebody has edited the file
+            raise error_at(text, hyphen.start(), HYPHEN_CAUSE)
 
 
 def _plain_operators(text: str) -> str:
     for operator, cause in FOREIGN_OPERATORS.items():
-        if operator in text:
+        if all(map(text.__contains__, operator)) and operator in text:
             raise error_at(text, text.index(operator), cause)
-    return COMPARISON.sub(_plain_comparison, text)
+    if any(odd.pattern[0] in text and odd.search(text) for odd in ODD_COMPARISONS):
+        return COMPARISON.sub(_plain_comparison, text)
+    return text
 
 
 def _blank(comment: re.Match[str]) -> str:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .errors import error_at
+from ..errors import error_at
 from .words import HEADINGS, WORD_END, pattern
 
 OBJECTIVES = ("minimize", "maximize")
@@ -20,8 +20,9 @@ UNSUPPORTED = {
 SPELLINGS = {kind: pattern(spelling) for kind, spelling in (UNSUPPORTED | HEADINGS).items()}
 ANY_SPELLING = "|".join(spelling.pattern for spelling in SPELLINGS.values())
 # With a colon and more text on its line, the keyword could be the name of a constraint.
-HEADING = pattern(rf"(?m:^) *+({ANY_SPELLING}){WORD_END}(?: *+: *+(?=\n)|(?! *+:))")
-MPS_SECTION = pattern(r"(?m:^)ROWS *\n")
+KEYWORD = rf" *+(?=[a-z][a-z.])({ANY_SPELLING}){WORD_END}(?: *+: *+(?=\n)|(?! *+:))"
+FIRST_HEADING, LATER_HEADING = pattern(KEYWORD), pattern(rf"\n{KEYWORD}")
+LP_SOLVE = pattern(r"\s*+m(?:in|ax)[a-z]*+ *+:[^;:]*+;")
 VISIBLE = pattern(r"\S")
 
 
@@ -49,8 +50,8 @@ class Section(NamedTuple):
 def split_sections(text: str) -> list[Section]:
     """Return the objective, constraint, bound and type sections, in the file's order."""
     text += "\n"
-    headings = list(HEADING.finditer(text))
-    starts = [heading.start() for heading in headings] + [len(text)]
+    headings = [*filter(None, [FIRST_HEADING.match(text)]), *LATER_HEADING.finditer(text)]
+    starts = [heading.start() + heading[0].startswith("\n") for heading in headings] + [len(text)]
     _check_opening(text, starts[0])
     sections = [
         Section(_kind(heading[1]), text, heading.end(), end)
@@ -67,10 +68,11 @@ def _kind(keyword: str) -> str:
 def _check_opening(text: str, first_heading: int) -> None:
     if text.isspace():
         raise ValueError("the file is empty, or holds only comments")
+    if statement := LP_SOLVE.match(text):
+        cause = "this is lp_solve's own LP dialect; convert it with `lp_solve -parse -wfmps FILE`"
+        raise error_at(text, statement.end() - 1, cause)
     if stray := VISIBLE.search(text, 0, first_heading):
         cause = "not an LP file, which starts with the word Minimize, Maximize or Subject To"
-        if MPS_SECTION.search(text):
-            cause = "MPS files are not supported; save the model as an LP file"
         raise error_at(text, stray.start(), cause)
 
 

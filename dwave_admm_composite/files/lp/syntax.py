@@ -5,11 +5,11 @@ keyword or a variable on a right side would otherwise become a term of the next 
 """
 
 import re
+from typing import NamedTuple
 
 from .diagnosis import diagnose
-from .errors import error_at
 from .sections import OBJECTIVES, Section
-from .words import INFINITY, LABEL, NAME, NUMBER, WORD_END, pattern
+from .words import INFINITY, LABEL, NAME, NUMBER, WORD, WORD_END, pattern
 
 # The regex engine keeps state for each repeat, so long sums are matched in batches.
 TERMS_PER_MATCH = 200
@@ -27,6 +27,16 @@ SENSE = r"\s*+[<>]?="
 # Bounds and right sides end their line, unless what follows is clearly a new statement.
 LINE_END = r" *+(?:; *+)?(?=\n)"
 
+# What solvers write, in a form that is matched several times sooner. No keyword has a digit.
+USUAL_NAME = r"[A-Za-z_]++[0-9(\x12][!-),.0-9?-Z_-~\x02-\x07\x0e-\x13]*+(?=[ \n])"
+USUAL_FACTOR = r"[ \n]++[+-] ?+(?:[0-9]++\.?+[0-9]*+ |)"
+USUAL_LINEAR = re.compile(
+    rf"(?:{USUAL_FACTOR}{USUAL_NAME}){{1,{TERMS_PER_MATCH}}}+(?=[ \n]++[-+<>=])"
+)
+USUAL_QUADRATIC = re.compile(
+    rf"(?:{USUAL_FACTOR}{USUAL_NAME} \* {USUAL_NAME}){{1,{TERMS_PER_MATCH}}}+"
+)
+
 FIRST_LINEAR = pattern(rf"{FIRST_SIGN}{LINEAR}")
 LATER_LINEAR = pattern(rf"(?>{SIGN}{LINEAR}){{1,{TERMS_PER_MATCH}}}")
 FIRST_QUADRATIC = pattern(rf"{FIRST_SIGN}{QUADRATIC}")
@@ -35,15 +45,25 @@ FIRST_OPENING = pattern(r"\s*+\+?\s*+\[")
 LATER_OPENING = pattern(r"\s*+\+\s*+\[")
 OBJECTIVE_CLOSING = pattern(rf"\s*+\]\s*+/\s*+{TWO}")
 CONSTRAINT_CLOSING = pattern(r"\s*+\]")
-ROW_LABEL = pattern(rf"\s*+({LABEL})")
-RIGHT_SIDE = pattern(rf"{SENSE}{VALUE}(?:{LINE_END}|(?= ++{LABEL}))")
+ROW_LABEL = pattern(rf"\s*+(?!;)({WORD})\s*+:")
+RANGE_START = pattern(rf"({VALUE})\s*+([<>])=(?=[^<>=:]*+\2=)")
+RIGHT_SIDE = pattern(rf"({SENSE}{VALUE})(?:{LINE_END}|(?= ++{LABEL}))")
 BOUND = pattern(
     rf"(?:{VALUE}\s*+<=\s*+{NAME} *+<={VALUE}|{VALUE}{SENSE}\s*+{NAME}(?! *+[<>=])"
     rf"|\s*+{NAME}(?:{SENSE}{VALUE}|\s++free))"
     rf"(?:{LINE_END}|(?= ++(?:{VALUE}{SENSE}|{NAME}(?:{SENSE}| ++free{WORD_END}))))"
 )
-LISTED_NAME = pattern(rf"\s*+{NAME}")
+LISTED_NAMES = pattern(rf"(?>\s*+{NAME}){{1,{TERMS_PER_MATCH}}}")
 REST_IS_BLANK = pattern(r"\s*+\Z")
+
+
+class Row(NamedTuple):
+    """Where the parts of one constraint stand."""
+
+    label: re.Match[str] | None
+    range_start: re.Match[str] | None  # the `1 <=` of `1 <= x + y <= 2`
+    start: int  # of its terms
+    right_side: re.Match[str]
 
 
 class Cursor:
@@ -60,20 +80,21 @@ class Cursor:
             self.position = match.end()
         return match
 
-    def skip_all(self, expected: re.Pattern[str]) -> None:
-        """Move past every repeat of the pattern."""
-        while self.skip(expected):
+    def skip_all(self, *expected: re.Pattern[str]) -> None:
+        """Move past every repeat of the patterns, trying the first one first."""
+        while any(map(self.skip, expected)):
             pass
 
-    def require(self, expected: re.Pattern[str], description: str) -> None:
+    def require(self, expected: re.Pattern[str], description: str) -> re.Match[str]:
         """Move past the pattern, or refuse the file."""
-        if not self.skip(expected):
-            raise diagnose(self.section, self.position, description)
+        if match := self.skip(expected):
+            return match
+        raise diagnose(self.section, self.position, description)
 
 
-def check_syntax(sections: list[Section]) -> None:
-    """Refuse the first thing that is out of place."""
-    labels: set[str] = set()
+def check_syntax(sections: list[Section]) -> list[Row]:
+    """Refuse the first thing that is out of place. Return the constraints."""
+    rows: list[Row] = []
     for section in sections:
         cursor = Cursor(section)
         if section.kind in OBJECTIVES:
@@ -81,32 +102,30 @@ def check_syntax(sections: list[Section]) -> None:
             _skip_expression(cursor, OBJECTIVE_CLOSING, "'] / 2'")
             cursor.require(REST_IS_BLANK, "'+', '-' or a section keyword")
         elif section.kind == "subject to":
-            _skip_constraints(cursor, labels)
+            while not cursor.skip(REST_IS_BLANK):
+                rows.append(_skip_constraint(cursor))
         elif section.kind == "bounds":
             cursor.skip_all(BOUND)
             cursor.require(REST_IS_BLANK, "a bound such as '0 <= x <= 5', or a section keyword")
         else:
-            cursor.skip_all(LISTED_NAME)
+            cursor.skip_all(LISTED_NAMES)
             cursor.require(REST_IS_BLANK, "a variable's name or a section keyword")
+    return rows
 
 
-def _skip_constraints(cursor: Cursor, labels: set[str]) -> None:
-    while not cursor.skip(REST_IS_BLANK):
-        if match := cursor.skip(ROW_LABEL):
-            label = match[1].rstrip(": \n")
-            if label in labels:
-                raise error_at(match.string, match.start(1), f"a second constraint named {label}")
-            labels.add(label)
-        _skip_expression(cursor, CONSTRAINT_CLOSING, "']'")
-        cursor.require(RIGHT_SIDE, "'+', '-', or a comparison and a number")
+def _skip_constraint(cursor: Cursor) -> Row:
+    label, range_start, start = cursor.skip(ROW_LABEL), cursor.skip(RANGE_START), cursor.position
+    _skip_expression(cursor, CONSTRAINT_CLOSING, "']'")
+    right_side = cursor.require(RIGHT_SIDE, "'+', '-', or a comparison and a number")
+    return Row(label, range_start, start, right_side)
 
 
 def _skip_expression(cursor: Cursor, closing: re.Pattern[str], closing_text: str) -> None:
     start = cursor.position
     cursor.skip(FIRST_LINEAR)
-    cursor.skip_all(LATER_LINEAR)
+    cursor.skip_all(USUAL_LINEAR, LATER_LINEAR)
     while cursor.skip(FIRST_OPENING if cursor.position == start else LATER_OPENING):
         cursor.skip(FIRST_QUADRATIC)
-        cursor.skip_all(LATER_QUADRATIC)
+        cursor.skip_all(USUAL_QUADRATIC, LATER_QUADRATIC)
         cursor.require(closing, f"a term such as '+ 3 x * y' or '+ x ^ 2', or {closing_text}")
-        cursor.skip_all(LATER_LINEAR)
+        cursor.skip_all(USUAL_LINEAR, LATER_LINEAR)

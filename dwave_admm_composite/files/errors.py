@@ -1,5 +1,7 @@
 """Refusals that point at a line."""
 
+from .shields import unshielded
+
 QUOTED_CHARACTERS = 40
 
 
@@ -9,4 +11,4 @@ def error_at(text: str, position: int, cause: str) -> ValueError:
     start = max(line_start, position - QUOTED_CHARACTERS)
     quote = text[start : position + QUOTED_CHARACTERS].partition("\n")[0].strip()
     line_number = text.count("\n", 0, position) + 1
-    return ValueError(f"line {line_number}: {cause}, in {quote!r}")
+    return ValueError(f"line {line_number}: {cause}, in {unshielded(quote)!r}")

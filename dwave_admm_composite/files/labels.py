@@ -1,0 +1,23 @@
+"""A label of its own for every constraint."""
+
+from collections.abc import Container
+
+
+def _fresh(wanted: str, taken: Container[str], first: int = 1) -> str:
+    """Return the label if it is free, and else the first free one of `label_2`, `label_3`, ..."""
+    number = first
+    while (label := f"{wanted}_{number}" if number > 1 else wanted) in taken:
+        number += 1
+    return label
+
+
+def distinct_labels(names: list[str], is_range: list[bool]) -> list[tuple[str, str]]:
+    """Return each row's label and, for a range, that of its other side. Written names come first."""
+    taken, uses, labels = set(names), dict.fromkeys(names, 0), []
+    for name, has_two in zip(names, is_range, strict=True):
+        uses[name] += 1
+        label = _fresh(name, taken, uses[name]) if uses[name] > 1 else name
+        other = _fresh(f"{label}_lower", taken) if has_two else ""
+        taken |= {label, other}
+        labels.append((label, other))
+    return labels

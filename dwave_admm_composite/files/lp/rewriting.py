@@ -1,0 +1,56 @@
+"""Write checked sections as the text that dimod reads as they were meant."""
+
+from collections.abc import Iterator
+
+from ..labels import distinct_labels
+from ..shields import SHIELD
+from .sections import Section
+from .syntax import Row
+from .words import DELIMITERS, INFINITY, NAME, WORD_END, pattern
+
+# dimod reads numbers as C does: "inflow" is infinity times "low", and "0x1" is hexadecimal.
+NUMBER_LIKE_NAME = pattern(rf"([{DELIMITERS}])(?=inf|nan)(?!{INFINITY})")
+ZERO_TIMES_X = pattern(rf"0(?<=[{DELIMITERS}]0)(?=x)")
+# In dimod, `free` would also discard an upper bound that stands before it.
+FREE = pattern(rf"(?<=\s)free{WORD_END}")
+PLAIN_NAME = pattern(NAME)
+
+
+def rewritten(sections: list[Section], rows: list[Row]) -> str:
+    """Write each kind of section once, which is all that dimod takes."""
+    parts: dict[str, list[str]] = {}
+    for section in sections:
+        body = FREE.sub(">= -inf", section.body) if section.kind == "bounds" else section.body
+        parts.setdefault(section.kind, [f"{section.kind}\n"]).append(body)
+    names = [row.label[1] for row in rows if row.label]
+    is_plain = len(set(names)) == len(names) and all(map(PLAIN_NAME.match, names))
+    if not is_plain or any(row.range_start for row in rows):
+        parts["subject to"][1:] = _constraints(rows)
+    return _without_false_numbers(
+        "".join(part for kind in parts.values() for part in kind) + "end\n"
+    )
+
+
+def _constraints(rows: list[Row]) -> Iterator[str]:
+    """Give each row a label of its own, and write a range as two rows."""
+    named = [row for row in rows if row.label]
+    names = [row.label[1] for row in rows if row.label]
+    labels = iter(distinct_labels(names, [bool(row.range_start) for row in named]))
+    for label, range_start, start, right_side in rows:
+        upper, lower = (f"{SHIELD}{name}:" for name in next(labels)) if label else ("", "")
+        terms = right_side.string[start : right_side.start()]
+        if range_start and range_start[2] == ">":
+            upper, lower = lower, upper
+        yield f" {upper} {terms} {right_side[1]}\n"
+        if range_start:
+            yield f" {lower} {terms} {'<=' if range_start[2] == '>' else '>='} {range_start[1]}\n"
+
+
+def _without_false_numbers(text: str) -> str:
+    # Most files have none, and a plain search is far quicker than the patterns.
+    lowered = text.lower()
+    if "0x" in lowered:
+        text = ZERO_TIMES_X.sub("0 ", text)
+    if ("f" in lowered and "inf" in lowered) or ("a" in lowered and "nan" in lowered):
+        text = NUMBER_LIKE_NAME.sub(rf"\1{SHIELD}", text)
+    return text

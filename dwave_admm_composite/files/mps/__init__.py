@@ -1,0 +1,1 @@
+"""MPS files, checked here and read by HiGHS."""

@@ -1,0 +1,96 @@
+"""Hand checked MPS text to HiGHS, and copy its model into a CQM."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import dimod
+import numpy as np
+from scipy import sparse
+
+from ..labels import distinct_labels
+from ..shields import unshielded
+from .checking import HUGE, TINY, Checker
+
+LIMITS = {"INTEGER": 2.0**53 - 1, "REAL": 1e30}  # dimod's
+
+
+def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
+    """Return the model in MPS text, and whether the text maximises."""
+    checker = Checker()
+    model = _read("\n".join(checker.checked(text)) + "\n")
+    names, cqm = list(map(unshielded, model.lp_.col_names_)), dimod.ConstrainedQuadraticModel()
+    if not names:
+        raise ValueError("the model has no variables")
+    _add_variables(cqm, names, model.lp_)
+    _set_objective(cqm, names, model, -1.0 if checker.maximize else 1.0)
+    _add_constraints(cqm, names, model.lp_)
+    return cqm, checker.maximize
+
+
+def _read(text: str) -> Any:
+    import highspy
+
+    highs, complaints = highspy.Highs(), list[str]()  # type: ignore[no-untyped-call]
+    options = {"log_to_console": False, "small_matrix_value": TINY, "large_matrix_value": HUGE}
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.mps")
+        path.write_text(text, encoding="utf-8")
+        status = highs.readModel(str(path))
+    # It reports what it ignores as a warning, and goes on.
+    causes = [line for line in complaints if line.startswith(("WARNING", "ERROR"))]
+    causes = [line for line in causes if "bound" not in line.lower() or "duplicate" in line.lower()]
+    if causes or status == highspy.HighsStatus.kError:
+        cause = " ".join(causes[0].split()[1:]) if causes else "it gives no cause"
+        raise ValueError(f"HiGHS would not read this MPS file as written: {cause}")
+    return highs.getModel()
+
+
+def _add_variables(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp: Any) -> None:
+    kinds = [kind.value for kind in lp.integrality_] or [0] * len(names)
+    for name, is_whole, lower, upper in zip(
+        names, kinds, lp.col_lower_, lp.col_upper_, strict=True
+    ):
+        vartype = "INTEGER" if is_whole else "REAL"
+        low, high = max(lower, -LIMITS[vartype]), min(upper, LIMITS[vartype])
+        if np.ceil(low) > np.floor(high) if is_whole else low > high:
+            raise ValueError(f"no value of {name} lies between its bounds, {lower:g} and {upper:g}")
+        vartype = "BINARY" if is_whole and (low, high) == (0, 1) else vartype
+        cqm.add_variable(vartype, name, lower_bound=low, upper_bound=high)
+
+
+def _set_objective(
+    cqm: dimod.ConstrainedQuadraticModel, names: list[str], model: Any, sign: float
+) -> None:
+    costs, hessian = zip(names, model.lp_.col_cost_.tolist(), strict=True), model.hessian_
+    terms: list[tuple[Any, ...]] = [(name, sign * cost) for name, cost in costs if cost]
+    if hessian.dim_:  # one triangle of the H in x'Hx / 2
+        entries = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_)).tocoo()
+        for u, v, bias in zip(entries.row, entries.col, entries.data, strict=True):
+            for name in names[u], names[v]:
+                if bias and cqm.vartype(name) is dimod.REAL:
+                    raise ValueError(
+                        f"variable {name!r} is REAL and stands in a product or a square; mark it "
+                        "as an integer, or write the term linearly"
+                    )
+            terms += [(names[u], names[v], sign * bias / (1 + (u == v)))] * bool(bias)
+    cqm.set_objective([*terms, (sign * model.lp_.offset_,)])
+
+
+def _add_constraints(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp: Any) -> None:
+    columns, floors, ceilings = lp.a_matrix_, lp.row_lower_, lp.row_upper_
+    entries = columns.value_, columns.index_, columns.start_
+    matrix = sparse.csc_array(entries, shape=(lp.num_row_, len(names))).tocsr()
+    is_range = [-np.inf < low < high < np.inf for low, high in zip(floors, ceilings, strict=True)]
+    labels = distinct_labels(list(map(unshielded, lp.row_names_)), is_range)
+    for row, ((label, other), low, high) in enumerate(zip(labels, floors, ceilings, strict=True)):
+        own = slice(*matrix.indptr[row : row + 2])
+        members = map(names.__getitem__, matrix.indices[own].tolist())
+        terms = list(zip(members, matrix.data[own].tolist(), strict=True))
+        if high < np.inf:
+            cqm.add_constraint_from_iterable(terms, "==" if low == high else "<=", high, label)
+        if -np.inf < low != high:
+            cqm.add_constraint_from_iterable(terms, ">=", low, other or label)
