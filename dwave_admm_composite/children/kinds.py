@@ -1,6 +1,7 @@
 """The kinds of child, and what each gets by default."""
 
 import enum
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,16 +14,20 @@ STATE_PARAMETERS = {"initial_states", "initial_states_generator"}
 
 
 class Kind(enum.Enum):
-    """What a call to the child costs, as its default `num_reads` and `max_iter`."""
+    """What a call costs: the default `num_reads` and `max_iter`, and the time beside annealing's."""
 
-    ANNEALER = 16, 135  # bare simulated annealing, whose schedule is ours to set
-    QPU = 100, 30  # a quantum annealer under any composites
-    HYBRID = 1, 10  # a paid service, or a workflow that may use a QPU many times in one call
-    SEARCH = 2, 60  # a sampler that spends a budget of its own on every read
-    OTHER = 16, 90
+    ANNEALER = 16, 135, 1  # bare simulated annealing, whose schedule is ours to set
+    QPU = 100, 30, math.inf  # a quantum annealer under any composites
+    HYBRID = (
+        1,
+        10,
+        math.inf,
+    )  # a paid service, or a workflow that may use a QPU many times in one call
+    SEARCH = 2, 60, 16  # a sampler that spends a budget of its own on every read
+    OTHER = 16, 90, 4
 
-    def __init__(self, num_reads: int, max_iter: int) -> None:
-        self.num_reads, self.max_iter = num_reads, max_iter
+    def __init__(self, num_reads: int, max_iter: int, slowness: float) -> None:
+        self.num_reads, self.max_iter, self.slowness = num_reads, max_iter, slowness
 
     @property
     def is_paid(self) -> bool:

@@ -12,7 +12,7 @@ def _fresh(wanted: str, taken: Container[str], first: int = 1) -> str:
 
 
 def distinct_labels(names: list[str], is_range: list[bool]) -> list[tuple[str, str]]:
-    """Return each row's label and, for a range, that of its other side. Written names come first."""
+    """Return each row's label and, for a range, that of its lower side."""
     taken, uses, labels = set(names), dict.fromkeys(names, 0), []
     for name, has_two in zip(names, is_range, strict=True):
         uses[name] += 1

@@ -1,4 +1,4 @@
-"""Hides what dimod or HiGHS would misread in a name behind control characters, which no text has."""
+"""Hides from dimod and HiGHS what they would misread in a name, behind control characters."""
 
 SHIELD = "\x01"  # before a name that looks like a number or a keyword
 OPERATORS, STAND_INS = " :+-<>=^/*[]", "\x02\x03\x04\x05\x06\x07\x0e\x0f\x10\x11\x12\x13"

@@ -4,6 +4,7 @@ import gzip
 import io
 import lzma
 import zlib
+from typing import IO, cast
 
 MAX_BYTES = 10**9
 CHUNK_BYTES = 2**18
@@ -42,7 +43,7 @@ def _decompressing(source: io.BufferedIOBase) -> io.BufferedIOBase:
     source.seek(0)
     if start.startswith(GZIP_MAGIC):
         return gzip.GzipFile(fileobj=source, mode="rb")
-    return lzma.LZMAFile(source) if start == XZ_MAGIC else source
+    return lzma.LZMAFile(cast(IO[bytes], source)) if start == XZ_MAGIC else source
 
 
 def _measure(stream: io.BufferedIOBase) -> None:

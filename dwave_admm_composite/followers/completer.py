@@ -30,6 +30,9 @@ class Completer(Protocol):
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Search from a completed sample and the best one so far. Return a sample and the work."""
 
+    def pause(self, deadline: float) -> None:
+        """Mark the end of an iteration, where a run may move to another process."""
+
 
 def make_completer(problem: Problem, rng: np.random.Generator) -> Completer | None:
     """Return a completer, if there are followers. Only now are Numba or HiGHS imported."""
@@ -39,6 +42,6 @@ def make_completer(problem: Problem, rng: np.random.Generator) -> Completer | No
         from .schedule import Schedule
 
         return Schedule(problem, rng)
-    from .dives import Dives
+    from .completion import ByLinearProgram
 
-    return Dives(problem, rng)
+    return ByLinearProgram(problem, rng)

@@ -7,9 +7,9 @@ from ..model.problem import Problem, Scored
 from ..polish.polisher import Polisher
 from .completer import Completer
 
-SEARCH_SHARE = 10  # of the polish's allowance: trying one move means completing a sample
+SEARCH_SHARE = 30  # of the polish's allowance: trying one move means completing a sample
 HELD = 2  # reads that are polished with their followers held
-MOST_SEARCHES = 4  # in one iteration
+MOST_SEARCHES = 8  # in one iteration
 
 
 class Finisher:
@@ -22,7 +22,9 @@ class Finisher:
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples until this iteration's allowance is spent."""
         problem, completer = self._problem, self._completer
-        found = [completer.complete(y) for y in self._polisher.polish(x[:HELD], multipliers).x]
+        found = [
+            completer.complete(y) for y in self._polisher.polish(x[:HELD], multipliers, None).x
+        ]
         starts = problem.score(np.array([*x, *found], dtype=float))
         order = np.lexsort((starts.energy, starts.violations @ problem.hardness))
         allowance = SEARCH_SHARE * self._polisher.allowance
@@ -35,11 +37,5 @@ class Finisher:
             self._credit -= work
             if not np.array_equal(sample, starts.x[index]):
                 found.append(sample)
-                best = _better(problem, best, sample)
+                best = (best, sample)[problem.best_of(problem.score(np.stack([best, sample])))[0]]
         return problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
-
-
-def _better(problem: Problem, one: Array, other: Array) -> Array:
-    scored = problem.score(np.stack([one, other]))
-    best: Array = scored.x[np.lexsort((scored.energy, scored.violations @ problem.hardness))[0]]
-    return best

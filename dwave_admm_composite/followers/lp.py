@@ -59,10 +59,12 @@ class LinearProgram:
         self._row = np.concatenate([np.arange(len(rows)), np.flatnonzero(rows.is_equality)])
         self._shut = self._size + np.flatnonzero(rows.is_hard[self._row]).astype(np.int32)
         self._highs: Any = None
+        self._found: Any = None
+        self._lower = self._upper = np.empty(0)
         self._basis: tuple[list[int], list[int]] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_highs": None}
+        return {**self.__dict__, "_highs": None, "_found": None}
 
     def forget(self) -> None:
         """Keep the basis alone, so that a seeded run repeats wherever it pauses."""
@@ -115,6 +117,11 @@ class LinearProgram:
         """Return the last optimum's dual values, with our signs."""
         multipliers: Array = -self._problem.sigma * np.array(self._found.row_dual)
         return multipliers
+
+    def reduced_costs(self) -> Array:
+        """Return what a rise of each variable would add to the last optimum."""
+        costs: Array = self._problem.sigma * np.array(self._found.col_dual[: self._size])
+        return costs
 
     def _run(self) -> Verdict:
         highs, lines = self._highs, self._size + len(self._problem.rows)

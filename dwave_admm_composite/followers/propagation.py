@@ -30,7 +30,6 @@ class Timeline(NamedTuple):
     pusher: Array  # by variable, the partner in its cause
     tolerance: Array  # by row; the tables' own is infinite for the rows of followers
     late: Array  # by variable, a broken row that it stands in, or NONE
-    group: Array  # by variable, its one-hot row, or NONE
     movable: Array  # the other variables
     options: Array  # room for the moves on a path, as (variable, step)
     best: Array
@@ -131,7 +130,7 @@ def _note_moves(t: Tables, s: State, line: Timeline, row: int, sign: float, coun
 
 @helper
 def _critical_moves(t: Tables, s: State, line: Timeline, luck: float) -> int:
-    """List the steps that ease a broken row, or the chain of rows behind a late or dear follower."""
+    """List the steps that ease a broken row, or the rows behind a late or dear follower."""
     now = s.totals[0]
     if now.num_broken:
         row = int(s.broken[int(luck * now.num_broken)])
@@ -158,17 +157,33 @@ def _critical_moves(t: Tables, s: State, line: Timeline, luck: float) -> int:
 
 
 @helper
+def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
+    """Return by how much a step would break its rows, if no follower moved."""
+    total = 0.0
+    for entry in range(t.column_start[v], t.column_start[v + 1]):
+        row = t.entry_row[entry]
+        excess = s.residual[row] + step * s.slope[entry]
+        for member in range(t.row_start[row], t.row_start[row + 1]):
+            excess += s.slope[t.member_entry[member]] * line.value[t.member_variable[member]]
+        total += 0.0 if t.is_equality[row] else max(excess, 0.0)
+    return total
+
+
+@helper
 def _counterpart(t: Tables, s: State, line: Timeline, v: int, step: float, luck: float) -> int:
-    """Return the variable that keeps v's one-hot group whole if it moves the other way."""
-    row = line.group[v]
+    """Return the variable that keeps v's one-hot group whole: the least strained of a few."""
+    row, best, least = t.first_group[v], NONE, np.inf
     if row == NONE or s.violation[row] > 0:
         return NONE
     first, size = int(t.row_start[row]), int(t.row_start[row + 1] - t.row_start[row])
+    left = 1 + int(luck * size * size) % size
     for turn in range(size):
         other = t.member_variable[first + (turn + int(luck * size)) % size]
-        if other != v and (s.x[other] > t.lower[other]) == (step > 0):
-            return int(other)
-    return NONE
+        if left and other != v and (s.x[other] > t.lower[other]) == (step > 0):
+            strain, left = _strain(t, s, line, other, -np.sign(step) * t.step[other]), left - 1
+            if strain < least:
+                best, least = other, strain
+    return int(best)
 
 
 @helper

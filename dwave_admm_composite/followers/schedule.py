@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..model.expressions import entry_rows
-from ..model.moves import is_one_hot
 from ..model.problem import Problem, smallest_problem
 from ..polish.kernels import NONE
 from ..polish.tables import build_tables, state_at_zero
 from .propagation import PASS_WORK, Timeline, walk
 
-HEATS = (0.05, 0.6)  # a walk's first temperature, as a share of the mean rise
+HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
 WANDERING = 0.2  # the share of moves off the critical rows, if other variables have costs too
 MOVE_WORK = 1000  # the least that a move counts for, which keeps a small model's walks short
 DRAWS = 5  # random numbers for each move
@@ -61,6 +59,9 @@ class Schedule:
         """Walk from a sample. Return the best on the way, and the work."""
         return self._walked(x, work)
 
+    def pause(self, deadline: float) -> None:
+        """Do nothing: all that it holds survives pickling, and no step takes long."""
+
     def _walked(self, x: Array, work: int) -> tuple[Array, int]:
         state = state_at_zero(self._base, self._tables, np.zeros(len(self._problem.rows)))
         luck, heat = np.empty((0, DRAWS)), 0.0
@@ -80,8 +81,6 @@ class Schedule:
         partner = np.where(follows, index, NONE)
         row = tables.entry_row[size:]
         partner = np.append(partner, np.where(count[row] == 2, total[row] - owner[size:], NONE))
-        group, in_group = np.full(size, NONE), is_one_hot(problem)[entry_rows(support)]
-        group[support.indices[in_group]] = entry_rows(support)[in_group]
         has_costs = (problem.objective.support @ ~follows).any() or not rows.is_hard.all()
         return Timeline(
             value=np.zeros(size),
@@ -92,7 +91,6 @@ class Schedule:
             pusher=np.full(size, NONE),
             tolerance=rows.tolerance.copy(),
             late=np.full(size, NONE),
-            group=group,
             movable=np.flatnonzero(~follows),
             options=np.zeros((2 * size, 2)),
             best=np.zeros(size),

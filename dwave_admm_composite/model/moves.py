@@ -4,19 +4,16 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array, Sparse
-from .expressions import entry_rows, pair_positions
+from .expressions import pair_positions
+from .groups import NONE, one_hot_rows
+from .lattice import lattice_of
 from .problem import Problem
 
-NONE = -1
 LADDER = np.array([1.0, 0.5, 0.25])  # an integer's steps in one direction, as shares of the longest
 
 
 class Moves:
-    """Flips, steps of integers, and switches that keep one-hot groups whole.
-
-    Attributes:
-        groups: A matrix with 1 where a one-hot row holds a variable.
-    """
+    """Flips, steps of integers, and the switches, swaps and vectors that keep equalities whole."""
 
     def __init__(self, problem: Problem) -> None:
         domains = self._domains = problem.domains
@@ -24,26 +21,32 @@ class Moves:
             np.flatnonzero(domains.is_two_valued),
             np.flatnonzero((domains.span > 1) & ~domains.follows),
         )
-        self.groups = problem.rows.residual.support[np.flatnonzero(is_one_hot(problem))]
-        self._first, self._second = _two_groups(self.groups)
+        self._support, lattice = problem.rows.residual.support, lattice_of(problem)
+        self._null_moves = None if lattice is None else lattice.moves(len(domains))
+        self._first, self._second = one_hot_rows(problem)
         # A variable in two groups is found by that pair, as in an assignment matrix.
         paired = np.flatnonzero(self._second != NONE)
         self._paired = paired[np.lexsort((self._second[paired], self._first[paired]))]
 
     def at(self, x: Array, rng: np.random.Generator) -> tuple[Sparse, Array]:
         """Return the moves as the rows of a matrix, and the length of each in steps."""
-        flips, steps = self._flips(x), self._steps(x, rng)
-        lengths = np.abs(steps.data) / self._domains.step[steps.indices]
-        moves = sparse.vstack([flips, steps], format="csr") if len(lengths) else flips
-        return moves, np.concatenate([np.ones(flips.shape[0]), lengths])
+        moves = self._flips(x)
+        lengths = np.ones(moves.shape[0])
+        if len(self._wide):
+            steps = self._steps(x, rng)
+            moves, lengths = sparse.vstack([moves, steps]), np.append(lengths, np.abs(steps.data))
+        if self._null_moves is not None:
+            moves = sparse.vstack([moves, self._null_moves])
+            lengths = np.append(lengths, abs(self._null_moves).max(axis=1).toarray())
+        return moves, lengths
 
     def _flips(self, x: Array) -> Sparse:
         """Flip each two-valued variable, and with it those that keep its groups whole."""
         is_up, own = x > self._domains.lower, self._narrow
         members = own[:, np.newaxis]
-        if self.groups.shape[0]:
+        if (self._first != NONE).any():
             holder = np.where(
-                self.groups @ is_up == 1, self.groups @ (is_up * np.arange(len(x))), NONE
+                self._support @ is_up == 1, self._support @ (is_up * np.arange(len(x))), NONE
             )
             holder = np.append(holder.astype(np.int64), NONE)
             one, other = holder[self._first[own]], holder[self._second[own]]
@@ -82,22 +85,3 @@ class Moves:
         variables = np.broadcast_to(wide, steps.shape)[is_used]
         entries = steps[is_used] * domains.step[variables], variables, np.arange(len(variables) + 1)
         return sparse.csr_array(entries, shape=(len(variables), len(x)))
-
-
-def is_one_hot(problem: Problem) -> Array:
-    """Return which rows hold just when one of their two-valued variables is up."""
-    rows, domains = problem.rows, problem.domains
-    linear, missing = rows.residual.linear, -rows.residual.at(domains.lower)
-    row, variable = entry_rows(linear), linear.indices
-    fills = (linear.data * domains.step[variable] == missing[row]) & domains.is_two_valued[variable]
-    is_plain = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic
-    result: Array = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
-    return result
-
-
-def _two_groups(groups: Sparse) -> tuple[Array, Array]:
-    """Return each variable's first and second group."""
-    columns = groups.tocsc()
-    counts, padded = np.diff(columns.indptr), np.append(columns.indices, [NONE, NONE])
-    first, second = (np.where(counts > k, padded[columns.indptr[:-1] + k], NONE) for k in (0, 1))
-    return first, second

@@ -33,9 +33,9 @@ class Domains:
     @cached_property
     def centre(self) -> Array:
         """The point halfway between the bounds. A follower's, which may be open, is nearest 0."""
-        return np.where(
-            self.follows, np.clip(0, self.lower, self.upper), (self.lower + self.upper) / 2
-        )
+        middle = (self.lower + self.upper) / 2
+        centre: Array = np.where(self.follows, np.clip(0, self.lower, self.upper), middle)
+        return centre
 
     @cached_property
     def is_open(self) -> tuple[Array, Array]:
@@ -58,6 +58,10 @@ class Domains:
                 if np.abs(bounds).max(initial=0) < np.iinfo(dtype).max:
                     return dtype
         return np.float64
+
+    def around(self, x: Array, free: Array) -> tuple[Array, Array]:
+        """Return the bounds that hold all but the free variables at a sample."""
+        return np.where(free, self.lower, x), np.where(free, self.upper, x)
 
     def take(self, variables: Array) -> "Domains":
         """Return the domains of the given variables."""

@@ -69,6 +69,12 @@ class Problem:
         hardness: Array = self.rows.is_hard / self.row_scales
         return hardness
 
+    def best_of(self, scored: Scored) -> tuple[int, tuple[float, float]]:
+        """Return the least violating sample, then the cheapest, with its violation and energy."""
+        violation = scored.violations @ self.hardness
+        best = int(np.lexsort((scored.energy, violation))[0])
+        return best, (float(violation[best]), float(scored.energy[best]))
+
     def score(self, x: Array) -> Scored:
         """Evaluate a (samples, variables) array."""
         residuals = self.rows.residual.values(x)

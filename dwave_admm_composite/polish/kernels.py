@@ -225,6 +225,8 @@ def descend(t: Tables, s: State, moves: Any, patience: int, work_limit: int) -> 
         step = t.step[variable] * (1 - 2 * (moves[index] % 2))
         index, passed = (index + 1) % len(moves), passed + 1
         while t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
+            if s.locked[variable]:
+                break
             if not _try_chain(t, s, variable, step):
                 failures += 1
                 break

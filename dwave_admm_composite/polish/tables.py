@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..model.expressions import entry_positions, entry_rows
+from ..model.groups import NONE, one_hot_rows
 from ..model.problem import Problem
 
 MAX_CHAIN = 10  # moves
@@ -51,6 +52,10 @@ class Tables(NamedTuple):
     hardness: Array  # makes hard rows' violations comparable; 0 marks a soft row
     weight: Array  # of a soft row's linear penalty
     square_weight: Array  # of its quadratic penalty
+    grouped: Array  # the variables in a one-hot row
+    first_group: Array  # by variable, such a row
+    second_group: Array
+    most_pair_gain: float  # what the products within a switch or a swap can save
     least_gain: float
 
 
@@ -65,6 +70,7 @@ class State(NamedTuple):
     urgency: Array  # the hardness, raised for rows that a repair keeps mending
     broken: Array  # the violated hard rows, in its first `num_broken` places
     place: Array  # by row, its place in `broken`
+    holder: Array  # by one-hot row, its variable that is up
     locked: Array
     chain_variable: Array
     chain_step: Array
@@ -96,6 +102,8 @@ def build_tables(problem: Problem) -> Tables:
     bias, shape = np.concatenate([own.bias, terms.bias]), (size, len(first_slope))
     links = sparse.csr_array((bias, (u, entry_v)), shape=shape)
     links += sparse.csr_array((bias, (v, entry_u)), shape=shape)
+    links.sort_indices()
+    first_group, second_group = one_hot_rows(problem)
     soft_weight = np.where(rows.is_hard, 0.0, rows.weight)
     return Tables(
         lower=domains.lower.copy(),
@@ -117,6 +125,10 @@ def build_tables(problem: Problem) -> Tables:
         hardness=problem.hardness.copy(),
         weight=soft_weight * ~rows.is_squared,
         square_weight=soft_weight * rows.is_squared,
+        grouped=np.flatnonzero(first_group != NONE),
+        first_group=first_group,
+        second_group=second_group,
+        most_pair_gain=_most_pair_gain(problem, first_group, second_group),
         least_gain=LEAST_GAIN * problem.sigma,
     )
 
@@ -140,6 +152,7 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
         urgency=tables.hardness.copy(),
         broken=np.argsort(~is_broken, kind="stable"),
         place=np.cumsum(is_broken) - 1,
+        holder=np.zeros(len(rows), dtype=np.int64),
         locked=np.zeros(size, dtype=bool),
         chain_variable=np.zeros(MAX_CHAIN, dtype=np.int64),
         chain_step=np.zeros(MAX_CHAIN),
@@ -147,6 +160,16 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
         row_visit=np.zeros(len(rows), dtype=np.int64),
         totals=totals,
     )
+
+
+def _most_pair_gain(problem: Problem, first: Array, second: Array) -> float:
+    """In a swap, two pairs move the same way, and four that share a group move opposite ways."""
+    if (first == NONE).all():
+        return 0.0
+    (_, u, v, bias), step = problem.objective.products, problem.domains.step
+    shares = [(a[u] == b[v]) & (a[u] != NONE) for a in (first, second) for b in (first, second)]
+    bias = bias * step[u] * step[v]
+    return float(4 * bias[np.any(shares, axis=0)].max(initial=0) - 2 * bias.min(initial=0))
 
 
 def _index(values: Array) -> Array:

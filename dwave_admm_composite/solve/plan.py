@@ -25,6 +25,7 @@ from .stopping import Limits
 
 PATIENCE_SHARE = 1 / 3  # of max_iter
 LEAST_PATIENCE = 10
+PERSISTENCE = 4e8  # the work that a free child spends on a first feasible sample; about 5 s
 LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
 
 
@@ -109,9 +110,14 @@ def _limits(options: Options, child: Child) -> Limits:
     is_capped = child.kind.is_paid and options.max_iter is None
     if is_capped:
         max_iter = min(max_iter, child.max_iter)
+    empty_handed = options.max_iter or max_iter
+    if options.max_iter is None and options.method != "paper":
+        calls = PERSISTENCE / (child.work_per_call * child.kind.slowness)
+        empty_handed = max(empty_handed, round(calls))
     target = options.target_energy
     return Limits(
         max_iter=options.max_iter or max_iter,
+        max_iter_empty_handed=empty_handed,
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
         max_calls=max_iter if is_capped else math.inf,

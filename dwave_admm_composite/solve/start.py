@@ -81,6 +81,8 @@ class Start:
         job, rng = self.job, np.random.default_rng([self.job.seed, self._number])
         self._lagrangian = Lagrangian(job.problem)
         completer = self._completer = make_completer(job.problem, rng)
+        if completer:
+            completer.pause(self._deadline)
         self._method = job.make_method(self._lagrangian, completer=completer, rng=rng)
         self._polish = _polish(job, completer, rng)
         self._caller = Caller(job.child, job.limits.max_calls, rng)
@@ -94,6 +96,8 @@ class Start:
             if isinstance(step := next(steps), Sampled):
                 record.begin_iteration(step)
                 continue
+            if self._completer:
+                self._completer.pause(self._deadline)
             _announce(self.job, record.finish_iteration(step))
             record.status = self._reason_to_stop(record)
             if time.time() >= pause:

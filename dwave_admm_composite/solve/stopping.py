@@ -38,6 +38,7 @@ class Limits:
     """The stopping tests that both methods share; an infinite limit never fires."""
 
     max_iter: float
+    max_iter_empty_handed: float  # while nothing is feasible
     patience: float
     target_energy: float
     max_calls: float  # retries included
@@ -54,7 +55,7 @@ class Limits:
             return "converged"
         if best is not None and done - best.iteration >= self.patience:
             return "stalled"
-        if done >= self.max_iter:
+        if done >= (self.max_iter_empty_handed if best is None else self.max_iter):
             return "max_iter"
         return "time_limit" if time.time() + record.iteration_s >= deadline else ""
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array, Sparse
 from ...followers.completer import Completer
 from ...model.expressions import entry_rows
+from ...model.groups import one_hot_groups
 from ...model.problem import Problem
 from ..dual import Dual, linear_relaxation
 
@@ -16,12 +17,12 @@ ASCENT_TERMS = 30_000_000  # linear terms that the ascents may visit, in all
 TIE_BREAK = 1e-4
 
 
-def first_guess(problem: Problem, groups: Sparse) -> tuple[Array, Array]:
+def first_guess(problem: Problem) -> tuple[Array, Array]:
     """Return the sample that the best multipliers of a linearised model favour, and those."""
     domains, rounds = problem.domains, 1 if problem.is_linear else ROUNDS
     terms = len(domains) + problem.rows.residual.support.nnz
     steps = int(np.clip(ASCENT_TERMS // terms, FEWEST_STEPS, MOST_STEPS)) // rounds
-    point = domains.centre
+    point, groups = domains.centre, one_hot_groups(problem)
     for _ in range(rounds):
         rows = replace(problem.rows, residual=problem.rows.residual.tangent(point))
         tangent = Problem(domains, problem.objective.tangent(point), rows)
@@ -34,14 +35,12 @@ def first_guess(problem: Problem, groups: Sparse) -> tuple[Array, Array]:
     return np.where(domains.span > 1, np.round(point), x), multipliers
 
 
-def guess_with_followers(
-    problem: Problem, groups: Sparse, completer: Completer, rng: np.random.Generator
-) -> Array:
+def guess_with_followers(problem: Problem, completer: Completer, rng: np.random.Generator) -> Array:
     """Complete a relaxed point, and round each variable to what breaks the rows least there.
 
     That orders a schedule by its earliest starts, and opens whatever carries a flow.
     """
-    domains, rows = problem.domains, problem.rows
+    domains, rows, groups = problem.domains, problem.rows, one_hot_groups(problem)
     point, members = domains.centre.copy(), groups.indices
     point[members] = (
         domains.lower[members] + domains.step[members] / np.diff(groups.indptr)[entry_rows(groups)]

@@ -7,7 +7,6 @@ from ...children.child import Child
 from ...followers.completer import Completer
 from ...model.block import Block
 from ...model.encoding import Encoding
-from ...model.moves import Moves
 from ...model.problem import Scored
 from ..dual import Dual, linear_relaxation
 from ..lagrangian import Duals, Lagrangian
@@ -64,7 +63,7 @@ class Adaptive:
             np.zeros(len(child.labels), dtype=np.int8),
         )
         if completer:
-            self._origin = guess_with_followers(problem, Moves(problem).groups, completer, rng)
+            self._origin = guess_with_followers(problem, completer, rng)
             self._may_jump = False
 
     @property
@@ -119,7 +118,7 @@ class Adaptive:
         if self.anchor is not None:
             self._origin = self.anchor.astype(float)
         if self._following:
-            self._following.follow(np.count_nonzero(reads.bits[0] != self._origin_bits))
+            self._following.follow(float((reads.bits[0] != self._origin_bits).sum()))
         self._kick_if_stuck()
 
     def _kick_if_stuck(self) -> None:

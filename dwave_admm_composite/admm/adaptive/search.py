@@ -91,9 +91,7 @@ class Search:
 
     def _offer(self, scored: Scored) -> None:
         """Anchor at the least violating sample, then the cheapest. A tie moves along a plateau."""
-        violation = scored.violations @ self._problem.hardness
-        best = np.lexsort((scored.energy, violation))[0]
-        rank = float(violation[best]), float(scored.energy[best])
+        best, rank = self._problem.best_of(scored)
         if rank < self._rank:
             self.idle = 0
         if rank <= self._rank:

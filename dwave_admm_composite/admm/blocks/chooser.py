@@ -36,14 +36,14 @@ class Chooser:
         self, lagrangian: Lagrangian, size: int, is_clique: bool, rng: np.random.Generator
     ) -> None:
         self._lagrangian, self._size, self._rng = lagrangian, size, rng
-        self.moves = Moves(lagrangian.problem)
+        self._moves = Moves(lagrangian.problem)
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
     def choose(self, x: Array, multipliers: Array) -> Choice:
         """Return a block around a sample. Idle bits fill it up, if there are too few moves."""
         problem = self._lagrangian.problem
         residual = problem.rows.residual
-        moves, lengths = self.moves.at(x, self._rng)
+        moves, lengths = self._moves.at(x, self._rng)
         residuals, effects = residual.at(x), moves @ residual.jacobian(x).T
         costs = self._lagrangian.reduced_costs(multipliers, x, moves)
         order = self._shuffled(costs / lengths)

@@ -31,7 +31,7 @@ class InBlocks(Adaptive):
         self._chooser = Chooser(lagrangian, len(child.labels), child.keeps_graph, rng)
         self._may_jump = False
         if not completer:
-            self._origin, guessed = first_guess(problem, self._chooser.moves.groups)
+            self._origin, guessed = first_guess(problem)
             if not multipliers.any():
                 self._multipliers = guessed * problem.row_scales / problem.sigma
                 self._multipliers *= ~self._shapes.is_two_valued

@@ -1,0 +1,39 @@
+"""One-hot groups: rows that hold just when one of their variables is up."""
+
+import numpy as np
+
+from ..arrays import Array, Sparse
+from .expressions import entry_rows
+from .problem import Problem
+
+NONE = -1
+
+
+def is_one_hot(problem: Problem) -> Array:
+    """Return which rows hold just when one of their two-valued variables is up."""
+    rows, domains = problem.rows, problem.domains
+    linear, missing = rows.residual.linear, -rows.residual.at(domains.lower)
+    row, variable = entry_rows(linear), linear.indices
+    fills = (linear.data * domains.step[variable] == missing[row]) & domains.is_two_valued[variable]
+    is_plain = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic
+    result: Array = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
+    return result
+
+
+def one_hot_groups(problem: Problem) -> Sparse:
+    """Return a matrix with a row for each group, and 1 for its variables."""
+    return problem.rows.residual.support[np.flatnonzero(is_one_hot(problem))]
+
+
+def one_hot_rows(problem: Problem) -> tuple[Array, Array]:
+    """Return the first and the second one-hot row of each variable, or NONE."""
+    first, second = np.full((2, len(problem.domains)), NONE)
+    if problem.rows.is_equality.any():
+        support = problem.rows.residual.support
+        is_member = is_one_hot(problem)[entry_rows(support)]
+        row, variable = entry_rows(support)[is_member], support.indices[is_member]
+        for found in first, second:
+            members, place = np.unique(variable, return_index=True)
+            found[members] = row[place]
+            row, variable = np.delete(row, place), np.delete(variable, place)
+    return first, second

@@ -1,0 +1,110 @@
+"""Repair and descent from one sample."""
+
+import functools
+import hashlib
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.groups import NONE, is_one_hot
+from ..model.problem import Problem, smallest_problem
+from . import exchanges, kernels
+from .tables import build_tables, state_at_zero
+
+VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
+LEAST_PATIENCE = 10  # failed chains in a row
+SAMPLE_WORK = 40_000  # what Python spends on each sample
+MOST_REMEMBERED = 200_000
+
+
+class Descent:
+    """One state, carried from sample to sample. Its work counts operations, so that a seed repeats."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self.tables = build_tables(problem)
+        self._follows = np.flatnonzero(problem.domains.follows)
+        # In a bare assignment matrix, the swaps leave little for chains to find.
+        self._is_matrix = (self.tables.second_group != NONE).all() and is_one_hot(problem).all()
+        self._seen: set[bytes] = set()
+        self.begin(np.zeros(len(problem.rows)))
+
+    @property
+    def work(self) -> int:
+        """The work since `begin`."""
+        return int(self.state.totals["work"][0])
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """The state's violation, and its energy but for a constant."""
+        (now,) = self.state.totals
+        return float(now["violation"]) if now["num_broken"] else 0.0, float(now["cost"])
+
+    def begin(self, multipliers: Array) -> None:
+        """Take new prices for the rows, and a fresh state without rounding errors."""
+        self.state = state_at_zero(self._problem, self.tables, multipliers)
+        if len(self._seen) > MOST_REMEMBERED:
+            self._seen.clear()
+
+    def is_new(self, sample: Array) -> bool:
+        """Return whether a sample is seen for the first time."""
+        count = len(self._seen)
+        self._seen.add(hashlib.blake2b(sample.tobytes(), digest_size=8).digest())
+        return len(self._seen) > count
+
+    def go_to(self, sample: Array) -> None:
+        """Move the state to a sample, and hold its followers there."""
+        follows = self._follows
+        self.tables.lower[follows] = self.tables.upper[follows] = sample[follows]
+        kernels.repair(self.tables, self.state, sample.astype(float), 0)
+
+    def ranked_moves(self) -> Array:
+        """Return the possible single steps by rising reduced cost: 2v up, and 2v + 1 down."""
+        prices = np.empty(2 * len(self.state.x))
+        kernels.price_moves(self.tables, self.state, prices)
+        return np.argsort(prices, kind="stable")
+
+    def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
+        """Repair a sample and descend, first without the locked variables. Return whether it moved."""
+        tables, state, limit = self.tables, self.state, self.work + most_work
+        state.totals["work"] += SAMPLE_WORK
+        state.totals["violation_cost"] = self._violation_cost()
+        self.go_to(sample)
+        state.locked[:] = False if locked is None else locked
+        kernels.repair(tables, state, state.x, limit)
+        repaired = state.x.astype(sample.dtype)
+        if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):
+            return False
+        self._exchange(limit)
+        if UNL:
+            state.locked[:] = False
+        if not self._is_matrix or self.rank[0]:
+            kernels.descend(tables, state, self.ranked_moves(), self._patience(), limit)
+        state.locked[:] = False
+        self._exchange(limit)
+        return not np.array_equal(state.x, sample)
+
+    def _exchange(self, limit: int) -> None:
+        if count := len(self.tables.grouped):
+            exchanges.exchange(self.tables, self.state, int(self._rng.integers(count)), limit)
+
+    def _violation_cost(self) -> float:
+        """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
+        low, high = VIOLATION_COSTS
+        return self._problem.sigma * low * math.pow(high / low, self._rng.random())
+
+    def _patience(self) -> int:
+        """Draw how long to descend, so that each doubling of depth gets the same total work."""
+        return int(LEAST_PATIENCE / (1 - self._rng.random()))
+
+
+UNL = 0
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from Numba's cache, by polishing a one-bit problem."""
+    descent = Descent(smallest_problem(), np.random.default_rng(0))
+    descent.improve(np.ones(1), 1)
+    exchanges.exchange(descent.tables, descent.state, 0, 0)

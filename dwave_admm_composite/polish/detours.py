@@ -1,0 +1,65 @@
+"""Moves too long for a chain, such as closing a site: force a few steps, then mend and descend."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.groups import NONE
+from .descent import Descent
+
+ONE_MORE = 0.5  # the chance of forcing another step
+FOCUS = 3  # the power that draws the steps towards the low reduced costs
+TOLERANCE, MEMORY = 0.15, 0.05  # of the mean loss, that a detour may keep; and of the last, in it
+
+
+class Detours:
+    """A walk from the best sample, in which a detour that loses little is kept."""
+
+    def __init__(self, descent: Descent, rng: np.random.Generator) -> None:
+        self._descent, self._rng = descent, rng
+        # Variables outside the one-hot groups, where there are any, decide for many others.
+        is_loose = descent.tables.first_group == NONE
+        self._is_forced = is_loose | ~is_loose.any()
+        self._anchor = self._here = np.empty(0)
+        self._mean_loss = 0.0
+
+    def explore(self, anchor: Array, work: int) -> list[Array]:
+        """Walk on for some work, and return the samples that beat the anchor."""
+        descent, found, end = self._descent, [], self._descent.work + work
+        descent.go_to(anchor)
+        best = descent.rank
+        if not np.array_equal(anchor, self._anchor):
+            self._anchor = self._here = anchor
+        descent.go_to(self._here)
+        rank, moves = descent.rank, self._moves()
+        while len(moves) and descent.work < end:
+            sample = self._forced(moves)
+            descent.improve(sample, work, locked=sample != self._here)
+            reached = descent.state.x.astype(anchor.dtype)
+            if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
+                self._here, rank, moves = reached, descent.rank, self._moves()
+                if rank < (best[0], best[1] - descent.tables.least_gain):
+                    best = rank
+                    found.append(reached)
+        return found
+
+    def _moves(self) -> Array:
+        moves, tables = self._descent.ranked_moves(), self._descent.tables
+        variable = moves // 2
+        end = np.where(moves % 2, tables.lower[variable], tables.upper[variable])
+        possible: Array = moves[self._is_forced[variable] & (self._here[variable] != end)]
+        return possible
+
+    def _forced(self, moves: Array) -> Array:
+        rng, sample = self._rng, self._here.copy()
+        chosen = moves[(len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** FOCUS).astype(int)]
+        sample[chosen // 2] = (
+            sample[chosen // 2] + (1 - 2 * (chosen % 2)) * self._descent.tables.step[chosen // 2]
+        )
+        return sample
+
+    def _is_kept(self, rank: tuple[float, float], before: tuple[float, float]) -> bool:
+        if rank[0] or before[0]:
+            return rank[0] <= before[0]
+        if (loss := rank[1] - before[1]) > 0:
+            self._mean_loss += (loss - self._mean_loss) * (MEMORY if self._mean_loss else 1)
+        return loss <= TOLERANCE * self._mean_loss * self._rng.standard_exponential()
