@@ -14,7 +14,7 @@ STATE_PARAMETERS = {"initial_states", "initial_states_generator"}
 
 
 class Kind(enum.Enum):
-    """What a call costs: the default `num_reads` and `max_iter`, and the time beside annealing's."""
+    """What a call costs: the default `num_reads` and `max_iter`, and its relative time."""
 
     ANNEALER = 16, 135, 1  # bare simulated annealing, whose schedule is ours to set
     QPU = 100, 30, math.inf  # a quantum annealer under any composites

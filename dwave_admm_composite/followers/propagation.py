@@ -99,6 +99,7 @@ def _propagate(t: Tables, s: State, line: Timeline) -> tuple[float, float]:
         if risen == NONE:
             break
         if _is_cycle(line, risen):
+            line.late[:] = NONE  # the rest means little until the cycle is broken
             violation, line.late[risen] = violation + CYCLE, line.cause[risen]
             break
     now = s.totals[0]
@@ -221,7 +222,7 @@ def walk(
             break
         count = count or _critical_moves(t, s, line, path)
         v, step = int(line.options[int(pick * count), 0]), line.options[int(pick * count), 1]
-        if count == 0 or wander < line.wandering:
+        if count == 0 or (wander < line.wandering and here[0] == 0):
             v = line.movable[int(pick * len(line.movable))]
             is_down = s.x[v] == t.upper[v] or (mate < 0.5 and s.x[v] > t.lower[v])
             step = -t.step[v] if is_down else t.step[v]

@@ -19,7 +19,7 @@ MOST_REMEMBERED = 200_000
 
 
 class Descent:
-    """One state, carried from sample to sample. Its work counts operations, so that a seed repeats."""
+    """One state, carried from sample to sample. Work counts operations, so that a seed repeats."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
@@ -66,7 +66,7 @@ class Descent:
         return np.argsort(prices, kind="stable")
 
     def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
-        """Repair a sample and descend, first without the locked variables. Return whether it moved."""
+        """Repair a sample and descend, at first with some locked. Return whether it moved."""
         tables, state, limit = self.tables, self.state, self.work + most_work
         state.totals["work"] += SAMPLE_WORK
         state.totals["violation_cost"] = self._violation_cost()
@@ -77,8 +77,6 @@ class Descent:
         if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):
             return False
         self._exchange(limit)
-        if UNL:
-            state.locked[:] = False
         if not self._is_matrix or self.rank[0]:
             kernels.descend(tables, state, self.ranked_moves(), self._patience(), limit)
         state.locked[:] = False
@@ -99,7 +97,6 @@ class Descent:
         return int(LEAST_PATIENCE / (1 - self._rng.random()))
 
 
-UNL = 0
 
 
 @functools.cache

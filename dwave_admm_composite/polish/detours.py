@@ -6,9 +6,11 @@ from ..arrays import Array
 from ..model.groups import NONE
 from .descent import Descent
 
-ONE_MORE = 0.5  # the chance of forcing another step
-FOCUS = 3  # the power that draws the steps towards the low reduced costs
-TOLERANCE, MEMORY = 0.15, 0.05  # of the mean loss, that a detour may keep; and of the last, in it
+ONE_MORE = 0.6  # the chance of forcing another step
+FOCUS = (1, 4)  # the power that draws the steps towards the low reduced costs
+TOLERANCES = (0.02, 0.6)  # the share of the mean loss that a detour may keep
+MEMORY = 0.05  # the share of the last loss in that mean
+RETURN = 0.15  # the chance of beginning again at the anchor, in each iteration
 
 
 class Detours:
@@ -20,15 +22,16 @@ class Detours:
         is_loose = descent.tables.first_group == NONE
         self._is_forced = is_loose | ~is_loose.any()
         self._anchor = self._here = np.empty(0)
-        self._mean_loss = 0.0
+        self._mean_loss = self._tolerance = 0.0
 
     def explore(self, anchor: Array, work: int) -> list[Array]:
         """Walk on for some work, and return the samples that beat the anchor."""
         descent, found, end = self._descent, [], self._descent.work + work
         descent.go_to(anchor)
         best = descent.rank
-        if not np.array_equal(anchor, self._anchor):
+        if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
             self._anchor = self._here = anchor
+            self._tolerance = float(np.exp(self._rng.uniform(*np.log(TOLERANCES))))
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while len(moves) and descent.work < end:
@@ -51,7 +54,7 @@ class Detours:
 
     def _forced(self, moves: Array) -> Array:
         rng, sample = self._rng, self._here.copy()
-        chosen = moves[(len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** FOCUS).astype(int)]
+        chosen = moves[(len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** rng.uniform(*FOCUS)).astype(int)]
         sample[chosen // 2] = (
             sample[chosen // 2] + (1 - 2 * (chosen % 2)) * self._descent.tables.step[chosen // 2]
         )
@@ -62,4 +65,4 @@ class Detours:
             return rank[0] <= before[0]
         if (loss := rank[1] - before[1]) > 0:
             self._mean_loss += (loss - self._mean_loss) * (MEMORY if self._mean_loss else 1)
-        return loss <= TOLERANCE * self._mean_loss * self._rng.standard_exponential()
+        return loss <= self._tolerance * self._mean_loss * self._rng.standard_exponential()
