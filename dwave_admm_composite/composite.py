@@ -12,7 +12,7 @@ import dimod
 
 from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
-from .model.compile import check_whole, compile_cqm
+from .model.compile import Compiled, check_whole, compile_cqm
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
 from .solve.record import Iteration
@@ -48,6 +48,8 @@ class ADMMInequalityComposite(Parent):
         >>> print(sampler.sample_cqm(cqm, seed=1).first.energy)
         -9.0
     """
+
+    _searches_infeasible_models = False
 
     def __init__(self, child: dimod.Sampler) -> None:
         if isinstance(child, type) or not hasattr(child, "sample"):
@@ -136,7 +138,7 @@ class ADMMInequalityComposite(Parent):
         seed = secrets.randbits(31) if seed is None else int(seed)
 
         every_bit = method == "paper" or names_variables(parameters)
-        compiled, labels = compile_cqm(cqm, every_bit), list(cqm.constraints)
+        compiled, labels = self._compiled(cqm, every_bit, options), list(cqm.constraints)
         given = check_against_model(options, compiled, labels)
         if every_bit:
             check_whole(compiled, cqm)
@@ -153,3 +155,12 @@ class ADMMInequalityComposite(Parent):
         for message in complaints(outcome, compiled, labels, sampleset.record.is_feasible.any()):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         return sampleset
+
+    def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> Compiled:
+        """Deduce less, if a proof that nothing is feasible would leave no nearest miss to show."""
+        compiled = compile_cqm(cqm, every_bit)
+        if len(compiled.impossible) and options.include_infeasible:
+            compiled = compile_cqm(cqm)
+        if len(compiled.impossible) and self._searches_infeasible_models:
+            compiled = compile_cqm(cqm, deduce=False)
+        return compiled

@@ -1,5 +1,6 @@
 """Numba's decorators as we use them. Only modules of kernels import this."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -10,6 +11,8 @@ from numba.core.caching import FunctionCache
 # Without `_nrt=False`, every call counts references to each array in its arguments.
 OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+logger = logging.getLogger(__name__)
+
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
@@ -18,11 +21,13 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
-            return super().load_overload(*arguments)
+            if (loaded := super().load_overload(*arguments)) is not None:
+                return loaded
         except Exception:
             with suppress(OSError):
                 self.flush()  # so that the next save mends it
-            return None
+        logger.info("compiling, which takes some seconds and is saved for later runs")
+        return None
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):

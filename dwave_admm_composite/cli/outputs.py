@@ -1,65 +1,76 @@
 """The files that the command writes. Each appears whole or not at all."""
 
+import io
 import json
 import os
 import secrets
+import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 
 import dimod
 
-from ..plots import plot_history, pyplot
+from ..plots import history_figure, pyplot
+from ..printable import printable
 
 DEFAULT_PLOT_FORMAT = "png"
+Target = Path | str  # a string is standard input or output
 
 
-def check_paths(model: Path, output: Path | None, plot: Path | None) -> None:
+def check_paths(model: Target, files: Mapping[str, Target]) -> None:
     """Find out, before any sample is paid for, whether the files can be written."""
-    taken = {model.resolve(): "the model"}
-    for flag, path in ("--output", output), ("--plot", plot):
-        if path is None:
+    taken = {model.resolve(): "the model"} if isinstance(model, Path) else {}
+    for name, path in files.items():
+        if not isinstance(path, Path):
             continue
         if path.resolve() in taken:
-            raise ValueError(f"{flag} {path} would overwrite {taken[path.resolve()]}")
-        taken[path.resolve()] = f"the {flag} file"
+            raise ValueError(f"--{name} {path} would overwrite {taken[path.resolve()]}")
+        taken[path.resolve()] = f"the --{name} file"
         if path.exists() and not path.is_file():
-            raise ValueError(f"{flag} {path} is not a regular file")
+            raise ValueError(f"--{name} {path} is not a regular file")
         try:
             tempfile.TemporaryFile(dir=path.resolve().parent).close()
         except OSError as error:
-            raise ValueError(f"{flag} {path} cannot be written: {error.strerror}") from None
-    if plot is not None:
+            raise ValueError(f"--{name} {path} cannot be written: {error.strerror}") from None
+    if plot := files.get("plot"):
         pyplot().switch_backend("agg")
         if _plot_format(plot) not in pyplot().FigureCanvasBase.get_supported_filetypes():
             raise ValueError(f"--plot {plot} has an unknown format; use .png, .svg or .pdf")
 
 
-def write_json(sampleset: dimod.SampleSet, path: Path) -> None:
+def write_json(sampleset: dimod.SampleSet, target: Target) -> None:
     """Write what `dimod.SampleSet.from_serializable` reads back."""
-    with _replacing(path) as draft:
-        draft.write_text(json.dumps(sampleset.to_serializable(), allow_nan=False))
+    _write(json.dumps(sampleset.to_serializable(), allow_nan=False).encode(), target)
 
 
-def write_plot(sampleset: dimod.SampleSet, path: Path) -> None:
-    """Write the history figure."""
-    figure = plot_history(sampleset)
-    with _replacing(path) as draft:
-        figure.savefig(draft, format=_plot_format(path))
+def write_solution(sampleset: dimod.SampleSet, target: Target) -> None:
+    """Write the first sample, a variable to a line, with every digit."""
+    values = zip(sampleset.variables, sampleset.record.sample[0].tolist(), strict=True)
+    lines = (f"{printable(name)} {value if value % 1 else int(value)}\n" for name, value in values)
+    _write("".join(lines).encode(), target)
+
+
+def write_plot(sampleset: dimod.SampleSet, maximize: bool, target: Target) -> None:
+    """Write the history figure, in the file's own sense."""
+    figure = history_figure(sampleset.info["admm"], "objective", -1 if maximize else 1)
+    figure.savefig(image := io.BytesIO(), format=_plot_format(target))
     pyplot().close(figure)
+    _write(image.getvalue(), target)
 
 
-def _plot_format(path: Path) -> str:
-    return path.suffix[1:].lower() or DEFAULT_PLOT_FORMAT
+def _plot_format(target: Target) -> str:
+    return Path(target).suffix[1:].lower() or DEFAULT_PLOT_FORMAT
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+def _write(content: bytes, target: Target) -> None:
+    if not isinstance(target, Path):
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    draft = target.resolve().with_name(f".{secrets.token_hex(8)}.part")
     try:
-        yield draft
-        os.replace(draft, target)
+        draft.write_bytes(content)
+        os.replace(draft, target.resolve())
     finally:
         draft.unlink(missing_ok=True)

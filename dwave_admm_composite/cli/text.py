@@ -2,52 +2,76 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import dimod
 
+from ..printable import printable
+
 MOST_VARIABLES = 50
 MOST_CONSTRAINTS = 20
+# The statuses whose own words would mislead here.
+ENDINGS = {
+    "stalled": "done (more iterations found nothing better)",
+    "max_iter": "done (all iterations were used)",
+    "time_limit": "done (the time is up)",
+}
+NOTHING = "No feasible solution was found."
+CONTRADICTION = "\nWhat to try: check the constraints' limits and the variables' bounds."
+ADVICE = (
+    "\nWhat to try: a longer --time-limit, or more --starts. If the same constraints stay broken,"
+    "\nthey may contradict each other; check their limits and the variables' bounds."
+)
 
 
-def describe_model(path: Path, cqm: dimod.ConstrainedQuadraticModel, maximize: bool) -> str:
+def describe_model(name: str, cqm: dimod.ConstrainedQuadraticModel, maximize: bool) -> str:
     """Return the model's size, from which a misread file is easy to spot."""
     vartypes = Counter(cqm.vartype(label).name.lower() for label in cqm.variables)
     kinds = ", ".join(f"{count} {name}" for name, count in sorted(vartypes.items()))
     return (
-        f"Model: {path.name}, {'maximize' if maximize else 'minimize'}, "
+        f"Model: {printable(name)}, {'maximize' if maximize else 'minimize'}, "
         f"{_counted(len(cqm.variables), 'variable')} ({kinds}), "
         f"{_counted(len(cqm.constraints), 'constraint')}"
     )
 
 
 def describe_result(
-    cqm: dimod.ConstrainedQuadraticModel, sampleset: dimod.SampleSet, maximize: bool
+    cqm: dimod.ConstrainedQuadraticModel, result: dimod.SampleSet, maximize: bool, seconds: float
 ) -> str:
-    """Return the best sample, in the file's own sense, and why the run stopped."""
-    info, sign = sampleset.info["admm"], -1 if maximize else 1
-    if len(sampleset):
-        best = sampleset.first
-        lines = [f"Best objective: {_number(sign * best.energy)}"]
-    else:
-        lines = ["No feasible solution was found."]
-    if info["lower_bound"] is not None:
-        side = "upper" if maximize else "lower"
-        lines.append(f"Proven {side} bound: {_number(sign * info['lower_bound'])}")
-    if len(sampleset):
-        lines += _variables(best.sample)
-        lines += _constraints(cqm, best.sample, info["multipliers"])
-    lines.append(
-        f"\nStopped: {info['status']} ({info['message']}) after "
-        f"{_counted(info['num_iterations'], 'iteration')}, {info['timing']['total_s']:.2f} s, "
-        f"seed {info['seed']}"
-    )
+    """Return the best sample in the file's own sense, or the nearest miss, and why it ended."""
+    info, sign, record = result.info["admm"], -1 if maximize else 1, result.record
+    is_found, bound = record.is_feasible.any(), info["lower_bound"]
+    lines = [f"Best objective: {_number(sign * record.energy[0])}" if is_found else NOTHING]
+    if bound is not None:
+        lines.append(f"Proven {'upper' if maximize else 'lower'} bound: {_number(sign * bound)}")
+        if is_found:
+            lines.append(
+                _gap(
+                    0 if info["status"] == "optimal" else record.energy[0] - bound, record.energy[0]
+                )
+            )
+    if len(record):
+        sample = dict(zip(result.variables, record.sample[0].tolist(), strict=True))
+        if is_found:
+            lines += _variables(sample)
+            lines += _constraints(cqm, sample, info["multipliers"])
+        else:
+            lines += _broken(cqm, sample, record.is_satisfied[0])
+    if not is_found:
+        lines.append(CONTRADICTION if info["status"] == "infeasible" else ADVICE)
+    ending = ENDINGS.get(info["status"], f"{info['status']} ({printable(info['message'])})")
+    ending = ending if is_found else ending.replace("done", "gave up", 1)
+    count = _counted(info["num_iterations"], "iteration")
+    lines.append(f"\nStopped: {ending} after {count}, {seconds:.2f} s, seed {info['seed']}")
     return "\n".join(lines)
 
 
+def _gap(gap: float, energy: float) -> str:
+    return f"Gap: {gap:.6g}" + (f" ({gap / abs(energy):.2%})" if energy else "")
+
+
 def _variables(sample: dict[Any, float]) -> Iterator[str]:
-    nonzero = [(str(label), _number(value)) for label, value in sample.items() if value]
+    nonzero = [(printable(label), _number(value)) for label, value in sample.items() if value]
     yield f"\nNonzero variables ({len(nonzero)} of {len(sample)}):"
     yield from _table(nonzero[:MOST_VARIABLES], len(nonzero) - MOST_VARIABLES)
 
@@ -56,16 +80,30 @@ def _constraints(
     cqm: dimod.ConstrainedQuadraticModel, sample: dict[Any, float], multipliers: list[float]
 ) -> Iterator[str]:
     rows = [("constraint", "activity", "", "limit", "multiplier")]
-    shown = zip(cqm.constraints.items(), multipliers[:MOST_CONSTRAINTS], strict=False)
-    for (label, row), multiplier in shown:
-        # Constants go to the right, since dimod's own generators keep the limit on the left.
-        activity, limit = row.lhs.energy(sample) - row.lhs.offset, row.rhs - row.lhs.offset
-        rows.append(
-            (str(label), _number(activity), row.sense.value, _number(limit), f"{multiplier:.4g}")
-        )
+    for label, multiplier in zip(cqm.constraints, multipliers[:MOST_CONSTRAINTS], strict=False):
+        rows.append((*_cells(cqm, label, sample), f"{multiplier + 0.0:.4g}"))
     if multipliers:
         yield "\nConstraints:"
         yield from _table(rows, len(multipliers) - MOST_CONSTRAINTS)
+
+
+def _broken(
+    cqm: dimod.ConstrainedQuadraticModel, sample: dict[Any, float], is_satisfied: Sequence[bool]
+) -> Iterator[str]:
+    pairs = zip(cqm.constraints.items(), is_satisfied, strict=True)
+    labels = [label for (label, row), holds in pairs if not (holds or row.lhs.is_soft())]
+    rows = [_cells(cqm, label, sample) for label in labels[:MOST_CONSTRAINTS]]
+    yield f"\nThe nearest miss breaks {_counted(len(labels), 'constraint')}:"
+    yield from _table([("constraint", "activity", "", "limit"), *rows], len(labels) - len(rows))
+
+
+def _cells(
+    cqm: dimod.ConstrainedQuadraticModel, label: Any, sample: dict[Any, float]
+) -> tuple[str, str, str, str]:
+    row = cqm.constraints[label]
+    # Constants go to the right, since dimod's own generators keep the limit on the left.
+    activity = row.lhs.energy({v: sample[v] for v in row.lhs.variables}) - row.lhs.offset
+    return printable(label), _number(activity), row.sense.value, _number(row.rhs - row.lhs.offset)
 
 
 def _table(rows: Sequence[Sequence[str]], hidden: int) -> Iterator[str]:
@@ -74,7 +112,7 @@ def _table(rows: Sequence[Sequence[str]], hidden: int) -> Iterator[str]:
         aligned = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
         yield "  ".join(["", name.ljust(widths[0]), *aligned])
     if hidden > 0:
-        yield f"  ... and {hidden} more (--output writes everything)"
+        yield f"  ... and {hidden} more"
 
 
 def _number(value: float) -> str:

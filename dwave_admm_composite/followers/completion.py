@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..model.problem import Problem
 from .dives import Dives
+from .links import with_links
 from .lp import LinearProgram, Verdict
 
 
@@ -13,7 +14,8 @@ class ByLinearProgram:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._lp = problem, LinearProgram(problem)
-        self._dives = Dives(problem, self._lp, rng)
+        self._rng = rng
+        self._dives: Dives | None = None
         self.is_proven = False
 
     def complete(self, x: Array) -> Array:
@@ -27,20 +29,21 @@ class ByLinearProgram:
 
     def relaxed(self, x: Array) -> Array:
         """Return the optimum of the linear relaxation, with the held variables at a point."""
-        if self._solve(x, ~self._lp.is_held):
-            x = self._lp.solution().x
-            self._dives.learn_relaxation(x, self._lp.reduced_costs())
-        return x
+        return self._lp.solution().x if self._solve(x, ~self._lp.is_held) else x
 
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Search from a completed sample and the best one so far. Return a sample and the work."""
-        before, found = self._lp.work, self._dives.search(x, anchor)
-        return x if found is None else self.complete(found), self._lp.work - before
+        if self._dives is None:
+            program = with_links(self._problem, anchor, self._lp.deadline)
+            self._dives = Dives(self._problem, program, anchor, self._rng)
+        before, found = self._dives.lp.work, self._dives.search(x, anchor)
+        return x if found is None else self.complete(found), self._dives.lp.work - before
 
     def pause(self, deadline: float) -> None:
         """Mark the end of an iteration, where a run may move to another process."""
-        self._lp.deadline = deadline
-        self._lp.forget()
+        for program in [self._lp, self._dives.lp] if self._dives else [self._lp]:
+            program.deadline = deadline
+            program.forget()
 
     def _solve(self, x: Array, free: Array) -> bool:
         verdict = self._lp.solve(*self._problem.domains.around(x, free))

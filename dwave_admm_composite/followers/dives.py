@@ -19,12 +19,15 @@ REWARD, FADING = 2.0, 0.95  # how a success raises a way's share of the work, an
 class Dives:
     """Four ways to a better sample, which share the work by their success."""
 
-    def __init__(self, problem: Problem, lp: LinearProgram, rng: np.random.Generator) -> None:
-        self._problem, self._domains, self._lp, self._rng = problem, problem.domains, lp, rng
+    def __init__(
+        self, problem: Problem, lp: LinearProgram, x: Array, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._domains, self.lp, self._rng = problem, problem.domains, lp, rng
         self._can_move = ~problem.domains.follows & ~lp.is_held
         self._costs = problem.objective.linear.toarray()[0]
         self._parts = Parts(problem, self._can_move, rng)
-        self.learn_relaxation = self._parts.learn_relaxation
+        if lp.solve(*self._bounds(x, self._can_move)) is Verdict.OPTIMAL:
+            self._parts.learn_relaxation(lp.solution().x, lp.reduced_costs())
         self._ways = (
             self._near_the_change,
             self._near_the_relaxation,
@@ -40,13 +43,13 @@ class Dives:
         scored = self._problem.score(np.stack([read, anchor]))
         energies = np.where(scored.is_feasible, scored.energy, np.inf)
         x, cutoff = scored.x[energies.argmin()], self._below(energies.min())
-        before, way = self._lp.work, int(np.argmin(self._work))
+        before, way = self.lp.work, int(np.argmin(self._work))
         if cutoff == np.inf or not self._work.any():
             self._work += 1
             return self._dive(x, self._can_move, cutoff)[0]
         found = self._ways[way](x, read != anchor, cutoff)
         self._success[way] = FADING * self._success[way] + (found is not None)
-        self._work[way] += (self._lp.work - before or np.inf) / (1 + REWARD * self._success[way])
+        self._work[way] += (self.lp.work - before or np.inf) / (1 + REWARD * self._success[way])
         return found
 
     def _near_the_change(self, x: Array, is_changed: Array, cutoff: float) -> Array | None:
@@ -68,20 +71,20 @@ class Dives:
         costs = self._costs * self._rng.lognormal(0, COST_NOISE, len(x)) ** is_charge
         carried, steps = np.ones(len(x)), self._steps(x)
         for _ in range(RESCALINGS):
-            self._lp.reprice(costs / carried)
-            if self._lp.solve(*self._bounds(x, free)) is not Verdict.OPTIMAL:
+            self.lp.reprice(costs / carried)
+            if self.lp.solve(*self._bounds(x, free)) is not Verdict.OPTIMAL:
                 break
-            last, steps = steps, self._steps(self._lp.solution().x)
+            last, steps = steps, self._steps(self.lp.solution().x)
             carried = np.where(is_charge & (steps > WHOLE), steps, carried)
             if np.allclose(last, steps):
                 break
-        self._lp.reprice(None)
+        self.lp.reprice(None)
         is_idle = is_charge & (steps <= WHOLE)
         return self._dive(np.where(is_idle, self._domains.lower, x), free & ~is_idle, cutoff)[0]
 
     def _exchanged(self, x: Array, is_changed: Array, cutoff: float) -> Array | None:
         """Try a step down, a step up that the dual values favour, or one after the other."""
-        domains, lp, rng, best = self._domains, self._lp, self._rng, None
+        domains, lp, rng, best = self._domains, self.lp, self._rng, None
         held = np.zeros(len(x), dtype=bool)
         for _ in range(EXCHANGES):
             y, raised = x.copy(), np.flatnonzero(self._can_move & (x > domains.lower))
@@ -111,7 +114,7 @@ class Dives:
             if not self._beats(lower, upper, cutoff):
                 dead_ends += 1
                 continue
-            point, energy = self._lp.solution()
+            point, energy = self.lp.solution()
             steps = self._steps(point)
             fraction = np.where(np.abs(steps - np.round(steps)) > WHOLE, steps % 1, 0.0)
             if not fraction.any():
@@ -129,8 +132,8 @@ class Dives:
         return best, not waiting
 
     def _beats(self, lower: Array, upper: Array, cutoff: float) -> bool:
-        is_solved = self._lp.solve(lower, upper, cutoff) is Verdict.OPTIMAL
-        return is_solved and self._lp.solution().energy < cutoff
+        is_solved = self.lp.solve(lower, upper, cutoff) is Verdict.OPTIMAL
+        return is_solved and self.lp.solution().energy < cutoff
 
     def _below(self, energy: float) -> float:
         return (

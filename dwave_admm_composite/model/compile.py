@@ -41,12 +41,15 @@ class Compiled:
         return full
 
 
-def compile_cqm(cqm: dimod.ConstrainedQuadraticModel, every_bit: bool = True) -> Compiled:
+def compile_cqm(
+    cqm: dimod.ConstrainedQuadraticModel, every_bit: bool = True, deduce: bool = True
+) -> Compiled:
     """Check and reduce a CQM.
 
     Args:
         cqm: The model.
         every_bit: Whether to keep all the documented bits. If not, some go, and none is added.
+        deduce: Whether to narrow bounds and to look for rows that can never hold.
 
     Raises:
         TypeError: If it is not a CQM.
@@ -56,13 +59,13 @@ def compile_cqm(cqm: dimod.ConstrainedQuadraticModel, every_bit: bool = True) ->
     given = extract(cqm)
     rows, domains = given.rows, given.domains
     original = replace(
-        given, domains=tightened(rows, domains, (domains.span > 1) & ~domains.is_real)
+        given, domains=tightened(rows, domains, (domains.span > 1) & ~domains.is_real & deduce)
     )
     box = boxed(original)
     if not every_bit:
         original = _presolved(original)
     unboxed = _without_fixed(original)
-    impossible = np.flatnonzero(rows.is_hard & never_holds(unboxed.rows, unboxed.domains))
+    impossible = np.flatnonzero(rows.is_hard & never_holds(unboxed.rows, unboxed.domains) & deduce)
     if len(impossible):  # nothing is sampled
         unboxed = _without_fixed(replace(original, domains=replace(domains, upper=domains.lower)))
     binding = unboxed.rows.take(np.flatnonzero(~always_holds(unboxed.rows, unboxed.domains)))

@@ -29,6 +29,8 @@ def followers(problem: Problem) -> Array:
 def is_schedule(problem: Problem) -> bool:
     """Return whether propagation completes the followers, and suits them better than an LP."""
     domains, follows = problem.domains, problem.domains.follows
+    if not follows.any():
+        return False
     has_order = (problem.rows.residual.support @ follows.astype(float) == 2).any()
     suits = has_order or (follows & ~domains.is_real).any()
     return bool(suits and (_scheduled(problem, follows) == follows).all())

@@ -97,8 +97,6 @@ class Descent:
         return int(LEAST_PATIENCE / (1 - self._rng.random()))
 
 
-
-
 @functools.cache
 def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache, by polishing a one-bit problem."""

@@ -54,7 +54,11 @@ class Detours:
 
     def _forced(self, moves: Array) -> Array:
         rng, sample = self._rng, self._here.copy()
-        chosen = moves[(len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** rng.uniform(*FOCUS)).astype(int)]
+        chosen = moves[
+            (len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** rng.uniform(*FOCUS)).astype(
+                int
+            )
+        ]
         sample[chosen // 2] = (
             sample[chosen // 2] + (1 - 2 * (chosen % 2)) * self._descent.tables.step[chosen // 2]
         )

@@ -5,6 +5,12 @@ import time
 from ..admm.blocks import chooser
 
 
+class Loading:
+    """The time that this process has spent on its kernels."""
+
+    seconds = 0.0
+
+
 def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = True) -> float:
     """Compile kernels or load them from the cache, and return the seconds that took."""
     started = time.perf_counter()
@@ -18,4 +24,6 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
         from ..followers import schedule
 
         schedule.warm_up()
-    return time.perf_counter() - started
+    seconds = time.perf_counter() - started
+    Loading.seconds += seconds
+    return seconds

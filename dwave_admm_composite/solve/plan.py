@@ -89,7 +89,7 @@ def plan(
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child),
         polish=polish,
-        is_schedule=bool(problem.domains.follows.any()) and is_schedule(problem),
+        is_schedule=is_schedule(problem),
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,

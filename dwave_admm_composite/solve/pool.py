@@ -10,10 +10,11 @@ from ..arrays import Array
 
 @dataclass
 class Entry:
-    """One distinct sample. A lower `rank` is better."""
+    """One distinct sample. A lower `rank` is better, and then a lower `energy`."""
 
     x: Array
     rank: float
+    energy: float
     iteration: int
     polished: bool
     num_occurrences: int
@@ -27,14 +28,15 @@ class Pool:
         self._capacity, self._cutoff = capacity, math.inf
         self._entries: dict[bytes, Entry] = {}
 
-    def add(self, x: Array, ranks: Array, counts: Array, iteration: int, polished: bool) -> None:
+    def add(
+        self, x: Array, ranks: Array, energies: Array, counts: Array, iteration: int, polished: bool
+    ) -> None:
         """Offer a batch of samples."""
         for index in np.argsort(ranks, kind="stable").tolist():
             if ranks[index] > self._cutoff:
                 break
-            self.insert(
-                Entry(x[index].copy(), float(ranks[index]), iteration, polished, int(counts[index]))
-            )
+            order = float(ranks[index]), float(energies[index])
+            self.insert(Entry(x[index].copy(), *order, iteration, polished, int(counts[index])))
 
     def insert(self, entry: Entry) -> None:
         """Offer one sample."""
@@ -51,4 +53,6 @@ class Pool:
 
     def entries(self) -> list[Entry]:
         """Return the samples, best first."""
-        return sorted(self._entries.values(), key=lambda entry: entry.rank)[: self._capacity]
+        return sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.energy))[
+            : self._capacity
+        ]

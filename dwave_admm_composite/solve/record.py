@@ -105,11 +105,15 @@ class Record:
         return self.history[-1]
 
     def _keep(self, scored: Scored, counts: Array, polished: bool) -> None:
-        good, number = scored.is_feasible, len(self.history)
-        self.feasible.add(scored.x[good], scored.energy[good], counts[good], number, polished)
+        good, when = scored.is_feasible, (len(self.history), polished)
+        self.feasible.add(
+            scored.x[good], scored.energy[good], scored.energy[good], counts[good], *when
+        )
         if self._hardness is not None:
             violation = scored.violations[~good] @ self._hardness
-            self.near_misses.add(scored.x[~good], violation, counts[~good], number, polished)
+            self.near_misses.add(
+                scored.x[~good], violation, scored.energy[~good], counts[~good], *when
+            )
 
 
 def sample_capacity(problem: Problem) -> int:

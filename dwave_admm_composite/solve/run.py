@@ -8,7 +8,9 @@ import numpy as np
 
 from ..followers.completer import make_completer
 from ..model.compile import Compiled
+from ..model.followers import is_schedule
 from .bound import lower_bound
+from .kernels import load_kernels
 from .options import Options
 from .pool import Entry
 from .record import Record
@@ -57,10 +59,12 @@ def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
     if len(compiled.impossible):
         return Outcome([], "infeasible", None, time.time() - started)
     problem, x, is_proven = compiled.problem, compiled.problem.domains.centre, True
+    load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
     if completer := make_completer(problem, np.random.default_rng(0)):
         x, is_proven = completer.complete(x), completer.is_proven
     only = problem.score(x[np.newaxis].astype(problem.domains.dtype))
-    entry = Entry(only.x[0], float(only.energy[0]), iteration=0, polished=False, num_occurrences=1)
+    energy = float(only.energy[0])
+    entry = Entry(only.x[0], energy, energy, iteration=0, polished=False, num_occurrences=1)
     verdict = "lp_failed" if not is_proven else "optimal" if only.is_feasible[0] else "infeasible"
-    bound = entry.rank + problem.offset if options.bound and verdict == "optimal" else None
+    bound = energy + problem.offset if options.bound and verdict == "optimal" else None
     return Outcome([entry], verdict, bound, time.time() - started)

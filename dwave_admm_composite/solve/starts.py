@@ -15,6 +15,7 @@ from .start import Job, Start
 from .stopping import Halt
 
 Ending = Record | Exception | None  # None for a start that never began
+TIMED_BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.1f}/{total:g} s{postfix}"
 POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
 
 
@@ -28,17 +29,22 @@ def run_starts(job: Job, options: Options, deadline: float) -> list[Ending]:
     from tqdm.auto import tqdm  # only those who ask for a bar pay for the import
 
     if executor is None:
-        with tqdm(total=count * job.limits.max_iter, desc="ADMM") as bar:
-            return _in_sequence(replace(job, callback=partial(_show, bar, job)), count, deadline)
+        is_timed = options.time_limit is not None
+        style = {"total": options.time_limit, "bar_format": TIMED_BAR} if is_timed else {}
+        with tqdm(**{"total": count * job.limits.max_iter} | style, desc="ADMM") as bar:
+            show = partial(_show, bar, job, deadline if is_timed else None)
+            return _in_sequence(replace(job, callback=show), count, deadline)
     with tqdm(total=count, desc="ADMM", unit="start") as bar:  # it cannot enter another process
         return _on_executor(job, count, deadline, executor, bar.update)
 
 
-def _show(bar: Any, job: Job, iteration: Iteration) -> None:
+def _show(bar: Any, job: Job, deadline: float | None, iteration: Iteration) -> None:
     best = iteration.best_energy
     text = "nothing feasible yet" if best is None else f"best energy {best:.10g}"
     bar.set_postfix_str(text, refresh=False)
-    bar.update()
+    if deadline is None:
+        bar.total = max(bar.total, bar.n + 1)  # a run with nothing feasible goes on for longer
+    bar.update(1 if deadline is None else bar.total - max(deadline - time.time(), 0) - bar.n)
     if job.callback is not None:
         job.callback(iteration)
 

@@ -108,8 +108,25 @@ def complaints(
             f"the model is infeasible: constraint {names} can never hold within the "
             "variables' bounds, as given or as other constraints narrow them"
         )
+    elif outcome.verdict == "infeasible":
+        yield "the model is infeasible: no values within the variables' bounds meet all constraints"
     elif not found_feasible:
         yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels)}"
+    elif compiled.problem is not compiled.unboxed:
+        yield from _at_the_edge(outcome.entries[0].x, compiled)
+
+
+def _at_the_edge(x: Array, compiled: Compiled) -> Iterator[str]:
+    box, domains = compiled.problem.domains, compiled.unboxed.domains
+    is_stopped = ((x == box.lower) & (x > domains.lower)) | ((x == box.upper) & (x < domains.upper))
+    for variable in np.flatnonzero(
+        is_stopped & (compiled.problem.objective.support.toarray()[0] > 0)
+    )[:1]:
+        yield (
+            f"integer variable {compiled.labels[variable]!r} has no bound, and the best sample "
+            f"lies at the end of the range searched, {x[variable]:g}; the objective may be "
+            "unbounded. Give it bounds"
+        )
 
 
 def _faults(outcome: Outcome) -> Iterator[str]:
@@ -125,7 +142,7 @@ def _faults(outcome: Outcome) -> Iterator[str]:
 
 def _most_failed(outcome: Outcome, compiled: Compiled, labels: list[Hashable]) -> str:
     if not outcome.total("num_reads"):
-        return "the child returned no samples"
+        return "the child returned no samples" if outcome.child else MESSAGES[outcome.status]
     failed = (1 - _satisfied_fraction(outcome, compiled)) * compiled.original.rows.is_hard
     worst = [row for row in np.argsort(-failed, kind="stable") if failed[row] > 0]
     names = [f"{labels[row]!r} ({failed[row]:.0%})" for row in worst[:NAMED_CONSTRAINTS]]

@@ -1,13 +1,15 @@
-"""Where blocks and followers begin: a greedy sample that costs no call to the child."""
+"""Where a run begins: a greedy sample and its multipliers, which cost no call to the child."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Array, Sparse
 from ...followers.completer import Completer
-from ...model.expressions import entry_rows
+from ...model.expressions import Expressions, entry_rows
 from ...model.groups import one_hot_groups
+from ...model.parts import Domains
 from ...model.problem import Problem
 from ..dual import Dual, linear_relaxation
 
@@ -21,18 +23,40 @@ def first_guess(problem: Problem) -> tuple[Array, Array]:
     """Return the sample that the best multipliers of a linearised model favour, and those."""
     domains, rounds = problem.domains, 1 if problem.is_linear else ROUNDS
     terms = len(domains) + problem.rows.residual.support.nnz
-    steps = int(np.clip(ASCENT_TERMS // terms, FEWEST_STEPS, MOST_STEPS)) // rounds
+    steps = max(min(ASCENT_TERMS // terms, MOST_STEPS) // rounds, FEWEST_STEPS)
     point, groups = domains.centre, one_hot_groups(problem)
+    linear, triangle = problem.objective.linear.toarray()[0], problem.objective.triangle(np.ones(1))
+    doubled = triangle + triangle.T
     for _ in range(rounds):
-        rows = replace(problem.rows, residual=problem.rows.residual.tangent(point))
-        tangent = Problem(domains, problem.objective.tangent(point), rows)
-        multipliers = (
-            Dual(tangent, linear_relaxation(tangent)).ascend(max(steps, FEWEST_STEPS)).multipliers
-        )
-        costs = tangent.objective.linear.toarray()[0] + multipliers @ rows.residual.linear
+        costs, residual = linear + doubled @ point, problem.rows.residual.tangent(point)
+        multipliers = _best_multipliers(problem, costs, residual, steps)
+        costs = costs + multipliers @ residual.linear
         x = np.where(_with_one_per_group(costs, groups), domains.upper, domains.lower)
         point = (point + x) / 2
     return np.where(domains.span > 1, np.round(point), x), multipliers
+
+
+def _best_multipliers(problem: Problem, costs: Array, residual: Expressions, steps: int) -> Array:
+    rows, domains = problem.rows, problem.domains
+    if len(rows) == 1 and rows.is_hard[0] and not rows.is_equality[0]:
+        return np.array([_price_of_one_row(costs, residual, domains)])
+    objective = Expressions(np.zeros(1), sparse.csr_array([costs]), residual.products)
+    tangent = Problem(domains, objective, replace(rows, residual=residual))
+    return Dual(tangent, linear_relaxation(tangent)).ascend(steps).multipliers
+
+
+def _price_of_one_row(costs: Array, residual: Expressions, domains: Domains) -> float:
+    """Raise the price past the variables' ratios, in order, until the row holds."""
+    weights = residual.linear.toarray()[0]
+    excess = weights @ np.where(costs < 0, domains.upper, domains.lower) + residual.constant[0]
+    turns = np.flatnonzero((costs < 0) != (weights < 0))
+    turns = turns[weights[turns] != 0]
+    if excess <= 0 or not len(turns):
+        return 0.0
+    ratios = -costs[turns] / weights[turns]
+    order = np.argsort(ratios)
+    relief = np.cumsum(np.abs(weights * (domains.upper - domains.lower))[turns[order]])
+    return float(ratios[order[min(int(np.searchsorted(relief, excess)), len(order) - 1)]])
 
 
 def guess_with_followers(problem: Problem, completer: Completer, rng: np.random.Generator) -> Array:
@@ -62,6 +86,8 @@ def _with_one_per_group(costs: Array, groups: Sparse) -> Array:
     """Return which variables go up: those that gain, and in a one-hot group the cheapest."""
     is_up = costs < 0
     is_up[groups.indices] = False
+    if not groups.nnz:
+        return is_up
     order = np.lexsort((costs[groups.indices], entry_rows(groups)))
     is_up[groups.indices[order[groups.indptr[:-1]]]] = True
     return is_up

@@ -8,11 +8,10 @@ from ...followers.completer import Completer
 from ...model.block import Block
 from ...model.encoding import Encoding
 from ...model.problem import Scored
-from ..dual import Dual, linear_relaxation
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
 from .following import Following
-from .guess import guess_with_followers
+from .guess import first_guess, guess_with_followers
 from .penalties import Penalties
 from .search import Search
 from .shapes import row_shapes
@@ -21,7 +20,7 @@ STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and w
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 40  # iterations without progress, and between two kicks
-ASCENT_STEPS = 600
+GQ, GZ, GS = 1, 0, 0
 
 
 class Adaptive:
@@ -53,7 +52,6 @@ class Adaptive:
         self._step = self._penalties.rho / np.sqrt(shapes.overlap)
         self._last_gap = np.zeros(len(rows))
         self._point = problem.domains.centre
-        self._may_jump = problem.is_linear and not (multipliers.any() or shapes.is_two_valued.all())
         self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self._since_kick = KICK_EVERY
         self.residual = 0.0
@@ -64,7 +62,16 @@ class Adaptive:
         )
         if completer:
             self._origin = guess_with_followers(problem, completer, rng)
-            self._may_jump = False
+        else:
+            self._origin, guessed = first_guess(problem)
+            if not multipliers.any() and (GQ or problem.is_linear or child.block_size):
+                self._multipliers = guessed * scale / sigma * ~shapes.is_two_valued
+                if GZ:
+                    self._z = self._z_step(
+                        rows.residual.at(self._origin)[np.newaxis] / scale, np.ones(1)
+                    )
+            if GS:
+                self._search.reheats = True
 
     @property
     def anchor(self) -> Array | None:
@@ -108,11 +115,8 @@ class Adaptive:
         self._z = self._z_step(residuals, shares)
         gap = (shares @ residuals - self._z) * (self._is_active & ~self._shapes.is_two_valued)
         self.residual = float(np.linalg.norm(gap * self._problem.row_scales))
-        if self._may_jump:
-            self._jump_to_dual_optimum()
-        else:
-            self._multiplier_step(gap)
-            self._rho_step(reads, residuals, polished)
+        self._multiplier_step(gap)
+        self._rho_step(reads, residuals, polished)
         self._point = shares @ scored.x
         self._search.update(reads, polished)
         if self.anchor is not None:
@@ -163,13 +167,3 @@ class Adaptive:
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
             self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
-
-    def _jump_to_dual_optimum(self) -> None:
-        """Take a linear model's first step by dual ascent, which saves dozens of calls."""
-        problem, shapes = self._problem, self._shapes
-        ascent = Dual(problem, linear_relaxation(problem)).ascend(ASCENT_STEPS)
-        multipliers = ascent.multipliers * problem.row_scales / problem.sigma
-        self._multipliers = np.where(shapes.is_two_valued, 0.0, multipliers)
-        residuals = ascent.residuals[np.newaxis] / problem.row_scales
-        self._z = self._z_step(residuals, np.ones(1))
-        self._may_jump = False

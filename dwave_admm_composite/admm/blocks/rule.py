@@ -7,7 +7,6 @@ from ...children.child import Child
 from ...followers.completer import Completer
 from ...model.block import Block
 from ...model.encoding import Encoding
-from ..adaptive.guess import first_guess
 from ..adaptive.rule import Adaptive
 from ..lagrangian import Duals, Lagrangian
 from .chooser import Chooser
@@ -27,14 +26,7 @@ class InBlocks(Adaptive):
         rng: np.random.Generator,
     ) -> None:
         super().__init__(lagrangian, encoding, child, rho, multipliers, completer, rng)
-        problem = lagrangian.problem
         self._chooser = Chooser(lagrangian, len(child.labels), child.keeps_graph, rng)
-        self._may_jump = False
-        if not completer:
-            self._origin, guessed = first_guess(problem)
-            if not multipliers.any():
-                self._multipliers = guessed * problem.row_scales / problem.sigma
-                self._multipliers *= ~self._shapes.is_two_valued
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         rows, (z, multipliers, rho, _) = self._problem.rows, duals

@@ -1,0 +1,75 @@
+"""Read, solve, print and write."""
+
+import argparse
+import io
+import os
+import sys
+from contextlib import ExitStack
+from typing import TextIO, cast
+
+import dimod
+
+from ..composite import ADMMInequalityComposite
+from ..files import ModelFile, read_model, read_stream
+from ..solve.kernels import Loading
+from . import outputs, text
+from .children import CHILDREN
+from .flags import OUTPUTS, STANDARD
+from .messages import complain
+
+
+def run(flags: argparse.Namespace) -> bool:
+    """Carry the command out, and return whether it found a feasible answer."""
+    files = {name: path for name in OUTPUTS if (path := getattr(flags, name))}
+    outputs.check_paths(flags.model, files)
+    report = sys.stderr if STANDARD in files.values() else sys.stdout
+    name, (cqm, maximize) = _read(flags)
+    _say(text.describe_model(name, cqm, maximize), report)
+    loading_s, result = Loading.seconds, _solve(cqm, flags)
+    seconds = result.info["admm"]["timing"]["total_s"] - (Loading.seconds - loading_s)
+    record = result.record[result.record.is_feasible]
+    feasible = dimod.SampleSet(record, result.variables, result.info, result.vartype)
+    with ExitStack() as steps:  # last first; a fault in one, such as a full disk, stops no other
+        if flags.plot:
+            steps.callback(outputs.write_plot, feasible, maximize, flags.plot)
+        steps.callback(lambda: _say(text.describe_result(cqm, result, maximize, seconds), report))
+        if flags.solution and len(feasible):
+            steps.callback(outputs.write_solution, feasible, flags.solution)
+        elif flags.solution:
+            complain(f"warning: nothing is feasible, so --solution {flags.solution} is not written")
+        if flags.output:
+            steps.callback(outputs.write_json, feasible, flags.output)
+    return len(feasible) > 0
+
+
+def _read(flags: argparse.Namespace) -> tuple[str, ModelFile]:
+    if flags.model != STANDARD:
+        return flags.model.name, read_model(flags.model)
+    name = "standard input"
+    return name, read_stream(cast(io.BufferedIOBase, sys.stdin.buffer), name)
+
+
+def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dimod.SampleSet:
+    with ADMMInequalityComposite(CHILDREN[flags.child](cqm, flags)) as sampler:
+        return sampler.sample_cqm(
+            cqm,
+            method=flags.method,
+            time_limit=flags.time_limit,
+            max_iter=flags.max_iter,
+            block_size=flags.block_size,
+            polish=False if flags.no_polish else None,
+            seed=flags.seed,
+            num_starts=flags.starts,
+            bound=flags.bound,
+            include_infeasible=True,
+            progress=sys.stderr.isatty(),
+            child_parameters={"num_reads": flags.reads},
+        )
+
+
+def _say(lines: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(lines.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:  # `| head` has seen enough; the files are still to be written
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,61 @@
+"""What goes to standard error: one line each, in the command's own words."""
+
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..printable import printable
+
+PROGRAM = "dwave-admm"
+WORDS = {
+    "num_reads": "--reads",
+    "num_starts": "--starts",
+    "time_limit": "--time-limit",
+    "max_iter": "--max-iter",
+    "block_size": "--block-size",
+    "method='paper'": "--method paper",
+    "method='adaptive'": "--method adaptive",
+    "sample_cqm's default method": "--method adaptive",
+    "call cqm.set_upper_bound()": "give it an upper bound",
+    "call cqm.set_lower_bound()": "give it a lower bound",
+    "clique_embedding(k, qpu) with a smaller k": "a smaller --block-size",
+    "clique_embedding(k, qpu)": "--block-size",
+}
+# A name stands in quotes, or in a path.
+LIBRARY_WORD = re.compile(rf"(?<![\w'/])({'|'.join(map(re.escape, WORDS))})(?![\w'/]|\.\w)")
+RETOLD = "no feasible sample was found"  # the report says more
+
+
+def complain(message: str) -> None:
+    """Print a message on one line."""
+    message = LIBRARY_WORD.sub(lambda match: WORDS[match[0]], message)
+    print(f"{PROGRAM}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def relayed() -> Iterator[None]:
+    """Show the library's warnings, and its notice that it is compiling."""
+    logger, handler = logging.getLogger(f"{__name__.partition('.')[0]}.jit"), _Once()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _warn(str(message))
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
+
+
+def _warn(message: str) -> None:
+    if not message.startswith(RETOLD):
+        complain(f"warning: {message}")
+
+
+class _Once(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+        self.setLevel(logging.CRITICAL)
