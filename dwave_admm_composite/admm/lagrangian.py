@@ -29,7 +29,7 @@ class Lagrangian:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._residual = problem, problem.rows.residual
         self._costs = problem.objective.linear.toarray()[0]
-        self._triangle = problem.objective.triangle(np.ones(1))
+        self._triangle = problem.objective.products_of_one
         self._columns = self._residual.linear.T.tocsr()
         self._is_linear = not self._residual.is_quadratic.any()
         # What a block keeps from call to call, if no row is quadratic.

@@ -32,7 +32,7 @@ def check_bounded(problem: Problem, labels: list[Hashable]) -> None:
 def _lone_ray(problem: Problem) -> Array:
     """Find variables in products of the objective that no row holds back."""
     rows, domains, objective = problem.rows, problem.domains, problem.objective
-    squares = objective.triangle(np.ones(1)).diagonal()
+    squares = objective.products_of_one.diagonal()
     slope = objective.jacobian(np.clip(0, domains.lower, domains.upper)).toarray()[0]
     is_tied = (rows.is_equality | rows.residual.is_quadratic) @ rows.residual.support > 0
     ray = np.zeros(len(domains))

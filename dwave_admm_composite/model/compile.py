@@ -121,6 +121,8 @@ def _within(problem: Problem, box: Domains) -> Problem:
 
 def _in_canonical_order(rows: Rows) -> Rows:
     """Sort rows by content: `CQM.from_file` shuffles them, and a seeded run has to repeat."""
+    if len(rows) < 2:
+        return rows
     probe = np.random.default_rng(0).random((1, rows.residual.linear.shape[1]))
     keys = rows.tolerance, rows.is_squared, rows.weight, rows.is_equality
     return rows.take(np.lexsort((*keys, rows.residual.values(probe)[0])))

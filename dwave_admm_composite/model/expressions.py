@@ -43,7 +43,9 @@ class Expressions:
         """Evaluate every row at every sample, as a (samples, rows) array."""
         columns = np.ascontiguousarray(x.T, dtype=float)
         total = self.linear @ columns
-        if len(self.products.bias):
+        if len(self.products.bias) and len(self) == 1:
+            total += (columns * (self.products_of_one @ columns)).sum(axis=0)
+        elif len(self.products.bias):
             factor, partners, gather = self._factored
             total += gather @ (columns[factor] * (partners @ columns))
         values: Array = total.T + self.constant
@@ -78,6 +80,11 @@ class Expressions:
         return Expressions(self.at(point) - slope @ point, slope, self.products.where(none))
 
     @cached_property
+    def products_of_one(self) -> Sparse:
+        """The triangle of an objective."""
+        return self.triangle(np.ones(1))
+
+    @cached_property
     def is_quadratic(self) -> Array:
         """Whether each row has a product."""
         return np.bincount(self.products.row, minlength=len(self)) > 0
@@ -96,6 +103,8 @@ class Expressions:
 
     def take(self, rows: Array) -> "Expressions":
         """Return the given rows, in the given order."""
+        if np.array_equal(rows, np.arange(len(self))):
+            return self
         position = np.full(len(self), -1, dtype=np.int32)
         position[rows] = np.arange(len(rows))
         kept = self.products.where(position[self.products.row] >= 0)

@@ -1,6 +1,5 @@
 """Copy a CQM into arrays, and refuse what no sampler could solve."""
 
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -50,27 +49,27 @@ def _check_reals(
 
 
 def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
-    table = np.array([_domain(cqm, label) for label in cqm.variables], dtype=float)
-    lower, upper, step = np.ascontiguousarray(table.reshape(-1, 3).T)
-    return Domains(lower, upper, np.maximum(step, 1), is_real=step == 0, follows=step == 0)
-
-
-def _domain(cqm: dimod.ConstrainedQuadraticModel, label: Hashable) -> tuple[float, float, int]:
-    """Return a variable's bounds and its step, which is 0 for a real one."""
     # An LP file can bound a binary variable, so every vartype's bounds are read.
-    vartype, lower, upper = cqm.vartype(label), cqm.lower_bound(label), cqm.upper_bound(label)
-    if not math.isfinite(upper - lower):
-        raise ValueError(f"variable {label!r} has a NaN or infinite bound; make it finite")
-    is_real = vartype is dimod.REAL
-    first, last = (lower, upper) if is_real else (math.ceil(lower), math.floor(upper))
-    if vartype is dimod.BINARY:
-        first, last = max(first, 0), min(last, 1)
-    if first > last:
+    labels, kinds = list(cqm.variables), (dimod.BINARY, dimod.SPIN, dimod.REAL)
+    vartypes = list(map(cqm.vartype, labels))
+    is_binary, is_spin, is_real = (np.array([v is k for v in vartypes], dtype=bool) for k in kinds)
+    low, high = (np.fromiter(map(end, labels), float) for end in (cqm.lower_bound, cqm.upper_bound))
+    for index in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))[:1]:
+        raise ValueError(f"variable {labels[index]!r} has a NaN or infinite bound; make it finite")
+    lower, upper = (
+        np.where(is_real, low, np.ceil(low) + 0.0),
+        np.where(is_real, high, np.floor(high)),
+    )
+    lower[is_binary], upper[is_binary] = (
+        np.maximum(lower[is_binary], 0),
+        np.minimum(upper[is_binary], 1),
+    )
+    for index in np.flatnonzero(lower > upper)[:1]:
         raise ValueError(
-            f"variable {label!r} has no {vartype.name} value between its bounds "
-            f"{lower:g} and {upper:g}; correct them"
+            f"variable {labels[index]!r} has no {vartypes[index].name} value between its bounds "
+            f"{low[index]:g} and {high[index]:g}; correct them"
         )
-    return first, last, 0 if is_real else 2 if vartype is dimod.SPIN else 1
+    return Domains(lower, upper, 1.0 + is_spin, is_real, follows=is_real)
 
 
 def _rows(constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array) -> Rows:
@@ -96,34 +95,39 @@ def _rows(constraints: Sequence[Any], position: dict[Hashable, int], is_real: Ar
 
 
 def _expressions(sides: Sequence[Any], position: dict[Hashable, int]) -> Expressions:
-    columns: list[int] = []
-    biases: list[float] = []
-    starts = [0]
     empty = np.empty(0, dtype=np.int32)
-    parts = [Products(empty, empty, empty, np.empty(0))]
+    columns, biases, parts = [empty], [np.empty(0)], [Products(empty, empty, empty, np.empty(0))]
     for row, side in enumerate(sides):
-        for label, bias in side.iter_linear():
-            columns.append(position[label])
-            biases.append(bias)
-        starts.append(len(columns))
+        variables, linear = _linear_terms(side, position)
+        columns.append(variables)
+        biases.append(linear)
         if not side.is_linear():
             u, v, bias = _quadratic_terms(side, position)
             rows = np.full(len(bias), row, dtype=np.int32)
             parts.append(Products(rows, np.minimum(u, v), np.maximum(u, v), bias))
-    linear = sparse.csr_array(
-        (np.array(biases, dtype=float), np.array(columns, dtype=np.int32), starts),
-        shape=(len(sides), len(position)),
-    )
-    linear.eliminate_zeros()
-    linear.sort_indices()
+    entries = np.concatenate(biases), np.concatenate(columns), np.cumsum(list(map(len, columns)))
+    matrix = sparse.csr_array(entries, shape=(len(sides), len(position)))
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
     products = Products(*map(np.concatenate, zip(*parts, strict=True)))
     constant = np.array([side.offset for side in sides], dtype=float)
-    return Expressions(constant, linear, products.where(products.bias != 0))
+    return Expressions(constant, matrix, products.where(products.bias != 0))
+
+
+# dimod's array accessors are private but many times faster; its iterators are the fallback.
+
+
+def _linear_terms(side: Any, position: dict[Hashable, int]) -> tuple[Array, Array]:
+    """Return an expression's linear terms as (variable, bias) arrays."""
+    if hasattr(side, "_ilinear") and hasattr(side, "_iindices"):
+        return np.asarray(side._iindices()), np.asarray(side._ilinear())
+    pairs = ((position[v], bias) for v, bias in side.iter_linear())
+    terms = np.fromiter(pairs, dtype=[("v", np.int32), ("bias", float)])
+    return terms["v"], terms["bias"]
 
 
 def _quadratic_terms(side: Any, position: dict[Hashable, int]) -> tuple[Array, Array, Array]:
     """Return an expression's quadratic terms as (u, v, bias) arrays."""
-    # dimod's array accessors are private but 200 times faster; the iterator is the fallback.
     if hasattr(side, "_iquadratic") and hasattr(side, "_iindices"):
         index, terms = np.asarray(side._iindices(), dtype=np.int32), side._iquadratic()
         return index[terms["u"]], index[terms["v"]], terms["bias"]

@@ -52,6 +52,9 @@ def interacting_bits(problem: Problem, num_bits: Array, owner: Array) -> tuple[A
     _, u, v, _ = problem.objective.products
     if num_bits[u] @ num_bits[v] > 2 * MAX_INTERACTIONS:
         raise TooManyInteractions
+    if longest == len(owner):  # one row ties them all
+        u, v = np.triu_indices(len(owner), 1)
+        return u.astype(np.int32), v.astype(np.int32)
     objective = sparse.csr_array((np.ones(len(u)), (u, v)), shape=(size, size))
     if (num_bits != 1).any():
         support, objective = support[:, owner], objective[owner][:, owner]

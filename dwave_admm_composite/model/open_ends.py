@@ -55,7 +55,7 @@ def _turning_points(problem: Problem, size: Array, is_open: Array) -> Array:
 def _vertices(problem: Problem, known: Array) -> Array:
     """Return about how far out a convex objective has its least value."""
     objective = problem.objective
-    triangle = objective.triangle(np.ones(1))
+    triangle = objective.products_of_one
     squares, crosses = triangle.diagonal(), abs(triangle) + abs(triangle.T)
     size, costs = known, np.abs(objective.linear.toarray()[0])
     for _ in range(ROUNDS):

@@ -95,13 +95,13 @@ def build_tables(problem: Problem) -> Tables:
     linear = rows.residual.linear
     first_slope = np.concatenate([problem.objective.linear.toarray()[0], np.zeros(members.nnz)])
     first_slope[entry(entry_rows(linear), linear.indices)] = linear.data
-    own, terms = problem.objective.products, rows.residual.products
-    u, v = np.concatenate([own.u, terms.u]), np.concatenate([own.v, terms.v])
-    entry_u = np.concatenate([own.u, entry(terms.row, terms.u)])
-    entry_v = np.concatenate([own.v, entry(terms.row, terms.v)])
-    bias, shape = np.concatenate([own.bias, terms.bias]), (size, len(first_slope))
-    links = sparse.csr_array((bias, (u, entry_v)), shape=shape)
-    links += sparse.csr_array((bias, (v, entry_u)), shape=shape)
+    own, (row, u, v, bias) = problem.objective.products_of_one, rows.residual.products
+    links, curve = own + own.T, np.append(own.diagonal(), np.zeros(members.nnz))
+    links.resize(size, len(curve))
+    if len(bias):
+        ends = np.append(u, v), np.append(entry(row, v), entry(row, u))
+        links += sparse.csr_array((np.append(bias, bias), ends), shape=links.shape)
+        curve[entry(row, u)[u == v]] = bias[u == v]
     links.sort_indices()
     first_group, second_group = one_hot_rows(problem)
     soft_weight = np.where(rows.is_hard, 0.0, rows.weight)
@@ -112,7 +112,7 @@ def build_tables(problem: Problem) -> Tables:
         move_work=_index(4 * lengths + np.diff(links.indptr) + 10),
         column_start=_index(size + np.concatenate([[0], np.cumsum(lengths)])),
         entry_row=_index(np.concatenate([np.zeros(size), member_row[by_variable]])),
-        curve=np.bincount(entry_u[u == v], bias[u == v], len(first_slope)).astype(float),
+        curve=curve,
         first_slope=first_slope,
         link_start=_index(links.indptr),
         link_entry=_index(links.indices),

@@ -20,7 +20,6 @@ STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and w
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 40  # iterations without progress, and between two kicks
-GQ, GZ, GS = 1, 0, 0
 
 
 class Adaptive:
@@ -56,22 +55,27 @@ class Adaptive:
         self._since_kick = KICK_EVERY
         self.residual = 0.0
         self._following = completer and Following(problem, completer, rng)
-        self._origin, self._origin_bits = (
-            problem.domains.lower,
-            np.zeros(len(child.labels), dtype=np.int8),
-        )
+        self._origin_bits = np.zeros(len(child.labels), dtype=np.int8)
+        self._origin = problem.domains.lower
         if completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
-            self._origin, guessed = first_guess(problem)
-            if not multipliers.any() and (GQ or problem.is_linear or child.block_size):
-                self._multipliers = guessed * scale / sigma * ~shapes.is_two_valued
-                if GZ:
-                    self._z = self._z_step(
-                        rows.residual.at(self._origin)[np.newaxis] / scale, np.ones(1)
-                    )
-            if GS:
-                self._search.reheats = True
+            self._begin_greedily(needs_origin=child.block_size is not None)
+
+    def _begin_greedily(self, needs_origin: bool) -> None:
+        """Multipliers that must move together would take dozens of calls to find."""
+        problem, scale = self._problem, self._problem.row_scales
+        # Several rows' multipliers at the tangent of a quadratic model mislead more than they help.
+        is_sound = problem.is_linear or len(problem.rows) == 1
+        takes_prices = is_sound and not (
+            self._multipliers.any() or self._shapes.is_two_valued.all()
+        )
+        if needs_origin or takes_prices:
+            self._origin, multipliers = first_guess(problem)
+        if takes_prices:
+            self._multipliers = multipliers * scale / problem.sigma * ~self._shapes.is_two_valued
+            residuals = problem.rows.residual.at(self._origin) / scale
+            self._z = self._z_step(residuals[np.newaxis], np.ones(1))
 
     @property
     def anchor(self) -> Array | None:
