@@ -10,7 +10,7 @@ from scipy.linalg import norm
 
 FIRST_PREFACTOR = 1.41  # Ocean's
 PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
-BROKEN_AIM = 0.08  # with none broken they are too strong, and the problem sinks into noise
+BROKEN_AIM = 0.02  # with none broken they are too strong, and the problem sinks into noise
 RESPONSE, MOST_CHANGE = 0.15, 1.3
 
 

@@ -12,7 +12,7 @@ from .kinds import Kind
 from .stack import has_layer, is_a, layers, states_a_clique
 
 ANNEALERS_WHOLE = 100_000  # interactions, past which annealing does better in blocks
-FEWEST_EDGES = 4000  # of a block whose size is ours to choose
+FEWEST_EDGES = 15_000  # of a block whose size is ours to choose
 TERMS_PER_EDGE = 50  # a larger model's blocks grow, to keep the child's share of the work
 # Below these, a sampler sees another graph than we send.
 REWRITERS = (

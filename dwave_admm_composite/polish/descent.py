@@ -1,6 +1,5 @@
 """Repair and descent from one sample."""
 
-import functools
 import hashlib
 import math
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.groups import NONE, is_one_hot
-from ..model.problem import Problem, smallest_problem
+from ..model.problem import Problem
 from . import exchanges, kernels
 from .tables import build_tables, state_at_zero
 
@@ -95,11 +94,3 @@ class Descent:
     def _patience(self) -> int:
         """Draw how long to descend, so that each doubling of depth gets the same total work."""
         return int(LEAST_PATIENCE / (1 - self._rng.random()))
-
-
-@functools.cache
-def warm_up() -> None:
-    """Compile the kernels, or load them from Numba's cache, by polishing a one-bit problem."""
-    descent = Descent(smallest_problem(), np.random.default_rng(0))
-    descent.improve(np.ones(1), 1)
-    exchanges.exchange(descent.tables, descent.state, 0, 0)

@@ -36,7 +36,7 @@ class Detours:
         rank, moves = descent.rank, self._moves()
         while len(moves) and descent.work < end:
             sample = self._forced(moves)
-            descent.improve(sample, work, locked=sample != self._here)
+            descent.improve(sample, end - descent.work, locked=sample != self._here)
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
                 self._here, rank, moves = reached, descent.rank, self._moves()

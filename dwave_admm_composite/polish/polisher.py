@@ -1,17 +1,22 @@
 """Polishes the most promising reads, within a budget tied to the child's own work."""
 
+import functools
+
 import numpy as np
 
 from ..arrays import Array
 from ..model.lattice import lattice_of
-from ..model.problem import Problem, Scored
+from ..model.problem import Problem, Scored, smallest_problem
 from .descent import Descent
 from .detours import Detours
 from .equalities import OnLattice
+from .exchanges import exchange
+from .puzzles import Puzzles
 
 MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
-DETOUR_SHARE = 4  # of the allowance, again
+DETOUR_SHARES, SHARE_CHANGE = (1.0, 16.0), 1.3  # of the allowance, again
+PUZZLE_SHARE = 8
 
 
 class Polisher:
@@ -21,8 +26,10 @@ class Polisher:
         self._problem, self._descent = problem, Descent(problem, rng)
         self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
+        self._puzzles = Puzzles(problem, self._descent.tables, rng)
         self.allowance = allowance + MODEL_WORK * problem.size
-        self._debt = self._detour_debt = 0
+        self._debt = 0
+        self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples in the given order, then go on from the anchor, if there is one."""
@@ -33,12 +40,31 @@ class Polisher:
                 break
             if descent.is_new(sample):
                 found += self._finished(sample)
-        self._debt, spent = max(self._debt + descent.work - self.allowance, 0), descent.work
-        credit = int(DETOUR_SHARE * self.allowance) - self._detour_debt
-        if anchor is not None and credit > 0:
-            found += self._detours.explore(anchor, credit)
-        self._detour_debt = max(descent.work - spent - credit, 0)
+        self._debt = max(self._debt + descent.work - self.allowance, 0)
+        if anchor is not None:
+            found += self._from_anchor(anchor)
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+    def _from_anchor(self, anchor: Array) -> list[Array]:
+        """Take detours, or solve a puzzle. Their share follows who found the better samples."""
+        problem, descent = self._problem, self._descent
+        descent.go_to(anchor)
+        if descent.rank < (
+            self._rank[0],
+            self._rank[1] - descent.tables.least_gain,
+        ):  # the child's reads did
+            self._share = max(self._share / SHARE_CHANGE, DETOUR_SHARES[0])
+        self._rank, found = descent.rank, []
+        if self._rank[0] and not problem.rows.residual.is_quadratic.any():
+            for sample in self._puzzles.solve(anchor, PUZZLE_SHARE * self.allowance):
+                found += [sample, *self._finished(sample)]
+        if better := self._detours.explore(anchor, int(self._share * self.allowance)):
+            descent.go_to(better[-1])
+            self._rank, self._share = (
+                descent.rank,
+                min(self._share * SHARE_CHANGE, DETOUR_SHARES[1]),
+            )
+        return found + better
 
     def _finished(self, sample: Array) -> list[Array]:
         descent, found = self._descent, []
@@ -50,3 +76,13 @@ class Polisher:
         if descent.improve(sample, OVERDRAFT * self.allowance):
             found.append(descent.state.x.copy())
         return found
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from Numba's cache, on a one-bit problem."""
+    problem, rng = smallest_problem(), np.random.default_rng(0)
+    descent = Descent(problem, rng)
+    descent.improve(np.ones(1), 1)
+    exchange(descent.tables, descent.state, 0, 0)
+    Puzzles(problem, descent.tables, rng).solve(np.ones(1), 1)

@@ -15,9 +15,9 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
     """Compile kernels or load them from the cache, and return the seconds that took."""
     started = time.perf_counter()
     if polish:
-        from ..polish import descent
+        from ..polish import polisher
 
-        descent.warm_up()
+        polisher.warm_up()
     if blocks:
         chooser.warm_up()
     if schedules:
