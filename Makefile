@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint wheel
+.PHONY: run test lint wheel benchmark
 
 run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
@@ -14,6 +14,10 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict dwave_admm_composite
+
+benchmark: $(VENV)/installed-benchmarks
+	$(BIN)/python -m benchmarks.run --time-limit 2 --jobs 2 \
+		--solvers default no-polish random-child highs
 
 wheel:
 	PYTHON=$(PYTHON) bash .ci/wheel

@@ -21,7 +21,7 @@ class Answer(NamedTuple):
 
 
 def solve(cqm, setting="default", **parameters):
-    """Solve a CQM of binary and integer variables with hard constraints."""
+    """Solve a CQM with hard constraints and no spins."""
     options = {"OutputFlag": 0, "Threads": 1, "MIPGap": 0} | SETTINGS[setting] | parameters
     with gurobipy.Env(params=options) as env, gurobipy.Model(env=env) as model:
         _build(model, cqm)
@@ -36,6 +36,8 @@ def solve(cqm, setting="default", **parameters):
 
 
 def _build(model, cqm):
+    if cqm.num_soft_constraints() or dimod.SPIN in map(cqm.vartype, cqm.variables):
+        raise NotImplementedError("this translation has no soft constraints and no spins")
     variables = {}
     for label in cqm.variables:
         lower, upper = cqm.lower_bound(label), cqm.upper_bound(label)

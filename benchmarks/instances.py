@@ -1,6 +1,7 @@
 """Models with reference values: generated ones, or a folder's."""
 
 import csv
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -11,10 +12,20 @@ import numpy as np
 
 from dwave_admm_composite import random_qkp, read_cqm
 
-from . import gurobi, mixed_models
+from . import gurobi, mixed_models, small_models, structures
 from .tables import grouped
 
 DENSITIES = (0.2, 0.6, 1.0)
+GENERATED = {
+    "quadratic knapsack": (random_qkp, 64, 0.6),
+    "assignment": (structures.assignment, 40, 5),
+    "independent set": (structures.independent_set, 80),
+    "set cover": (structures.set_cover, 300),
+    "facilities": (structures.facilities, 40),
+    "permutation": (structures.permutation, 6),
+    "warehouses": (structures.warehouses, 30),
+    "job shop": (structures.job_shop, 6),
+}
 SAME_VALUE = 1e-7  # relative; published values are rounded
 
 
@@ -57,16 +68,34 @@ def knapsack(n, density, seed):
     return Instance(f"N={n}, density {density}", f"{n}-{density}-{seed}", load, energy)
 
 
-def mixed(count):
-    """Return the first `count` feasible mixed models, with their optima by brute force."""
-    instances, seed = [], 0
-    while len(instances) < count:
-        load = partial(_mixed_model, seed)
-        if len(truth := mixed_models.brute_force(load())):
-            instances.append(Instance("mixed", str(seed), load, truth.first.energy))
-        seed += 1
-    return instances
+def small(kind, count):
+    """Return the first `count` feasible small models of a kind, with their optima."""
+    draw, solve = SMALL[kind]
+    optima = ((seed, solve(draw(seed))) for seed in itertools.count())
+    feasible = itertools.islice(((seed, e) for seed, e in optima if e < math.inf), count)
+    return [Instance(kind, str(seed), partial(draw, seed), energy) for seed, energy in feasible]
+
+
+def generated(family, seed):
+    """Return a model of one structure, with the optimum that Gurobi proves."""
+    load = partial(*GENERATED[family], seed)
+    return Instance(family, str(seed), load, gurobi.solve(load(), "linearized").energy)
+
+
+def _brute_force(cqm):
+    return mixed_models.brute_force(cqm).record.energy.min(initial=math.inf)
+
+
+def _exact(cqm):
+    return round(gurobi.solve(cqm, IntFeasTol=1e-9, FeasibilityTol=1e-9).energy)
 
 
 def _mixed_model(seed):
     return mixed_models.random_model(np.random.default_rng(seed))
+
+
+SMALL = {
+    "mixed": (_mixed_model, _brute_force),
+    "reals": (small_models.with_reals, small_models.milp_optimum),
+    "equalities": (small_models.equalities, _exact),
+}

@@ -10,8 +10,8 @@ from dwave.samplers import SimulatedAnnealingSampler
 from dwave_admm_composite.model.compile import compile_cqm
 
 # The sweeps are in the model's natural units, so that each has a fair setting for every family.
-SLACK_WEIGHTS = (0.03, 0.3, 3, 30)
-UNBALANCED_WEIGHTS = [(linear, square) for linear in (0.3, 1.5) for square in (0.05, 0.5, 5)]
+SLACK_WEIGHTS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)
+UNBALANCED_WEIGHTS = [(linear, square) for linear in (0.2, 0.6, 2) for square in (0.03, 0.2, 1, 6)]
 
 
 def slack(cqm, seconds, target, weight=None):
@@ -47,6 +47,8 @@ def as_binary(cqm):
     """Declare 0..1 integers as binary, as a user of these peers would."""
     if any((cqm.lower_bound(v), cqm.upper_bound(v)) != (0, 1) for v in cqm.variables):
         raise NotImplementedError("the penalty peers take only 0/1 variables")
+    if not all(row.lhs.is_linear() for row in cqm.constraints.values()):
+        raise NotImplementedError("the penalty peers take only linear constraints")
     binary = dimod.ConstrainedQuadraticModel()
     binary.add_variables(dimod.BINARY, cqm.variables)
     objective = cqm.objective

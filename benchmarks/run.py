@@ -1,4 +1,4 @@
-"""Measure solvers on generated instances, or on a folder of LP files with an optima.csv."""
+"""Measure solvers on generated instances, or on a folder of model files with an optima.csv."""
 
 import argparse
 import itertools
@@ -16,9 +16,18 @@ from .figures import plot_gap_against_time
 from .solvers import PEERS, SOLVERS
 from .tables import grouped, markdown, run_all
 
-FAMILY_SECONDS = {"qkp1000": 15, "scp": 10, "miplib": 10, "qplib": 10}
+FAMILY_SECONDS = {"qcp": 10, "milp": 10, "miplib": 10, "qplib": 10}
 OTHER_SECONDS = 5
-HEADER = ["family", "solver", "feasible", "at best value", "mean gap", "mean time", "outside child"]
+HEADER = [
+    "family",
+    "solver",
+    "feasible",
+    "at best value",
+    "mean gap",
+    "median",
+    "mean time",
+    "outside child",
+]
 
 
 def measure(instance, solver, time_limit, seed):
@@ -32,7 +41,7 @@ def measure(instance, solver, time_limit, seed):
         result = SOLVERS[solver](cqm, time_limit and float(time_limit), instance.target, seed)
     except (gurobi.TooLargeForLicence, NotImplementedError):
         return None
-    record = {"family": instance.family, "name": instance.name, "solver": solver}
+    record = {"family": instance.family, "name": instance.name, "solver": solver, "seed": seed}
     record |= {"gap": instance.gap(result["energy"]), "seconds": time.perf_counter() - started}
     record["trace"] = [(at, instance.gap(energy)) for at, energy in result.pop("trace", [])]
     if result.get("lower_bound") is not None:
@@ -51,7 +60,8 @@ def table(records):
         seconds = sum(record["seconds"] for record in group)
         child_s = sum(record.get("child_s", 0) for record in group)
         row = [*key, f"{len(gaps)}/{len(group)}", f"{gaps.count(0)}/{len(group)}"]
-        row += [f"{np.mean(gaps):.4%}" if gaps else "-", f"{seconds / len(group):.2f} s"]
+        row += [f"{middle(gaps):.4%}" if gaps else "-" for middle in (np.mean, np.median)]
+        row.append(f"{seconds / len(group):.2f} s")
         row.append(f"{1 - child_s / seconds:.0%}" if child_s else "-")
         if has_bounds:
             distances = [record["bound_gap"] for record in group if "bound_gap" in record]
@@ -63,8 +73,13 @@ def table(records):
 def _instances(flags):
     if flags.folder:
         return instances.from_folder(flags.folder, flags.families, flags.per_family)
-    if flags.mixed:
-        return instances.mixed(flags.mixed)
+    if flags.small:
+        return instances.small(flags.small, flags.per_family or 100)
+    if not flags.sizes:
+        grid = itertools.product(
+            flags.families or instances.GENERATED, range(flags.per_family or 5)
+        )
+        return run_all(instances.generated, list(grid), flags.jobs, "optima")
     grid = itertools.product(flags.sizes, instances.DENSITIES, range(flags.per_family or 10))
     return run_all(instances.knapsack, list(grid), flags.jobs, "optima")
 
@@ -72,14 +87,14 @@ def _instances(flags):
 def _parser():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("folder", nargs="?", type=Path, help="without it, the paper's generated knapsacks")
-    add("--families", nargs="+", help="which of the folder's families (default: all)")
+    add("folder", nargs="?", type=Path, help="without it, generated models of eight structures")
+    add("--families", nargs="+", help="which families (default: all)")
     add("--per-family", type=int, metavar="N", help="only N evenly spaced instances of each")
-    add("--sizes", nargs="+", type=int, default=[16, 32, 64], help="of the generated knapsacks")
-    add("--mixed", type=int, metavar="N", help="N small mixed models, not knapsacks")
+    add("--sizes", nargs="+", type=int, help="the paper's knapsacks, of these sizes")
+    add("--small", choices=instances.SMALL, help="small random models of this kind")
     add("--solvers", nargs="+", choices=SOLVERS, default=["default", "no-polish", "random-child"])
     add("--time-limit", metavar="SECONDS", help="a number, or 'family' for each family's own")
-    add("--seed", type=int, default=1)
+    add("--seeds", nargs="+", type=int, default=[1])
     add("--jobs", type=int, default=1, help="processes, each running one instance on one core")
     add("--records", type=Path, metavar="FILE", help="write every run as JSON")
     add("--plot", type=Path, metavar="FILE", help="write a figure of gap against time")
@@ -91,7 +106,7 @@ def main(arguments=None):
     flags = parser.parse_args(arguments)
     if PEERS.keys() & set(flags.solvers) and not flags.time_limit:
         parser.error("the peers need --time-limit")
-    cases = itertools.product(_instances(flags), flags.solvers, [flags.time_limit], [flags.seed])
+    cases = itertools.product(_instances(flags), flags.solvers, [flags.time_limit], flags.seeds)
     records = [record for record in run_all(measure, list(cases), flags.jobs, "runs") if record]
     print(table(records))
     if flags.records:

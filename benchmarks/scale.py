@@ -1,4 +1,4 @@
-"""How time and memory outside the child grow, and what a second thread gains."""
+"""How time and memory grow with the model, and what a second thread gains."""
 
 import argparse
 import multiprocessing
@@ -21,11 +21,17 @@ from .tables import markdown
 
 ITERATIONS = 10
 ROW_LENGTH = 5
-MODELS = [("sparse", 5_000), ("sparse", 50_000), ("dense", 1_000), ("dense", 2_000)]
+RUNS = [  # a kind of model, its variables, and the time limit
+    ("knapsack", 10_000, 1),
+    ("knapsack", 100_000, 10),
+    ("sparse", 50_000, 10),
+    ("sparse", 500_000, 60),
+    ("dense", 2_000, 5),
+]
 
 
 def sparse_model(size):
-    """Return a packing model with half as many short rows as variables, and a sparse objective."""
+    """Return a model with half as many short rows as variables. One row in four is a cover."""
     rng, cqm = np.random.default_rng(0), dimod.ConstrainedQuadraticModel()
     pairs = np.arange(size), (np.arange(size) + rng.integers(1, size, size)) % size
     linear, quadratic = -rng.integers(1, 100, size), -rng.integers(1, 30, size)
@@ -33,22 +39,37 @@ def sparse_model(size):
     for row in range(size // 2):
         members = rng.choice(size, ROW_LENGTH, replace=False).tolist()
         weights = rng.integers(1, 10, ROW_LENGTH).tolist()
-        terms = zip(members, weights, strict=True)
-        cqm.add_constraint_from_iterable(terms, "<=", sum(weights) // 2, label=row)
+        sense, limit = ("<=", sum(weights) // 2) if row % 4 else (">=", 1)
+        cqm.add_constraint_from_iterable(zip(members, weights, strict=True), sense, limit, row)
     return cqm
 
 
-def cost(kind, size):
+def knapsack(size):
+    """Return a knapsack with one row, and the value of its LP relaxation as an energy."""
+    values, weights = np.random.default_rng(0).integers(1, 1000, (2, size))
+    order, capacity = np.argsort(-values / weights), weights.sum() // 3
+    bound = -np.interp(capacity, np.cumsum(weights[order]), np.cumsum(values[order]))
+    return dimod.generators.knapsack(values, weights, capacity), bound
+
+
+def cost(kind, size, seconds, polish=True):
     """Solve one model and return a row of the table. The memory is the whole process's peak."""
-    cqm = sparse_model(size) if kind == "sparse" else random_qkp(size, 1.0, seed=1)
+    if kind == "knapsack":
+        cqm, bound = knapsack(size)
+    else:
+        cqm, bound = sparse_model(size) if kind == "sparse" else random_qkp(size, 1, seed=1), None
     load_kernels()
-    sampler = ADMMInequalityComposite(SimulatedAnnealingSampler())
-    result = sampler.sample_cqm(cqm, max_iter=ITERATIONS, seed=1)
-    info, megabytes = result.info["admm"], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    child_s = info["timing"]["child_s"]
-    seconds = [f"{value:.2f} s" for value in (info["timing"]["total_s"] - child_s, child_s)]
-    counts = [f"{count:,}" for count in (size, len(cqm.constraints), info["num_bqm_interactions"])]
-    return [kind, *counts, *seconds, f"{megabytes:.0f} MB", "yes" if len(result) else "no"]
+    sampler, started = ADMMInequalityComposite(SimulatedAnnealingSampler()), time.perf_counter()
+    result = sampler.sample_cqm(cqm, time_limit=seconds, polish=polish, seed=1)
+    spent, info = time.perf_counter() - started, result.info["admm"]
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    each = np.diff(info["history"]["seconds"]).mean() if info["num_iterations"] > 1 else np.nan
+    answer = f"{result.first.energy:,.0f}" if len(result) else "none feasible"
+    if bound and len(result):
+        answer = f"{(bound - result.first.energy) / bound:.6%} from the LP"
+    sizes = [f"{count:,}" for count in (size, len(cqm.constraints), info["block_size"] or size)]
+    times = [f"{spent:.1f} of {seconds} s", f"{each:.3f} s"]
+    return [kind + ", no polish" * (not polish), *sizes, *times, f"{megabytes:,.0f} MB", answer]
 
 
 def first_compilation():
@@ -84,8 +105,9 @@ def main(arguments=None):
     parser.add_argument("folder", nargs="?", type=Path, help="also time threads on its qkp1000")
     folder = parser.parse_args(arguments).folder
     print(f"First compilation: {_in_new_process(first_compilation):.1f} s\n")
-    header = ["model", "variables", "rows", "interactions", "outside child", "child", "memory"]
-    print(markdown([*header, "feasible"], [_in_new_process(cost, *model) for model in MODELS]))
+    header = ["model", "variables", "rows", "block", "time", "per iteration", "memory", "answer"]
+    rows = [_in_new_process(cost, *run, polish) for run in RUNS for polish in (True, False)]
+    print(markdown(header, rows))
     if folder:
         rows = map(thread_gain, instances.from_folder(folder, ["qkp1000"], per_family=4))
         print("\n" + markdown(["instance", "one thread", "two threads", "gain"], rows))

@@ -10,18 +10,13 @@ from dwave.system import FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposite, clique_embedding
+from dwave_admm_composite.children.kinds import Kind
+from dwave_admm_composite.children.layout import lay_out
+from dwave_admm_composite.model.compile import compile_cqm
 
-from . import gurobi, penalties
+from . import gurobi, linear_peers, penalties
 
 MOCK_SWEEPS = 200
-
-
-class SeededRandomSampler(dimod.RandomSampler):
-    """`dimod.RandomSampler` takes a seed but does not list it."""
-
-    def __init__(self):
-        super().__init__()
-        self.parameters = {**self.parameters, "seed": []}
 
 
 def mock_qpu(topology="chimera", shape=(16, 16, 4)):
@@ -53,9 +48,17 @@ def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSa
         "energy": result.first.energy if len(result) else math.inf,
         "seconds": info["timing"]["total_s"],
         "child_s": info["timing"]["child_s"],
+        "num_iterations": info["num_iterations"],
+        "chain_breaks": info["history"]["chain_break_fraction"],
         "lower_bound": info["lower_bound"],
         "trace": [(info["timing"]["setup_s"] + at, energy) for energy, at in first_reached.items()],
     }
+
+
+def random_child(cqm, *budget):
+    """Keep all but the child: the start, the blocks that annealing would get, and the polish."""
+    layout = lay_out(SimulatedAnnealingSampler(), Kind.ANNEALER, {}, compile_cqm(cqm, False), None)
+    return admm(cqm, *budget, lambda cqm: dimod.RandomSampler(), block_size=layout.block_size)
 
 
 def _paper(cqm, seconds, target, seed):
@@ -85,7 +88,7 @@ ON_CHIMERA = {"make_child": chimera_stack, "num_reads": 20, "max_iter": 30}
 OURS = {
     "default": admm,
     "no-polish": partial(admm, polish=False),
-    "random-child": partial(admm, make_child=lambda cqm: SeededRandomSampler()),
+    "random-child": random_child,
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),
     "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),
@@ -96,5 +99,7 @@ PEERS = {
     "slack-sweep": partial(_best_of, penalties.slack, penalties.SLACK_WEIGHTS),
     "unbalanced-sweep": partial(_best_of, penalties.unbalanced, penalties.UNBALANCED_WEIGHTS),
     "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
+    "highs": linear_peers.highs,
+    "cp-sat": linear_peers.cp_sat,
 }
 SOLVERS = OURS | PEERS

@@ -4,22 +4,13 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
+from benchmarks.structures import model
 from dwave_admm_composite import ADMMInequalityComposite
 
 
 def solve(cqm, child=None, **options):
     child = SimulatedAnnealingSampler() if child is None else child
     return ADMMInequalityComposite(child).sample_cqm(cqm, **{"seed": 1} | options)
-
-
-def model(objective, *constraints):
-    """Return a CQM whose constraints are labelled c0, c1, ..."""
-    cqm = dimod.ConstrainedQuadraticModel()
-    if objective is not None:
-        cqm.set_objective(objective)
-    for index, constraint in enumerate(constraints):
-        cqm.add_constraint(constraint, label=f"c{index}")
-    return cqm
 
 
 def small_knapsack():

@@ -4,7 +4,7 @@ import dimod
 import pytest
 from helpers import exact_optimum
 
-from benchmarks import run, scale, speed
+from benchmarks import ablation, qpu, reading, run, scale, speed
 from benchmarks.paper.__main__ import main as paper_study
 from benchmarks.solvers import PEERS
 from dwave_admm_composite import random_qkp
@@ -32,23 +32,46 @@ def test_the_runner_on_a_folder(folder, capsys):
 
 
 def test_every_peer_finds_something_feasible(folder, capsys):
-    run.main([str(folder), "--families", "qkp", "--time-limit", "0.1", "--solvers", *PEERS])
+    cqm = dimod.generators.random_knapsack(8, seed=1)
+    (folder / "one.lp").write_text(
+        dimod.lp.dumps(cqm.relabel_variables({f"x_{i}": f"y{i}" for i in range(8)}))
+    )
+    (folder / "optima.csv").write_text(
+        f"family,name,file,sense,value\nqkp,a,one.lp,min,{exact_optimum(cqm)}"
+    )
+    run.main([str(folder), "--time-limit", "0.1", "--solvers", *PEERS])
     out = capsys.readouterr().out
     assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS)
 
 
 def test_the_runner_on_generated_models(capsys):
     run.main(["--sizes", "8", "--per-family", "1", "--solvers", "default"])
-    run.main(["--mixed", "3", "--solvers", "default"])
+    for kind in "mixed", "reals", "equalities":
+        run.main(["--small", kind, "--per-family", "3", "--solvers", "default"])
+    run.main(["--per-family", "1", "--families", "warehouses", "--solvers", "random-child"])
     out = capsys.readouterr().out
-    assert "| N=8, density 0.6 | default | 1/1 | 1/1 |" in out and "| default | 3/3 | 3/3 |" in out
+    assert "| N=8, density 0.6 | default | 1/1 | 1/1 |" in out
+    assert (
+        out.count("| default | 3/3 | 3/3 |") == 3 and "| warehouses | random-child | 1/1 |" in out
+    )
 
 
 def test_speed_and_scale(folder, capsys):
     speed.main([str(folder), "--seeds", "1"])
     assert "| all | 1 |" in capsys.readouterr().out
-    row = scale.cost("sparse", 100)
-    assert (row[1], row[2], row[-1]) == ("100", "50", "yes")
+    assert scale.cost("sparse", 100, 0.1)[1:3] == ["100", "50"]
+    assert scale.cost("knapsack", 600, 0.1)[-1].startswith("0.0")
+    assert reading.compare("small", reading.linear(20, 3, 5))[:2] == ["small", "0 MB"]
+
+
+def test_the_ablation_can_switch_everything_off(folder, capsys):
+    ablation.main([str(folder), "--families", "far", "--calls", "2", "--seeds", "2"])
+    assert capsys.readouterr().out.count("±") >= len(ablation.SWITCHES)
+
+
+def test_the_noisy_chip(capsys):
+    qpu.main(["--size", "6", "--per-density", "1", "--seeds", "1"])
+    assert "| N=6, whole, 30 calls | 3/3, 0.0000% |" in capsys.readouterr().out
 
 
 def test_the_papers_study_in_quick_mode(tmp_path):

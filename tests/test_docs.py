@@ -22,6 +22,8 @@ EXAMPLES = {  # proven by Gurobi, or by enumeration for the portfolio
     "assignment.py": "total cost: 425",
     "children.py": "tabu: profit 8031",
     "knapsack.py": "profit: 25822",
+    "larger_than_the_chip.py": "1000 items on 128 qubits, in blocks of 16",
+    "schedule.py": "makespan: 11",
     "portfolio.py": "expected gain: 327.7",
     "qpu.py": "profit: 9478",
 }

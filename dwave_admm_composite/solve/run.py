@@ -50,7 +50,7 @@ def run(job: Job, compiled: Compiled, options: Options, started: float) -> Outco
     entries = merged_samples(records, job.problem)
     untimed = sum(record.bill.num_untimed for record in records) * job.child.kind.is_paid
     return Outcome(
-        entries, verdict, proven, setup_s, records, failures, skipped, untimed, job.child
+        entries, verdict, proven, setup_s, records, failures, skipped, untimed, child=job.child
     )
 
 
@@ -59,12 +59,14 @@ def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
     if len(compiled.impossible):
         return Outcome([], "infeasible", None, time.time() - started)
     problem, x, is_proven = compiled.problem, compiled.problem.domains.centre, True
+    prices = None
     load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
     if completer := make_completer(problem, np.random.default_rng(0)):
         x, is_proven = completer.complete(x), completer.is_proven
+        prices = completer.prices(x)
     only = problem.score(x[np.newaxis].astype(problem.domains.dtype))
     energy = float(only.energy[0])
     entry = Entry(only.x[0], energy, energy, iteration=0, polished=False, num_occurrences=1)
     verdict = "lp_failed" if not is_proven else "optimal" if only.is_feasible[0] else "infeasible"
     bound = energy + problem.offset if options.bound and verdict == "optimal" else None
-    return Outcome([entry], verdict, bound, time.time() - started)
+    return Outcome([entry], verdict, bound, time.time() - started, prices=prices)

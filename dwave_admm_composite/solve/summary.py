@@ -31,6 +31,7 @@ class Outcome:
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     num_untimed: int = 0  # paid calls that came back without their timing
+    prices: Array | None = None  # the rows' dual values, where there were only followers
     child: Child | None = None  # None if there was nothing to sample
 
     @property
@@ -159,7 +160,12 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
         duals, source = outcome.best.duals, compiled.problem.rows.source
         multipliers[source] = duals.multipliers
         rho[source] = np.where(np.isnan(given.rho[source]), duals.rho, rho[source])
-    return multipliers, rho
+    elif outcome.prices is not None:
+        multipliers[compiled.problem.rows.source] = outcome.prices
+    # A dual value may be negative by rounding, which `initial_multipliers` would refuse.
+    return np.where(
+        compiled.original.rows.is_equality, multipliers, np.maximum(multipliers, 0)
+    ), rho
 
 
 def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:

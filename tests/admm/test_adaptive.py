@@ -3,9 +3,9 @@
 import dimod
 import pytest
 from helpers import exact_optimum, model, solve
-from structures import assignment, facilities, independent_set, set_cover
 
 from benchmarks import gurobi
+from benchmarks.structures import assignment, facilities, independent_set, set_cover
 from dwave_admm_composite import random_qkp
 
 

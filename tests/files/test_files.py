@@ -128,6 +128,43 @@ def test_names_that_dimod_takes_for_numbers(write):
     assert cqm.vartype("inflow") is dimod.INTEGER
 
 
+def test_names_come_back_as_written(write):
+    names = ["x[0]", "x[a,b]", "f[NY-LA][-1]", "inf[2]"]
+    terms = " + ".join(names)
+    rows = f" cap[0]: {terms} + [ x[0] * x[a,b] ] <= 2\n max: x[0] >= 0\n 7: x[0] <= 1\n"
+    cqm = read_cqm(write(f"min\n {terms}\nst\n{rows}bin\n {' '.join(names)}\nend"))
+    assert (list(cqm.variables), list(cqm.constraints)) == (names, ["cap[0]", "max", "7"])
+    assert cqm.constraints["cap[0]"].lhs.quadratic == {("x[0]", "x[a,b]"): 1}
+
+
+def test_ranges_and_repeated_names(write):
+    rows = " r: -1 <= x + y <= 2\n r: 5 >= 2 x\n >= 1\n r_2: y <= 9\n 0 <= y <= 3\n"
+    cqm = read_cqm(write(f"min\n x\nst\n{rows}end"))
+    assert {label: row.to_polystring() for label, row in cqm.constraints.items()} == {
+        "r": "x + y <= 2.0",
+        "r_lower": "x + y >= -1.0",
+        "r_3": "2*x <= 5.0",
+        "r_3_lower": "2*x >= 1.0",
+        "r_2": "y <= 9.0",
+        5: "y <= 3.0",
+        6: "y >= 0.0",
+    }
+
+
+def test_free_keeps_a_stated_upper_bound(write):
+    cqm = read_cqm(write("min\n - n\nbounds\n n <= 4\n n FREE\nintegers\n n\nend"))
+    assert (cqm.lower_bound("n"), cqm.upper_bound("n")) == (1 - 2**53, 4)
+
+
+def test_any_bytes_may_stand_in_a_comment(write):
+    content = "\\ 大阪、表\n".encode("cp932") + CLEAN.encode()
+    assert_same(read_cqm(write(content)), dimod.lp.loads(CLEAN))
+
+
+def test_an_error_shows_no_control_character(write):
+    assert "a\\x9bb" in refusal(write("min\n a\x9bb\nbounds\n a\x9bb <= -1\nend"))
+
+
 def test_infinite_bounds(write):
     cqm = read_cqm(write("min\n x + y\nbounds\n -Infinity <= x <= +inf\n y free\nend"))
     assert cqm.lower_bound("x") == cqm.lower_bound("y") == -1e30
@@ -170,16 +207,14 @@ def test_what_dimod_writes(write, with_objective):
         ("<= 4", "<= 4 + 1", 5, "right side"),
         ("<= 4", "<= y", 5, "right side"),
         ("<= 4", "<= nan", 5, "right side"),
-        ("weight:", "weight: 1 <=", 5, "range"),
+        ("weight:", "weight: 1 >=", 5, "range"),
         ("<= 4\n cover:", "\n", 6, "expected '+'"),
         ("cover: x", "cover: x !=", 6, "not equal"),
-        ("cover", "weight", 6, "second constraint named weight"),
-        ("cover", "2", 6, "start with a digit"),
-        ("cover", "max", 6, "reserved word"),
+        (" x y\n", " x-y\n", 12, "hyphen"),
         ("2 x + y", "2 x y", 5, "expected '+'"),
         ("2 x + y", "2 * x + y", 5, "'3 x'"),
         ("2 x + y", "2\xd7x + y", 5, "not an LP operator"),
-        ("2 x + y", "x[0] + y", 5, "square brackets"),
+        ("2 x + y", "x[0, 1] + y", 5, "square brackets"),
         ("2 x + y", "2,5 x + y", 5, "decimal point"),
         ("<= 4", "<= 4,000", 5, "decimal point"),
         ("<= 4\n", "<= 4; ", 5, "right side"),
@@ -214,9 +249,11 @@ def test_refused_lines(write, old, new, line, cause):
         ("item,weight\na,3\n", "line 1: not an LP file"),
         ("min,max\n1,3\n", "line 1: not an LP file"),
         ('{"x": 1}', "line 1: not an LP file"),
-        ("* a model\nNAME demo\nROWS\n N cost\nCOLUMNS\nBOUNDS\nENDATA\n", "MPS"),
+        ("* a model\nNAME demo\nROWS\n N cost\nCOLUMNS\nBOUNDS\nENDATA\n", "no variables"),
+        ("/* plan */\nmax: 4a + b;\nc1: a + b <= 1;\nint a;\n", "lp_solve"),
+        ("\\ LP format - for model browsing.\nMaximize\n  A-B + 1e-06 c\nEnd\n", "hyphen"),
         ("Minimize\nEnd\n", "no variables"),
-        (b"\x81\x8d\xff", "nor text"),
+        (b"\x81\x8d\xff", "neither UTF-8 nor cp1252"),
         (b"PK\x03\x04", "zip archive"),
         (CLEAN.encode("utf-16")[:-1], "utf-16"),
     ],

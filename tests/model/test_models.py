@@ -13,6 +13,7 @@ from benchmarks.mixed_models import brute_force, random_model
 from dwave_admm_composite import ADMMWarning, interaction_graph
 from dwave_admm_composite.model import extract, graph
 from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.solve import plan
 
 a, b, c = dimod.Binaries("abc")
 mixed_models = st.integers(0, 2**32).map(lambda seed: random_model(np.random.default_rng(seed)))
@@ -42,16 +43,22 @@ def test_no_wrong_row_and_no_wrong_claim(cqm, polish):
 def test_no_feasible_state_is_lost_in_compiling(cqm):
     truth = brute_force(cqm)
     result = solve(cqm, dimod.ExactSolver(), max_iter=1, polish=False)
-    assert result.record.energy == pytest.approx(np.sort(truth.record.energy)[:1000])
+    energies = np.sort(truth.record.energy)[:1000]
+    if compile_cqm(
+        cqm, every_bit=False
+    ).problem.domains.follows.any():  # these take their best only
+        assert result.record.energy[:1] == pytest.approx(energies[:1])
+    else:
+        assert result.record.energy == pytest.approx(energies)
 
 
 @pytest.mark.parametrize(("lower", "upper"), [(0, 1), (4, 5), (-3, 4), (-7, -2), (0.5, 11.7)])
 def test_an_encoding_reaches_every_value_and_no_other(lower, upper):
     cqm = model(dimod.Integer("i", lower_bound=lower, upper_bound=upper))
     encoding = compile_cqm(cqm).encoding
-    values = encoding.decode(np.array(list(itertools.product((0, 1), repeat=len(encoding)))))
+    values = encoding.whole.points(np.array(list(itertools.product((0, 1), repeat=len(encoding)))))
     assert set(values.ravel()) == set(range(int(np.ceil(lower)), int(upper) + 1))
-    assert (encoding.decode(encoding.encode(values)) == values).all()
+    assert (encoding.whole.points(encoding.encode(values)) == values).all()
 
 
 @pytest.mark.parametrize("polish", [True, False])
@@ -140,9 +147,6 @@ def test_a_bit_never_takes_a_variables_label():
 @pytest.mark.parametrize(
     ("cqm", "message"),
     [
-        (model(dimod.Real("r")), "'r' is REAL.*INTEGER"),
-        (model(dimod.Integer("i")), r"'i'.*2\*\*31.*set_upper_bound"),
-        (model(dimod.Integer("i", upper_bound=2**31)), "'i'"),
         (dimod.lp.loads("min\n i\nbounds\n 0.2 <= i <= 0.7\ngen\n i\nend"), "'i' has no INTEGER"),
         (model(float("nan") * a), "objective.*NaN"),
         (model(a, 1e155 * a + b <= 1), "'c0'.*huge"),
@@ -157,18 +161,18 @@ def test_bad_models_are_refused_before_the_child_is_called(cqm, message):
     assert not child.bqms
 
 
-def test_a_huge_row_is_refused():
+def test_a_huge_row_has_no_whole_graph():
     cqm = model(
         None, dimod.BQM.from_numpy_vectors(np.ones(100_000), ([], [], []), 0, "BINARY") <= 9
     )
     with pytest.raises(ValueError, match=r"50,000,000 interactions.*'c0'"):
-        solve(cqm)
+        interaction_graph(cqm)
 
 
 def test_the_limit_counts_the_interactions_of_all_rows_and_bits_once(monkeypatch):
     i = dimod.Integer("i", upper_bound=7)
     cqm = model(c * i, a + b <= 1, a + b >= 1, b + i <= 7)  # 3 + 1 + 3, and 3 within i
-    monkeypatch.setattr(graph, "BLOCK_CELLS", 2)
+    monkeypatch.setattr(graph, "SLICE_CELLS", 2)
     monkeypatch.setattr(graph, "MAX_INTERACTIONS", 10)
     assert interaction_graph(cqm).number_of_edges() == 10
     monkeypatch.setattr(graph, "MAX_INTERACTIONS", 9)
@@ -187,11 +191,30 @@ def test_a_row_that_can_never_hold(row):
     assert_sound(result, cqm)
 
 
-def test_failing_to_find_a_sample_claims_nothing():
-    with pytest.warns(ADMMWarning, match="no feasible sample.*'c[12]'") as caught:
-        result = solve(model(a, c >= 0, a + b >= 2, a + b <= 1))
+def test_failing_to_find_a_sample_claims_nothing(monkeypatch):
+    monkeypatch.setattr(plan, "PERSISTENCE", plan.PERSISTENCE / 5)
+    cqm = model(a, c >= 0, a + b == 1, b + c == 1, a + c == 1)
+    with pytest.warns(ADMMWarning, match="no feasible sample.*'c[123]'") as caught:
+        result = solve(cqm)
+        assert solve(cqm, max_iter=3).info["admm"]["num_iterations"] == 3
     assert "is infeasible" not in str(caught[0].message) and "'c0'" not in str(caught[0].message)
     assert (len(result), status(result)) == (0, "max_iter")
+    assert result.info["admm"]["num_iterations"] > 135  # it keeps trying
+
+
+def test_presolve_fixes_what_the_rows_force():
+    s, i, child = dimod.Spin("s"), dimod.Integer("i", upper_bound=7), exact_child()
+    d, e = dimod.Binaries("de")
+    cqm = model(-i - d - e, a + b >= 2, a + c <= 1, s + b <= 1, i + 6 * a <= 7, d + e + i <= 2)
+    assert solve(cqm, child).first.energy == -2
+    assert set(child.bqms[0].variables) == {("i", "bit", 0), "d", "e"} < set(interaction_graph(cqm))
+
+
+def test_a_proof_by_presolve_still_leaves_nearest_misses_to_those_who_ask():
+    cqm = model(a, a + b >= 2, a + b <= 1)
+    with pytest.warns(ADMMWarning):
+        assert status(solve(cqm)) == "infeasible"
+        assert len(solve(cqm, include_infeasible=True, max_iter=2))
 
 
 def test_dimods_private_accessors_agree_with_its_iterator():
@@ -204,13 +227,8 @@ def test_dimods_private_accessors_agree_with_its_iterator():
             for terms in (extract._quadratic_terms(view, position) for view in (side, public))
         )
         assert fast == slow and len(fast) == 2
-
-
-def bounded_magic_square():
-    cqm = dimod.generators.magic_square(3)
-    for label in cqm.variables:
-        cqm.set_upper_bound(label, 15 if label == "sum" else 9)
-    return cqm
+        public.iter_linear = side.iter_linear
+        assert np.array_equal(*(extract._linear_terms(view, position) for view in (side, public)))
 
 
 PROFITS = [[0, 2, 1], [2, 0, 4], [1, 4, 0]]
@@ -236,10 +254,8 @@ def test_dimods_generators(name):
     assert_sound(result, cqm)
 
 
-def test_magic_square_needs_bounds():
-    with pytest.raises(ValueError, match="set_upper_bound"):
-        solve(dimod.generators.magic_square(3))
-    cqm = bounded_magic_square()
+def test_magic_square_needs_no_bounds():
+    cqm = dimod.generators.magic_square(3)
     result = solve(cqm)
     assert len(result)
     assert_sound(result, cqm)

@@ -8,11 +8,13 @@ import dimod
 import dimod.testing
 import numpy as np
 import pytest
-from helpers import FunctionChild, model, scripted_child, solve
+from helpers import FunctionChild, assert_sound, model, scripted_child, solve
 
-from dwave_admm_composite import (
-    random_qkp,
-)
+from benchmarks import gurobi, structures
+from benchmarks.small_models import equalities
+from dwave_admm_composite import random_qkp
+from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.model.lattice import lattice_of
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -48,3 +50,59 @@ sampler.sample_cqm(package.random_qkp(5, 1, 1), max_iter=2)
 assert "numba" in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def zeros():
+    return FunctionChild(
+        lambda bqm, call: dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, 0), bqm)
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_weighted_equalities(seed):
+    cqm = equalities(seed)
+    assert solve(cqm).first.energy == round(gurobi.solve(cqm, IntFeasTol=1e-9).energy)
+
+
+def test_a_lattice_holds_all_whole_solutions():
+    x = np.array([dimod.Integer(label, lower_bound=-2, upper_bound=9) for label in "wxyz"])
+    matrix = np.array([[6, 10, 15, 0], [1, -2, 4, 7]])
+    lattice = lattice_of(compile_cqm(model(None, matrix[0] @ x == 61, matrix[1] @ x == 25)).problem)
+    assert lattice.basis.shape == (2, 4) and not (matrix @ lattice.basis.T).any()
+    points = np.array(list(itertools.product(range(-2, 10), repeat=4)))
+    solutions = points[(points @ matrix.T == [61, 25]).all(axis=1)]
+    assert len(solutions) > 1 and all((lattice.nearest(s) == s).all() for s in solutions)
+
+
+def test_swaps_leave_none_that_gains():
+    cqm = structures.permutation(7, 1)
+    best = solve(cqm, zeros(), max_iter=1).first
+    place = {unit: site for (unit, site), value in best.sample.items() if value}
+    for one, other in itertools.combinations(place, 2):
+        swapped = place | {one: place[other], other: place[one]}
+        sample = {(unit, site): int(swapped[unit] == site) for unit, site in best.sample}
+        assert cqm.objective.energy(sample) >= best.energy
+
+
+def test_a_detour_closes_a_site_with_many_customers():
+    cqm = structures.facilities(40, 3)
+    cqm.objective.set_linear(0, 400)
+    sample = {v: int(v in range(4) or v[1] == 0) for v in cqm.variables}
+    child = FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
+    assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
+
+
+def test_a_sudoku_whose_clues_are_sums():
+    cells = list(itertools.product(range(6), repeat=2))
+    x = np.array([[dimod.Binary((*cell, d)) for d in range(6)] for cell in cells]).reshape(6, 6, 6)
+    boxes = x.reshape(3, 2, 2, 3, 6).sum(axis=(1, 3))
+    rows = [
+        total == 1 for sums in (*(x.sum(axis=k) for k in range(3)), boxes) for total in sums.flat
+    ]
+    digit = np.array([[(3 * (r % 2) + r // 2 + c) % 6 + 1 for c in range(6)] for r in range(6)])
+    for cage in np.random.default_rng(1).permutation(cells)[:28].reshape(7, 4, 2):
+        rows.append((x[*cage.T] @ np.arange(1, 7)).sum() == digit[*cage.T].sum())
+    cqm = model(None, *rows)
+    result = solve(cqm, zeros(), target_energy=0)
+    assert len(result)
+    assert_sound(result, cqm)

@@ -7,9 +7,9 @@ import dimod
 import numpy as np
 import pytest
 from helpers import exact_optimum, model, scripted_child, solve, status
-from structures import assignment, set_cover
 
 from benchmarks import gurobi
+from benchmarks.structures import assignment, set_cover
 from dwave_admm_composite import random_qkp
 
 
