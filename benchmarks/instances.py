@@ -87,7 +87,7 @@ def _brute_force(cqm):
 
 
 def _exact(cqm):
-    return round(gurobi.solve(cqm, IntFeasTol=1e-9, FeasibilityTol=1e-9).energy)
+    return round(gurobi.solve(cqm, IntFeasTol=1e-9).energy)
 
 
 def _mixed_model(seed):

@@ -59,6 +59,12 @@ class Domains:
                     return dtype
         return np.float64
 
+    def hold(self, x: Array) -> Array:
+        """Return whether each sample gives every variable one of its values."""
+        is_whole = self.is_real | ((x - (self.step - 1)) % self.step == 0)  # a spin is odd
+        holds: Array = ((self.lower <= x) & (x <= self.upper) & is_whole).all(axis=1)
+        return holds
+
     def around(self, x: Array, free: Array) -> tuple[Array, Array]:
         """Return the bounds that hold all but the free variables at a sample."""
         return np.where(free, self.lower, x), np.where(free, self.upper, x)

@@ -39,7 +39,8 @@ class Detours:
             descent.improve(sample, end - descent.work, locked=sample != self._here)
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
-                self._here, rank, moves = reached, descent.rank, self._moves()
+                self._here = reached
+                rank, moves = descent.rank, self._moves()
                 if rank < (best[0], best[1] - descent.tables.least_gain):
                     best = rank
                     found.append(reached)

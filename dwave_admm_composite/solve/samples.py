@@ -40,7 +40,7 @@ def build_sampleset(
     violations = _violations(cqm, compiled.original, x)
     energy = cqm.objective.energies((x, cqm.variables)) + rows.penalties(violations)
     is_satisfied = violations == 0
-    is_feasible = (is_satisfied | ~rows.is_hard).all(axis=1)
+    is_feasible = (is_satisfied | ~rows.is_hard).all(axis=1) & compiled.original.domains.hold(x)
     # Feasible samples by energy; then the others, in the pool's order of violation.
     order = np.argsort(np.where(is_feasible, energy, np.inf), kind="stable")
     order = order if include_infeasible else order[: is_feasible.sum()]

@@ -77,10 +77,10 @@ def test_a_lattice_holds_all_whole_solutions():
 def test_swaps_leave_none_that_gains():
     cqm = structures.permutation(7, 1)
     best = solve(cqm, zeros(), max_iter=1).first
-    place = {unit: site for (unit, site), value in best.sample.items() if value}
+    place = dict(label.split("_")[1:] for label, value in best.sample.items() if value)
     for one, other in itertools.combinations(place, 2):
         swapped = place | {one: place[other], other: place[one]}
-        sample = {(unit, site): int(swapped[unit] == site) for unit, site in best.sample}
+        sample = dict.fromkeys(best.sample, 0) | {f"x_{u}_{s}": 1 for u, s in swapped.items()}
         assert cqm.objective.energy(sample) >= best.energy
 
 
