@@ -32,7 +32,7 @@ def test_the_runner_on_a_folder(folder, capsys):
 
 
 def test_every_peer_finds_something_feasible(folder, capsys):
-    cqm = dimod.generators.random_knapsack(8, seed=1)
+    cqm = dimod.generators.knapsack([3, 4, 5, 7, 2, 9, 4, 6], [2, 3, 4, 4, 1, 8, 5, 3], 14)
     (folder / "one.lp").write_text(
         dimod.lp.dumps(cqm.relabel_variables({f"x_{i}": f"y{i}" for i in range(8)}))
     )

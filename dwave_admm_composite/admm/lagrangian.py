@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Array, Sparse
 from ..model.block import Block, Qubo
-from ..model.graph import DENSE_SHARE, gram, sorted_nonzeros
+from ..model.expressions import compact
+from ..model.graph import gram, sorted_nonzeros
 from ..model.problem import Problem
 
 
@@ -29,7 +30,7 @@ class Lagrangian:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._residual = problem, problem.rows.residual
         self._costs = problem.objective.linear.toarray()[0]
-        self._triangle = problem.objective.products_of_one
+        self._triangle = problem.objective.quickest_products
         self._columns = self._residual.linear.T.tocsr()
         self._is_linear = not self._residual.is_quadratic.any()
         # What a block keeps from call to call, if no row is quadratic.
@@ -69,8 +70,7 @@ class Lagrangian:
         value, gradient, triangle = self._expanded(multipliers, block.origin)
         if block.moves is not self._moves or not self._is_linear:
             products = block.moves @ triangle @ block.moves.T
-            if products.nnz > DENSE_SHARE / 4 * products.shape[0] ** 2:
-                products = products.toarray()
+            products = products if isinstance(products, np.ndarray) else compact(products)
             self._moves, self._products, self._effects = block.moves, products + products.T, None
         return value, block.moves @ gradient, self._products
 
@@ -79,7 +79,7 @@ class Lagrangian:
         triangle, linear = self._triangle, self._costs + self._columns @ multipliers
         if not self._is_linear:
             triangle = triangle + self._residual.triangle(multipliers)
-        bend = triangle @ x + x @ triangle if triangle.nnz and x.any() else 0.0
+        bend = triangle @ x + x @ triangle if triangle.size and x.any() else 0.0
         constant = self.problem.objective.constant[0] + multipliers @ self._residual.constant
         return constant + (linear + bend / 2) @ x, linear + bend, triangle
 

@@ -11,7 +11,7 @@ from scipy.linalg import norm
 FIRST_PREFACTOR = 1.41  # Ocean's
 PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
 BROKEN_AIM = 0.02  # with none broken they are too strong, and the problem sinks into noise
-RESPONSE, MOST_CHANGE = 0.15, 1.3
+RESPONSE, CHANGES = 0.15, (0.93, 1.3)  # weakening is slower, since broken chains cost more
 
 
 @dataclass(frozen=True)
@@ -30,5 +30,5 @@ class ChainStrength:
 
     def after(self, broken: float) -> "ChainStrength":
         """Return the strength for the next call, given the share of chains that broke."""
-        change = np.clip((broken / BROKEN_AIM) ** RESPONSE, 1 / MOST_CHANGE, MOST_CHANGE)
+        change = np.clip((broken / BROKEN_AIM) ** RESPONSE, *CHANGES)
         return ChainStrength(float(np.clip(self.prefactor * change, *PREFACTORS)))

@@ -9,6 +9,8 @@ from scipy import sparse
 
 from ..arrays import Array, Sparse
 
+DENSE_SHARE = 0.1  # of nonzeros, above which a dense product is quicker
+
 
 class Products(NamedTuple):
     """The terms `bias * x[u] * x[v]` of each row, with u <= v and no zero bias."""
@@ -44,7 +46,7 @@ class Expressions:
         columns = np.ascontiguousarray(x.T, dtype=float)
         total = self.linear @ columns
         if len(self.products.bias) and len(self) == 1:
-            total += (columns * (self.products_of_one @ columns)).sum(axis=0)
+            total += (columns * (self.quickest_products @ columns)).sum(axis=0)
         elif len(self.products.bias):
             factor, partners, gather = self._factored
             total += gather @ (columns[factor] * (partners @ columns))
@@ -83,6 +85,11 @@ class Expressions:
     def products_of_one(self) -> Sparse:
         """The triangle of an objective."""
         return self.triangle(np.ones(1))
+
+    @cached_property
+    def quickest_products(self) -> Sparse | Array:
+        """The same triangle, dense where that multiplies sooner."""
+        return compact(self.products_of_one)
 
     @cached_property
     def is_quadratic(self) -> Array:
@@ -153,6 +160,12 @@ class Expressions:
             (np.ones(count), np.arange(count), factors.indptr), shape=(len(self), count)
         )
         return factors.indices, partners, gather
+
+
+def compact(matrix: Sparse) -> Sparse | Array:
+    """Return a matrix in the form that is quicker to compute with."""
+    rows, columns = matrix.shape
+    return matrix.toarray() if matrix.nnz > DENSE_SHARE * rows * columns else matrix
 
 
 def entry_positions(matrix: Sparse, row: Array, column: Array) -> Array:

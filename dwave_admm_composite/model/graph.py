@@ -4,12 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array, Sparse
-from .expressions import entry_rows
+from .expressions import compact, entry_rows
 from .problem import Problem
 
 MAX_INTERACTIONS = 50_000_000
 SLICE_CELLS = 5_000_000  # most pairs formed at once while the graph's size is unknown
-DENSE_SHARE = 0.15  # above this share of nonzeros, a dense product is faster
 
 
 class TooManyInteractions(Exception):
@@ -18,17 +17,12 @@ class TooManyInteractions(Exception):
 
 def gram(matrix: Sparse, weights: Array, first: int = 0, last: int | None = None) -> Sparse | Array:
     """Return rows `first:last` of `matrix.T @ diag(weights) @ matrix`, sparse or dense."""
-    rows, columns = matrix.shape
-    if matrix.nnz > DENSE_SHARE * rows * columns:
-        dense = matrix.toarray()
+    if isinstance(dense := compact(matrix), np.ndarray):
         return (dense.T[first:last] * weights) @ dense
     weighted = matrix.copy()
     weighted.data *= weights[entry_rows(matrix)]
     product = matrix.T.tocsr()[first:last] @ weighted
-    if product.nnz > DENSE_SHARE / 4 * product.shape[0] * columns:
-        return product.toarray()
-    product.sort_indices()  # makes looking up entries a binary search
-    return product
+    return compact(product)
 
 
 def most_interactions(problem: Problem, num_bits: Array) -> float:

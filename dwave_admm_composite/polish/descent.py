@@ -62,7 +62,7 @@ class Descent:
         """Return the possible single steps by rising reduced cost: 2v up, and 2v + 1 down."""
         prices = np.empty(2 * len(self.state.x))
         kernels.price_moves(self.tables, self.state, prices)
-        return np.argsort(prices, kind="stable")
+        return np.argsort(prices)
 
     def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
         """Repair a sample and descend, at first with some locked. Return whether it moved."""

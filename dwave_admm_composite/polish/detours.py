@@ -7,10 +7,10 @@ from ..model.groups import NONE
 from .descent import Descent
 
 ONE_MORE = 0.6  # the chance of forcing another step
-FOCUS = (1, 4)  # the power that draws the steps towards the low reduced costs
-TOLERANCES = (0.02, 0.6)  # the share of the mean loss that a detour may keep
+FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
+TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a detour may keep
 MEMORY = 0.05  # the share of the last loss in that mean
-RETURN = 0.15  # the chance of beginning again at the anchor, in each iteration
+RETURN = 0.1  # the chance of beginning again at the anchor, in each iteration
 
 
 class Detours:
@@ -54,15 +54,14 @@ class Detours:
         return possible
 
     def _forced(self, moves: Array) -> Array:
-        rng, sample = self._rng, self._here.copy()
-        chosen = moves[
-            (len(moves) * rng.random(rng.geometric(1 - ONE_MORE)) ** rng.uniform(*FOCUS)).astype(
-                int
-            )
-        ]
-        sample[chosen // 2] = (
-            sample[chosen // 2] + (1 - 2 * (chosen % 2)) * self._descent.tables.step[chosen // 2]
-        )
+        """Take steps up and down in turn, as one site opens for another."""
+        rng, sample, is_down = self._rng, self._here.copy(), self._rng.integers(2)
+        for _ in range(rng.geometric(1 - ONE_MORE)):
+            is_down = 1 - is_down
+            choices = moves[moves % 2 == is_down]
+            choices = choices if len(choices) else moves
+            variable, down = divmod(choices[int(len(choices) * rng.random() ** rng.uniform(*FOCUS))], 2)
+            sample[variable] = self._here[variable] + (1 - 2 * down) * self._descent.tables.step[variable]
         return sample
 
     def _is_kept(self, rank: tuple[float, float], before: tuple[float, float]) -> bool:

@@ -7,7 +7,7 @@ each one to find out.
 import numpy as np
 
 from ..jit import helper, kernel
-from .kernels import NONE, move
+from .kernels import NONE, move, try_chain
 from .tables import State, Tables
 
 PAIR_WORK = 25
@@ -76,19 +76,20 @@ def _make(t: Tables, s: State, length: int, sign: np.int64) -> None:
 
 
 @helper
-def _note_holder(t: Tables, s: State, v: int) -> None:
-    s.holder[t.first_group[v]] = v
-    if t.second_group[v] != NONE:
-        s.holder[t.second_group[v]] = v
+def _note_holders(t: Tables, s: State) -> None:
+    for v in t.grouped:
+        if s.x[v] > t.lower[v]:
+            s.holder[t.first_group[v]] = v
+            if t.second_group[v] != NONE:
+                s.holder[t.second_group[v]] = v
+    s.totals[0].work += len(t.grouped)
 
 
 @kernel
 def exchange(t: Tables, s: State, start: int, work_limit: int) -> None:
     """From a feasible sample, make each switch or swap that gains, until none does."""
     now, count = s.totals[0], len(t.grouped)
-    for v in t.grouped:
-        if s.x[v] > t.lower[v]:
-            _note_holder(t, s, v)
+    _note_holders(t, s)
     index, passed = start, 0
     while passed < count and now.num_broken == 0 and now.work < work_limit:
         index, passed = (index + 1) % count, passed + 1
@@ -101,7 +102,7 @@ def exchange(t: Tables, s: State, start: int, work_limit: int) -> None:
         if now.num_broken or now.cost > before - t.least_gain:
             _make(t, s, length, np.int64(-1))
             now.cost, now.violation = before, 0.0
-            continue
-        for i in range(0, length, 2):
-            _note_holder(t, s, s.chain_variable[i])
+            if not try_chain(t, s, v, t.step[v]):  # other moves may make room for it
+                continue
+        _note_holders(t, s)
         passed = 0

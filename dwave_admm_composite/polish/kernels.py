@@ -153,7 +153,7 @@ def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
 
 
 @helper
-def _try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
+def try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     """Follow the chain that starts with a move. Keep it if it ends cheaper, or less violating."""
     now = s.totals[0]
     start, violation = now.cost, now.violation
@@ -227,7 +227,7 @@ def descend(t: Tables, s: State, moves: Any, patience: int, work_limit: int) -> 
         while t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
             if s.locked[variable]:
                 break
-            if not _try_chain(t, s, variable, step):
+            if not try_chain(t, s, variable, step):
                 failures += 1
                 break
             passed, failures, step = 0, 0, 2 * step  # a wide integer gets far in few moves

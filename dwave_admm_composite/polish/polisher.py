@@ -15,7 +15,7 @@ from .puzzles import Puzzles
 
 MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
-DETOUR_SHARES, SHARE_CHANGE = (1.0, 16.0), 1.3  # of the allowance, again
+DETOUR_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
 PUZZLE_SHARE = 8
 
 
@@ -28,7 +28,7 @@ class Polisher:
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
         self._puzzles = Puzzles(problem, self._descent.tables, rng)
         self.allowance = allowance + MODEL_WORK * problem.size
-        self._debt = 0
+        self._childs_work, self._debt = allowance, 0
         self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
@@ -58,7 +58,7 @@ class Polisher:
         if self._rank[0] and not problem.rows.residual.is_quadratic.any():
             for sample in self._puzzles.solve(anchor, PUZZLE_SHARE * self.allowance):
                 found += [sample, *self._finished(sample)]
-        if better := self._detours.explore(anchor, int(self._share * self.allowance)):
+        if better := self._detours.explore(anchor, int(self._share * self._childs_work)):
             descent.go_to(better[-1])
             self._rank, self._share = (
                 descent.rank,

@@ -56,7 +56,9 @@ def test_a_blocks_bqm_is_e_aug_and_every_state_is_in_bounds(name, is_clique):
         linear, (u, v), quadratic, offset = lagrangian.augmented(duals, block)
         points = block.points(bits)
         energies = offset + bits @ linear + (bits[:, u] * bits[:, v]) @ quadratic
-        assert energies == pytest.approx([e_aug(problem, duals, x) for x in points], abs=1e-6)
+        assert energies == pytest.approx(
+            [e_aug(problem, duals, x) for x in points], rel=1e-12, abs=1e-6
+        )
         assert ((domains.lower <= points) & (points <= domains.upper)).all()
 
 

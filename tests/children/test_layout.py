@@ -100,6 +100,6 @@ def test_the_chain_strength_follows_the_broken_chains():
     usual = ChainStrength()
     assert usual.after(0.0).prefactor < usual.prefactor < usual.after(0.5).prefactor
     cqm = random_qkp(40, 0.6, seed=1)
-    info = solve(cqm, noisy_stack(cqm, 1), max_iter=12, num_reads=5).info["admm"]
+    info = solve(cqm, noisy_stack(cqm, 1), max_iter=24, patience=24, num_reads=5).info["admm"]
     broken = info["history"]["chain_break_fraction"]
-    assert sum(broken[-4:]) / 4 < min(0.1, broken[0])
+    assert sum(broken[12:]) / 12 < 0.08 < max(broken)

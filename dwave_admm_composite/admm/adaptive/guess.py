@@ -25,7 +25,7 @@ def first_guess(problem: Problem) -> tuple[Array, Array]:
     terms = len(domains) + problem.rows.residual.support.nnz
     steps = max(min(ASCENT_TERMS // terms, MOST_STEPS) // rounds, FEWEST_STEPS)
     point, groups = domains.centre, one_hot_groups(problem)
-    linear, triangle = problem.objective.linear.toarray()[0], problem.objective.products_of_one
+    linear, triangle = problem.objective.linear.toarray()[0], problem.objective.quickest_products
     doubled = triangle + triangle.T
     for _ in range(rounds):
         costs, residual = linear + doubled @ point, problem.rows.residual.tangent(point)
