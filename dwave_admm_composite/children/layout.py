@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import dimod
 
 from ..model.compile import Compiled, fits_whole
+from ..model.groups import NONE, one_hot_rows
 from .keywords import names_variables
 from .kinds import Kind
 from .stack import has_layer, is_a, layers, states_a_clique
 
 ANNEALERS_WHOLE = 100_000  # interactions, past which annealing does better in blocks
+MATRICES_WHOLE = 500_000  # the same for an assignment matrix, where a block holds few swaps
 FEWEST_EDGES = 15_000  # of a block whose size is ours to choose
 TERMS_PER_EDGE = 50  # a larger model's blocks grow, to keep the child's share of the work
 # Below these, a sampler sees another graph than we send.
@@ -49,7 +51,7 @@ def lay_out(
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
     if most == len(encoding):
-        is_large = kind is Kind.ANNEALER and encoding.most_interactions > ANNEALERS_WHOLE
+        is_large = kind is Kind.ANNEALER and _anneals_better_in_blocks(compiled)
         if (asked or not is_large) and fits_whole(encoding):
             return whole(compiled)
         most = _natural_size(compiled)
@@ -61,6 +63,13 @@ def lay_out(
 def whole(compiled: Compiled) -> Layout:
     """Return the layout of the whole model, under its documented labels."""
     return Layout(compiled.bit_labels, None, len(compiled.encoding.edges[0]))
+
+
+def _anneals_better_in_blocks(compiled: Compiled) -> bool:
+    count = compiled.encoding.most_interactions
+    if ANNEALERS_WHOLE < count <= MATRICES_WHOLE:
+        return bool((one_hot_rows(compiled.problem)[1] == NONE).any())
+    return count > ANNEALERS_WHOLE
 
 
 def _natural_size(compiled: Compiled) -> int:

@@ -60,8 +60,12 @@ class Detours:
             is_down = 1 - is_down
             choices = moves[moves % 2 == is_down]
             choices = choices if len(choices) else moves
-            variable, down = divmod(choices[int(len(choices) * rng.random() ** rng.uniform(*FOCUS))], 2)
-            sample[variable] = self._here[variable] + (1 - 2 * down) * self._descent.tables.step[variable]
+            variable, down = divmod(
+                choices[int(len(choices) * rng.random() ** rng.uniform(*FOCUS))], 2
+            )
+            sample[variable] = (
+                self._here[variable] + (1 - 2 * down) * self._descent.tables.step[variable]
+            )
         return sample
 
     def _is_kept(self, rank: tuple[float, float], before: tuple[float, float]) -> bool:

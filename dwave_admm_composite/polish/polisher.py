@@ -17,6 +17,7 @@ MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole how
 OVERDRAFT = 3  # iterations' allowances that one sample may use
 DETOUR_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
 PUZZLE_SHARE = 8
+MOST_WORK = 80_000_000  # of either in one iteration, about 0.1 s, which keeps a time limit
 
 
 class Polisher:
@@ -56,9 +57,9 @@ class Polisher:
             self._share = max(self._share / SHARE_CHANGE, DETOUR_SHARES[0])
         self._rank, found = descent.rank, []
         if self._rank[0] and not problem.rows.residual.is_quadratic.any():
-            for sample in self._puzzles.solve(anchor, PUZZLE_SHARE * self.allowance):
+            for sample in self._puzzles.solve(anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK)):
                 found += [sample, *self._finished(sample)]
-        if better := self._detours.explore(anchor, int(self._share * self._childs_work)):
+        if better := self._detours.explore(anchor, min(int(self._share * self._childs_work), MOST_WORK)):
             descent.go_to(better[-1])
             self._rank, self._share = (
                 descent.rank,

@@ -54,7 +54,7 @@ class Adaptive:
         self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self._since_kick = KICK_EVERY
         self.residual = 0.0
-        self._following = completer and Following(problem, completer, rng)
+        self._following = Following(problem, completer, rng) if completer else None
         self._origin_bits = np.zeros(len(child.labels), dtype=np.int8)
         self._origin = problem.domains.lower
         if completer:

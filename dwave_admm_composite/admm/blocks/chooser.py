@@ -14,6 +14,7 @@ from ..lagrangian import Lagrangian
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_LUCK = 0.2  # the power of the random factor on a rank is from this to 1
+LEADERS = 0.5  # of a block: moves after which the others are priced again
 TIE_BREAK = 1e-9  # in sigma
 
 
@@ -45,8 +46,7 @@ class Chooser:
         residual = problem.rows.residual
         moves, lengths = self._moves.at(x, self._rng)
         residuals, effects = residual.at(x), moves @ residual.jacobian(x).T
-        costs = self._lagrangian.reduced_costs(multipliers, x, moves)
-        order = self._shuffled(costs / lengths)
+        order = self._ranked(x, multipliers, moves, lengths)
         moves, effects = moves[order], effects[order]
         chosen = self._grown(x, residuals, moves, effects)
         moves, effects = moves[chosen], effects[chosen]
@@ -56,6 +56,17 @@ class Chooser:
             for part in (np.minimum, np.maximum)
         )
         return Choice(Block(x, moves, self._edges), residuals + fall, residuals + rise)
+
+    def _ranked(self, x: Array, multipliers: Array, moves: Sparse, lengths: Array) -> Array:
+        """Order the moves. Products make some cheap only once the leading ones are made."""
+        costs = self._lagrangian.reduced_costs(multipliers, x, moves)
+        order = self._shuffled(costs / lengths)
+        if self._lagrangian.problem.is_linear:
+            return order
+        leaders = order[: int(LEADERS * self._size)]
+        later = self._lagrangian.reduced_costs(multipliers, x + moves[leaders].sum(axis=0), moves)
+        order = self._shuffled(np.minimum(costs, later) / lengths)
+        return np.append(leaders, order[~np.isin(order, leaders)])
 
     def _shuffled(self, costs: Array) -> Array:
         """Order moves by rank times a random factor, so that even the worst gets its turn."""
