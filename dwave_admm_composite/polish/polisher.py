@@ -57,9 +57,13 @@ class Polisher:
             self._share = max(self._share / SHARE_CHANGE, DETOUR_SHARES[0])
         self._rank, found = descent.rank, []
         if self._rank[0] and not problem.rows.residual.is_quadratic.any():
-            for sample in self._puzzles.solve(anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK)):
+            for sample in self._puzzles.solve(
+                anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK)
+            ):
                 found += [sample, *self._finished(sample)]
-        if better := self._detours.explore(anchor, min(int(self._share * self._childs_work), MOST_WORK)):
+        if better := self._detours.explore(
+            anchor, min(int(self._share * self._childs_work), MOST_WORK)
+        ):
             descent.go_to(better[-1])
             self._rank, self._share = (
                 descent.rank,

@@ -25,7 +25,7 @@ from .stopping import Limits
 
 PATIENCE_SHARE = 1 / 3  # of max_iter
 LEAST_PATIENCE = 10
-PERSISTENCE = 4e8  # the work that a free child spends on a first feasible sample; about 5 s
+PERSISTENCE = 2.5e8  # the work that a free child spends on a first feasible sample; about 5 s
 LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
 
 

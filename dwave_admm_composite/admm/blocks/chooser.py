@@ -14,7 +14,7 @@ from ..lagrangian import Lagrangian
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_LUCK = 0.2  # the power of the random factor on a rank is from this to 1
-LEADERS = 0.5  # of a block: moves after which the others are priced again
+LEADERS = (0.1, 0.5)  # of a block: gaining moves, after which the others are priced again
 TIE_BREAK = 1e-9  # in sigma
 
 
@@ -63,7 +63,8 @@ class Chooser:
         order = self._shuffled(costs / lengths)
         if self._lagrangian.problem.is_linear:
             return order
-        leaders = order[: int(LEADERS * self._size)]
+        gains = self._lagrangian.reduced_costs(0 * multipliers, x, moves)[order] < 0
+        leaders = order[gains][: int(self._rng.uniform(*LEADERS) * self._size)]
         later = self._lagrangian.reduced_costs(multipliers, x + moves[leaders].sum(axis=0), moves)
         order = self._shuffled(np.minimum(costs, later) / lengths)
         return np.append(leaders, order[~np.isin(order, leaders)])
