@@ -7,19 +7,17 @@ import numpy as np
 from ..arrays import Array
 from ..model.followers import is_schedule
 from ..model.problem import Problem
+from .verdict import Verdict
 
 
 class Completer(Protocol):
-    """Gives the followers their best values, with the other variables held.
-
-    Attributes:
-        is_proven: Whether the last completion was exact: the best, or a proof that none holds.
-    """
-
-    is_proven: bool
+    """Gives the followers their best values, with the other variables held."""
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
+
+    def verdict(self, x: Array) -> Verdict:
+        """Return whether a sample's completion is the best, or there is none, or HiGHS failed."""
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""

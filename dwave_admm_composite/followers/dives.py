@@ -4,8 +4,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.problem import Problem
-from .lp import LinearProgram, Verdict
+from .lp import LinearProgram
 from .parts import Parts
+from .verdict import Verdict
 
 WHOLE = 1e-7  # a value this close to one of its variable's counts as that
 LEAST_GAIN = 1e-7  # relative

@@ -13,7 +13,8 @@ from ..model.expressions import entry_rows
 from ..model.parts import Rows
 from ..model.problem import Problem
 from ..model.tightening import tightened
-from .lp import LinearProgram, Verdict
+from .lp import LinearProgram
+from .verdict import Verdict
 
 ROUNDS = 12
 VIOLATED = 1e-3  # as a share of a variable's range

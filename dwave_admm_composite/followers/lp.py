@@ -1,6 +1,5 @@
 """A problem's linear relaxation in HiGHS, kept warm. HiGHS never learns of an integer."""
 
-import enum
 import time
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..model.problem import Problem
+from .verdict import Verdict
 
 STATUS = highspy.HighsModelStatus
 BASIS = {status.value: status for status in highspy.HighsBasisStatus.__members__.values()}
@@ -25,14 +25,6 @@ OPTIONS = {
 VIOLATION_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
 # The polish's units of work: for a solve, for each of its columns and rows, and for each pivot.
 SOLVE_WORK, LINE_WORK, PIVOT_WORK = 60_000, 150, 15
-
-
-class Verdict(enum.Enum):
-    """What came of a solve."""
-
-    OPTIMAL = enum.auto()
-    INFEASIBLE = enum.auto()  # or no better than the cutoff
-    FAILED = enum.auto()  # an error, a limit, or no answer
 
 
 class Solution(NamedTuple):

@@ -10,6 +10,7 @@ from ..model.problem import Problem, smallest_problem
 from ..polish.kernels import NONE
 from ..polish.tables import build_tables, state_at_zero
 from .propagation import PASS_WORK, Timeline, walk
+from .verdict import Verdict
 
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
 WANDERING = 0.2  # the share of moves off the critical rows, if other variables have costs too
@@ -19,8 +20,6 @@ DRAWS = 5  # random numbers for each move
 
 class Schedule:
     """Sets every follower as low as its rows allow, which is the best for each cost."""
-
-    is_proven = True
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
@@ -36,6 +35,11 @@ class Schedule:
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
         return self._walked(x, 0)[0]
+
+    def verdict(self, x: Array) -> Verdict:
+        """Return whether a sample has a completion. If the least values fail, so do all."""
+        holds = self._problem.score(self.complete(x)[np.newaxis]).is_feasible[0]
+        return Verdict.OPTIMAL if holds else Verdict.INFEASIBLE
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values: each follower's cost, passed down its chain of causes."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.problem import Problem
+from .verdict import Verdict
 
 FALLS = 1e-7  # in sigma, per unit of a ray
 
@@ -46,7 +47,7 @@ def _lone_ray(problem: Problem) -> Array:
 
 def _linear_ray(problem: Problem) -> Array:
     """Minimise over the directions that keep every row, if the relaxation has a solution."""
-    from .lp import LinearProgram, Verdict
+    from .lp import LinearProgram
 
     domains, rows, none = problem.domains, problem.rows, np.zeros(len(problem.domains))
     flat = replace(rows.residual.tangent(none), constant=np.zeros(len(rows)))

@@ -10,6 +10,7 @@ import numpy as np
 from ..admm.dual import Dual, Relaxation, linear_relaxation
 from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
+from ..followers.verdict import Verdict
 from ..model.block import Block
 from ..model.encoding import Encoding
 from ..model.problem import Problem
@@ -50,7 +51,7 @@ def lower_bound(problem: Problem, deadline: float) -> Bound:
 
 def _from_lp(problem: Problem, deadline: float) -> float | None:
     """Take the multipliers from HiGHS, and the bound from our own sum, which is rounded down."""
-    from ..followers.lp import LinearProgram, Verdict
+    from ..followers.lp import LinearProgram
 
     program, domains = LinearProgram(problem), problem.domains
     program.deadline = deadline

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..followers.completer import make_completer
+from ..followers.verdict import Verdict
 from ..model.compile import Compiled
 from ..model.followers import is_schedule
 from .bound import lower_bound
@@ -20,25 +21,21 @@ from .starts import run_starts
 from .summary import Outcome
 
 BOUND_SHARE = 0.3  # of a time limit
-REPORT_SHARE = 0.2  # of the time to read the model
+REPORT_SHARE = 0.2  # of the time to read the model, kept back to write the result
 
 
 def run(job: Job, compiled: Compiled, options: Options, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
-    # Writing the result takes time in proportion to reading the model.
-    deadline = (
-        started + float(options.time_limit or math.inf) - REPORT_SHARE * (time.time() - started)
-    )
-    deadline += job.load_kernels()
+    reserve = REPORT_SHARE * (time.time() - started)
+    deadline = started + float(options.time_limit or math.inf) - reserve + job.load_kernels()
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
-        now = time.time()
-        bound = lower_bound(
-            job.problem if compiled.problem is compiled.unboxed else compiled.unboxed,
-            now + BOUND_SHARE * (deadline - now),
+        # A range that we invented proves nothing, nor does a big M that was cut to it.
+        problem = job.problem if compiled.problem is compiled.unboxed else compiled.unboxed
+        proven, attained = lower_bound(
+            problem, time.time() + BOUND_SHARE * (deadline - time.time())
         )
-        job = replace(job, limits=replace(job.limits, optimal_energy=bound.attained))
-        proven = bound.value
+        job = replace(job, limits=replace(job.limits, optimal_energy=attained))
     setup_s = time.time() - started
     endings = run_starts(job, options, deadline)
     records = [ending for ending in endings if isinstance(ending, Record)]
@@ -48,25 +45,24 @@ def run(job: Job, compiled: Compiled, options: Options, started: float) -> Outco
         raise next(iter(failures.values()))
     verdict, skipped = "interrupted" * is_interrupted, 0 if job.halt.status else endings.count(None)
     entries = merged_samples(records, job.problem)
-    untimed = sum(record.bill.num_untimed for record in records) * job.child.kind.is_paid
-    return Outcome(
-        entries, verdict, proven, setup_s, records, failures, skipped, untimed, child=job.child
-    )
+    return Outcome(entries, verdict, proven, setup_s, records, failures, skipped, job.child)
 
 
 def settle(compiled: Compiled, options: Options, started: float) -> Outcome:
     """Answer for a model that has no solution, or no variable left for the child."""
     if len(compiled.impossible):
         return Outcome([], "infeasible", None, time.time() - started)
-    problem, x, is_proven = compiled.problem, compiled.problem.domains.centre, True
-    prices = None
+    problem, x = compiled.problem, compiled.problem.domains.centre
+    verdict, prices = Verdict.OPTIMAL, None
     load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
     if completer := make_completer(problem, np.random.default_rng(0)):
-        x, is_proven = completer.complete(x), completer.is_proven
-        prices = completer.prices(x)
+        verdict, prices, x = completer.verdict(x), completer.prices(x), completer.complete(x)
     only = problem.score(x[np.newaxis].astype(problem.domains.dtype))
-    energy = float(only.energy[0])
+    energy, status = float(only.energy[0]), "lp_failed"
+    if only.is_feasible[0] and verdict is Verdict.OPTIMAL:
+        status = "optimal"
+    elif not only.is_feasible[0] and (verdict is Verdict.INFEASIBLE or not completer):
+        status = "infeasible"
     entry = Entry(only.x[0], energy, energy, iteration=0, polished=False, num_occurrences=1)
-    verdict = "lp_failed" if not is_proven else "optimal" if only.is_feasible[0] else "infeasible"
-    bound = energy + problem.offset if options.bound and verdict == "optimal" else None
-    return Outcome([entry], verdict, bound, time.time() - started, prices=prices)
+    bound = energy + problem.offset if options.bound and status == "optimal" else None
+    return Outcome([entry], status, bound, time.time() - started, prices=prices)

@@ -16,7 +16,7 @@ MESSAGES = {
     "target": "a feasible sample reached target_energy",
     "stopped": "the callback stopped the run",
     "infeasible": "the constraints can never hold",
-    "lp_failed": "HiGHS could not solve the LP of a model that has only real variables",
+    "lp_failed": "HiGHS could not solve the LP within tolerance; rescale the model's numbers",
     "child_failed": "the child failed; the samples so far are returned",
     "converged": "the best feasible read's residual fell below epsilon",
     "stalled": "the best feasible energy stopped improving",

@@ -30,9 +30,8 @@ class Outcome:
     records: list[Record] = field(default_factory=list)
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
-    num_untimed: int = 0  # paid calls that came back without their timing
-    prices: Array | None = None  # the rows' dual values, where there were only followers
     child: Child | None = None  # None if there was nothing to sample
+    prices: Array | None = None  # the rows' dual values, where there were only followers
 
     @property
     def best(self) -> Record:
@@ -98,9 +97,10 @@ def complaints(
 ) -> Iterator[str]:
     """Describe whatever went wrong."""
     yield from _faults(outcome)
-    if outcome.num_untimed:
+    untimed = sum(record.bill.num_untimed for record in outcome.records)
+    if untimed and outcome.child and outcome.child.kind.is_paid:
         yield (
-            f"the child dropped the timing of {outcome.num_untimed} paid calls, so qpu_access_s "
+            f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
             "and problem_ids are incomplete; Leap's dashboard has the full bill"
         )
     if len(compiled.impossible):
