@@ -55,10 +55,10 @@ OF_THE_POLISH = {
 SWITCHES = OF_THE_RULE | OF_THE_POLISH
 
 
-def measure(instance, seeds, calls, switches):
+def measure(instance, seed, calls, switches):
     """Return how much each switch raises the score. The rule's go without the polish."""
     cqm, records = instance.load(), []
-    for seed, polish in itertools.product(range(seeds), (False, True)):
+    for polish in {name in OF_THE_POLISH for name in switches}:
         base = _score(cqm, instance, calls, {}, seed=seed, polish=polish)
         for name in switches:
             if polish == (name in OF_THE_POLISH):
@@ -107,8 +107,8 @@ def main(arguments=None):
     add("--records", type=Path, metavar="FILE", help="write every pair as JSON")
     flags = parser.parse_args(arguments)
     found = instances.from_folder(flags.folder, flags.families, flags.per_family)
-    cases = [(instance, flags.seeds, flags.calls, flags.switches) for instance in found]
-    records = list(itertools.chain(*run_all(measure, cases, flags.jobs, "instances")))
+    cases = list(itertools.product(found, range(flags.seeds), [flags.calls], [flags.switches]))
+    records = list(itertools.chain(*run_all(measure, cases, flags.jobs, "runs")))
     if flags.records:
         flags.records.write_text(json.dumps(records))
     rows = [_row(name, group) for (name,), group in grouped(records, "off").items()]

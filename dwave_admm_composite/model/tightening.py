@@ -10,6 +10,7 @@ from .parts import Domains, Rows
 from .ranges import ROUNDING, least_of_parabolas, least_of_products
 
 MAX_TIGHTENING_ROUNDS = 100
+FAR = 2.0**31
 WORTH_A_ROUND = 0.9  # a real's range must shrink to this share, or it could creep for ever
 
 
@@ -17,7 +18,7 @@ def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
     """Narrow the variables of a mask to what the hard rows allow."""
     if not wide.any():
         return domains
-    sides = [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
+    given, sides = domains, [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
     sides.append((rows.take(np.flatnonzero(rows.is_hard & rows.is_equality)), -1.0))
     for _ in range(MAX_TIGHTENING_ROUNDS):
         before = domains
@@ -29,7 +30,11 @@ def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
             domains = replace(domains, lower=lower, upper=upper)
         if (domains.span >= before.span * np.where(domains.is_real, WORTH_A_ROUND, 1)).all():
             break
-    return domains
+    # A fraction of dimod's default bound is as good as no bound.
+    is_low, is_high = given.is_open
+    lower = np.where(is_low & (domains.lower < -FAR), given.lower, domains.lower)
+    upper = np.where(is_high & (domains.upper > FAR), given.upper, domains.upper)
+    return replace(domains, lower=lower, upper=upper)
 
 
 def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from ..model.expressions import entry_positions, entry_rows
 from ..model.groups import NONE, one_hot_rows
 from ..model.problem import Problem
 
-MAX_CHAIN = 10  # moves
+MAX_CHAIN, SWAP = 10, 4  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 
 TOTALS = np.dtype(
@@ -154,7 +154,7 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
         place=np.cumsum(is_broken) - 1,
         holder=np.zeros(len(rows), dtype=np.int64),
         locked=np.zeros(size, dtype=bool),
-        chain_variable=np.zeros(MAX_CHAIN, dtype=np.int64),
+        chain_variable=np.zeros(max(MAX_CHAIN, SWAP), dtype=np.int64),
         chain_step=np.zeros(MAX_CHAIN),
         variable_visit=np.zeros(size, dtype=np.int64),
         row_visit=np.zeros(len(rows), dtype=np.int64),

@@ -14,6 +14,7 @@ from dwave.system import FixedEmbeddingComposite
 from helpers import assert_sound, exact_child, model, solve, status
 
 from benchmarks import structures
+from benchmarks.mixed_models import brute_force
 from benchmarks.small_models import milp_optimum, with_reals
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import ADMMWarning, clique_embedding, interaction_graph
@@ -211,3 +212,27 @@ def test_a_flow_opens_its_switch_whatever_the_units():
         cqm.add_constraint(y - 1e3 * unit * b <= 0)
         best = solve(cqm).first
         assert np.allclose([best.energy, best.sample["b"], best.sample["y"] / unit], [10, 1, 6])
+
+
+def test_a_share_of_the_default_bound_is_no_bound():
+    assert len(interaction_graph(model(i + j, 7 * i - 5 * j == 1))) < 20
+    with pytest.raises(ValueError, match="unbounded"):
+        solve(model(-i, 7 * i - 5 * j == 1))
+
+
+@pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
+@pytest.mark.parametrize("seed", range(60))
+def test_propagation_against_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    times = [dimod.Integer(t, lower_bound=t - 2, upper_bound=t + 4) for t in range(3)]
+    cqm = model(rng.integers(0, 4, 3) @ times + rng.integers(-5, 6, 2) @ [a, b])
+    for _ in range(rng.integers(1, 6)):
+        first, second = rng.permutation(3)[:2]
+        wait = rng.choice([1, 2, 0.7, -3]) * (
+            times[first] - int(rng.random() < 0.8) * times[second]
+        )
+        row = (1 - 2 * a * (rng.random() < 0.3)) * wait + rng.integers(-8, 9, 2) @ [a, b]
+        cqm.add_constraint(row, str(rng.choice(["<=", ">=", "=="], p=[0.45, 0.45, 0.1])), 1)
+    energies = brute_force(cqm).record.energy
+    result = solve(cqm, dimod.ExactSolver(), max_iter=1, polish=False)
+    assert result.record.energy[:1] == pytest.approx(np.sort(energies)[:1])
