@@ -27,8 +27,6 @@ GAPS = (1e-5, 1.0)  # a gap counts as within these; no feasible sample counts as
 CONFIDENCE = 0.95
 OF_THE_RULE = {
     "adapting rho": {"admm.adaptive.penalties.RATE": 0},
-    "tightening": {"admm.adaptive.penalties.TIGHTENING": 1},
-    "failure growth": {"admm.adaptive.penalties.FAILURE_GROWTH": 1},
     "margins": {"admm.adaptive.penalties.MARGIN_STEP": 0},
     "kicks": {"admm.adaptive.penalties.KICK": 1},
     "greedy multipliers": {
@@ -38,10 +36,8 @@ OF_THE_RULE = {
         )
     },
     "two-valued rows": {"admm.adaptive.shapes.SAME": 0},
-    "twin rows": {"admm.adaptive.shapes._floor_from_twin": lambda problem: -np.inf},
     "cutting big-M": {"solve.plan.without_big_m": lambda rows, *_: rows},
-    "reheating": {"admm.adaptive.search.REHEATED_SHARE": 0},
-    "fresh anneals": {"admm.adaptive.search.REHEATED_SHARE": 1},
+    "reheating": {"admm.adaptive.search.Search.reheats": False},
     "a wandering spread": {"admm.adaptive.search.SPREAD_RANGE": 1},
     "restarts": {"admm.adaptive.search.RESTART_AFTER": math.inf},
 }

@@ -9,7 +9,6 @@ from ...model.problem import Problem
 from ...model.ranges import least, spacing
 
 SAME = 1e-6  # relative
-SIGNATURE_DIGITS = 9  # rows that agree this far count as parallel
 COUNTING = 0.7  # a row counts things if its spacing is this share of its step or more
 
 
@@ -32,7 +31,7 @@ def row_shapes(problem: Problem) -> Shapes:
     corner = rows.residual.at(domains.lower)
     steps = np.floor((rows.tolerance - corner) / np.where(unit > 0, unit, 1.0))
     high = np.where(rows.is_hard & (unit > 0), np.minimum(corner + steps * unit, 0.0), 0.0)
-    low = np.minimum(np.maximum(least(rows.residual, domains), _floor_from_twin(problem)), high)
+    low = np.minimum(least(rows.residual, domains), high)
     low, high = (np.where(rows.is_equality, 0.0, end / scale) for end in (low, high))
     support, unit = rows.residual.support, unit / scale
     length = np.maximum(np.diff(support.indptr), 1)
@@ -47,16 +46,3 @@ def row_shapes(problem: Problem) -> Shapes:
         length=length,
         overlap=np.maximum(support @ memberships / length, 1),
     )
-
-
-def _floor_from_twin(problem: Problem) -> Array:
-    """Return the least residual that a row's opposite allows, as in `0 <= x + y - z <= 1`."""
-    rows, scale = problem.rows, problem.row_scales
-    probe = np.random.default_rng(0).random(len(problem.domains))
-    signature = np.round(rows.residual.linear @ probe / scale, SIGNATURE_DIGITS)
-    offset = rows.residual.constant / scale
-    usable = rows.is_hard & ~rows.residual.is_quadratic
-    _, direction = np.unique(np.concatenate([signature, -signature]), return_inverse=True)
-    tightest = np.full(2 * len(rows), -np.inf)
-    np.maximum.at(tightest, direction[: len(rows)][usable], offset[usable])
-    return np.where(usable, (offset + tightest[direction[len(rows) :]]) * scale, -np.inf)

@@ -14,7 +14,7 @@ from ..lagrangian import Lagrangian
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_LUCK = 0.2  # the power of the random factor on a rank is from this to 1
-LEADERS = (0.1, 0.5)  # of a block: gaining moves, after which the others are priced again
+LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
 TIE_BREAK = 1e-9  # in sigma
 
 
