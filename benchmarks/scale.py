@@ -6,6 +6,7 @@ import os
 import resource
 import tempfile
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -60,7 +61,8 @@ def cost(kind, size, seconds, polish=True):
         cqm, bound = sparse_model(size) if kind == "sparse" else random_qkp(size, 1, seed=1), None
     load_kernels()
     sampler, started = ADMMInequalityComposite(SimulatedAnnealingSampler()), time.perf_counter()
-    result = sampler.sample_cqm(cqm, time_limit=seconds, polish=polish, seed=1)
+    with warnings.catch_warnings(action="ignore"):
+        result = sampler.sample_cqm(cqm, time_limit=seconds, polish=polish, seed=1)
     spent, info = time.perf_counter() - started, result.info["admm"]
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     each = np.diff(info["history"]["seconds"]).mean() if info["num_iterations"] > 1 else np.nan
@@ -68,7 +70,7 @@ def cost(kind, size, seconds, polish=True):
     if bound and len(result):
         answer = f"{(bound - result.first.energy) / bound:.6%} from the LP"
     sizes = [f"{count:,}" for count in (size, len(cqm.constraints), info["block_size"] or size)]
-    times = [f"{spent:.1f} of {seconds} s", f"{each:.3f} s"]
+    times = [f"{spent:.2f} of {seconds} s", f"{each:.3f} s"]
     return [kind + ", no polish" * (not polish), *sizes, *times, f"{megabytes:,.0f} MB", answer]
 
 

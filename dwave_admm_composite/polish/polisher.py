@@ -27,7 +27,8 @@ class Polisher:
         self._problem, self._descent = problem, Descent(problem, rng)
         self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
-        self._puzzles = Puzzles(problem, self._descent.tables, rng)
+        self._puzzles: Puzzles | None = None
+        self._rng = rng
         self.allowance = allowance + MODEL_WORK * problem.size
         self._childs_work, self._debt = allowance, 0
         self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
@@ -57,6 +58,7 @@ class Polisher:
             self._share = max(self._share / SHARE_CHANGE, DETOUR_SHARES[0])
         self._rank, found = descent.rank, []
         if self._rank[0] and not problem.rows.residual.is_quadratic.any():
+            self._puzzles = self._puzzles or Puzzles(problem, descent.tables, self._rng)
             for sample in self._puzzles.solve(
                 anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK)
             ):

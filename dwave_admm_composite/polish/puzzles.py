@@ -5,10 +5,12 @@ import numpy as np
 from ..arrays import Array
 from ..model.expressions import entry_rows
 from ..model.problem import Problem
+from ..model.ranges import spacing
 from .forcing import DOWN, FREE, UP, Trail, force_feasible
 from .tables import Tables
 
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
+HEAD_START = 1e4  # in blame, for weighted equalities, which force little until they are nearly set
 SETUP_WORK = 200_000
 
 
@@ -17,7 +19,9 @@ class Puzzles:
 
     def __init__(self, problem: Problem, tables: Tables, rng: np.random.Generator) -> None:
         self._problem, self._tables, self._rng = problem, tables, rng
-        self._blame = np.ones(len(problem.rows))
+        rows = problem.rows
+        is_weighted = spacing(rows.residual, problem.domains) < problem.row_scales
+        self._blame = np.where(rows.is_equality & is_weighted, HEAD_START, 1.0)
 
     def solve(self, sample: Array, work: int) -> list[Array]:
         """Return a sample whose hard rows hold, or none."""

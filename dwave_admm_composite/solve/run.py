@@ -14,20 +14,23 @@ from .bound import lower_bound
 from .kernels import load_kernels
 from .options import Options
 from .pool import Entry
-from .record import Record
+from .record import Record, sample_capacity
 from .samples import merged_samples
 from .start import Job
 from .starts import run_starts
 from .summary import Outcome
 
 BOUND_SHARE = 0.3  # of a time limit
-REPORT_SHARE = 0.2  # of the time to read the model, kept back to write the result
+# Kept back to write the result: a share of the time to read the model, and some for each value.
+REPORT_SHARE, CELL_SECONDS = 0.1, 3e-8
 
 
 def run(job: Job, compiled: Compiled, options: Options, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
-    reserve = REPORT_SHARE * (time.time() - started)
-    deadline = started + float(options.time_limit or math.inf) - reserve + job.load_kernels()
+    cells = sample_capacity(job.problem) * (len(job.problem.domains) + len(job.problem.rows))
+    reserve = REPORT_SHARE * (time.time() - started) + CELL_SECONDS * cells
+    limit = float(options.time_limit or math.inf)
+    deadline = started + max(limit - reserve, limit / 2) + job.load_kernels()
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
         # A range that we invented proves nothing, nor does a big M that was cut to it.
