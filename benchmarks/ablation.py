@@ -37,7 +37,8 @@ OF_THE_RULE = {
     },
     "two-valued rows": {"admm.adaptive.shapes.SAME": 0},
     "cutting big-M": {"solve.plan.without_big_m": lambda rows, *_: rows},
-    "reheating": {"admm.adaptive.search.Search.reheats": False},
+    "reheating": {"admm.adaptive.search.REHEATED_SHARE": 0},
+    "fresh anneals": {"admm.adaptive.search.REHEATED_SHARE": 1},
     "a wandering spread": {"admm.adaptive.search.SPREAD_RANGE": 1},
     "restarts": {"admm.adaptive.search.RESTART_AFTER": math.inf},
 }

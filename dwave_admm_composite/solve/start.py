@@ -19,6 +19,8 @@ from .kernels import load_kernels
 from .record import Iteration, Record
 from .stopping import Halt, Limits
 
+Ending = Record | Exception | None  # None for a start that never began
+
 logger = logging.getLogger(__name__)
 
 

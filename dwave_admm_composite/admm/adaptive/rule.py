@@ -19,7 +19,7 @@ from .shapes import row_shapes
 STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
-KICK_AFTER, KICK_EVERY = 5, 40  # iterations without progress, and between two kicks
+KICK_AFTER, KICK_EVERY = 5, 20  # iterations without progress, and between two kicks
 
 
 class Adaptive:

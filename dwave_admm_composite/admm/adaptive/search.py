@@ -24,6 +24,7 @@ RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the sp
 FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 250, 1.3
 DENSE_DEGREE = 250  # past this, anneals lengthen in step with the cost of handing over a BQM
 
+REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
 RESTART_AFTER = 40  # iterations without progress
 
 
@@ -46,12 +47,8 @@ class Search:
         self._sweeps: float = FEWEST_SWEEPS
         self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
+        self.reheats = False
         self._last_bits: Array | None = None
-
-    @property
-    def reheats(self) -> bool:
-        """Whether the next call starts from the anchor, and not from random states."""
-        return self.anchor is not None
 
     def guidance(self, rho: Array, lengths: Array) -> Guidance:
         """Return the next call's temperatures, in units of energy, given rho in sigma."""
@@ -80,6 +77,7 @@ class Search:
             self._spread = min(self._usual_spread * wander, self._size / 3)
         if self.idle >= RESTART_AFTER:
             self.anchor, self._rank = None, (math.inf, math.inf)
+        self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count = reads.bits, reads.counts.sum()

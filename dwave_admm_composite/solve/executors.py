@@ -1,0 +1,107 @@
+"""Starts on an executor, whose finished iterations survive Ctrl-C."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import contextmanager, suppress
+
+from .legs import FirstLeg, Leg
+from .record import Record
+from .start import Ending, Job, Start
+from .stopping import Halt
+
+POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
+
+
+def on_executor(
+    job: Job, num_starts: int, deadline: float, executor: Executor, on_done: Callable[[], object]
+) -> list[Ending]:
+    """Submit the starts, all with one deadline, and wait for them."""
+    relay = _Relay(job.halt, executor, num_starts, on_done)
+    with suppress(KeyboardInterrupt):
+        for number in range(num_starts):
+            with _uninterrupted():
+                relay.submit(number, FirstLeg(Start(job, number, deadline)))
+        return relay.finish()
+    job.halt.status = "interrupted"
+    relay.cancel_queued()
+    while True:
+        try:
+            return relay.finish()
+        except KeyboardInterrupt:
+            relay.give_up_on_one()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put Ctrl-C off for a moment, so that no task is running without being on our list."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt
+
+
+class _Relay:
+    """Keeps each start's latest record, and hands its next leg to the executor."""
+
+    def __init__(
+        self, halt: Halt, executor: Executor, num_starts: int, on_done: Callable[[], object]
+    ) -> None:
+        self._halt, self._executor, self._on_done = halt, executor, on_done
+        self._endings: list[Ending] = [None] * num_starts
+        self._pending: dict[Future[Leg], int] = {}
+
+    def submit(self, number: int, task: Callable[[], Leg]) -> None:
+        try:
+            self._pending[self._executor.submit(task)] = number
+        except Exception as error:  # the pool is broken, or shut down
+            self._fail(number, error)
+
+    def finish(self) -> list[Ending]:
+        while self._pending:
+            for future in wait(self._pending, POLL_SECONDS, FIRST_COMPLETED).done:
+                with _uninterrupted():
+                    self._collect(future)
+        for ending in self._endings:
+            if isinstance(ending, Record):
+                ending.status = ending.status or "interrupted"
+        return self._endings
+
+    def cancel_queued(self) -> None:
+        # Dask marks nothing as running, and would cancel the running legs too.
+        if any(future.running() for future in self._pending):
+            self._pending = {f: number for f, number in self._pending.items() if not f.cancel()}
+
+    def give_up_on_one(self) -> None:
+        if self._pending:
+            self._pending.popitem()[0].cancel()
+
+    def _collect(self, future: Future[Leg]) -> None:
+        number = self._pending.pop(future)
+        error = CancelledError() if future.cancelled() else future.exception()
+        record, rest = future.result() if error is None else (None, None)
+        self._endings[number] = record or self._endings[number]
+        if isinstance(error, KeyboardInterrupt) or (record and record.status == "interrupted"):
+            self._halt.status = "interrupted"
+        elif isinstance(error, Exception):
+            self._fail(number, error)
+        elif rest and not self._halt.status:
+            return self.submit(number, rest)
+        self._on_done()
+
+    def _fail(self, number: int, error: Exception) -> None:
+        if self._halt.status == "interrupted":  # workers die of Ctrl-C, too
+            return
+        if isinstance(record := self._endings[number], Record):
+            record.fail(error)
+        else:
+            self._endings[number] = error
