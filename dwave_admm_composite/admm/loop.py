@@ -44,9 +44,8 @@ def iterate(
     while True:
         step = method.x_step()
         qubo = lagrangian.augmented(step.duals, step.block)  # step 3
-        response = child.sample(
-            qubo._replace(linear=qubo.linear + step.drag), step.guidance
-        )  # step 4
+        qubo = qubo._replace(linear=qubo.linear + step.drag)
+        response = child.sample(qubo, step.guidance)  # step 4
         reads = _ranked(lagrangian.problem, step, response)  # step 5
         if completer:
             reads = _completed(lagrangian.problem, reads, completer)
@@ -78,10 +77,10 @@ def _ranked(problem: Problem, step: XStep, response: Response) -> Reads:
 def _completed(problem: Problem, reads: Reads, completer: Completer) -> Reads:
     """Give the followers their exact update, as step 6 gives z its own."""
     reads = reads.lowest(MOST_COMPLETED)
-    x = np.array(
-        [completer.complete(sample) for sample in reads.scored.x], dtype=reads.scored.x.dtype
-    )
-    return reads._replace(scored=problem.score(x.reshape(reads.scored.x.shape)))
+    x = reads.scored.x.copy()
+    for sample in x:
+        sample[:] = completer.complete(sample)
+    return reads._replace(scored=problem.score(x))
 
 
 def _distinct(x: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.problem import Problem, Scored
-from ..polish.polisher import Polisher
+from ..polish.polisher import MOST_WORK, Polisher
 from .completer import Completer
 
 SEARCH_SHARE = 30  # of the polish's allowance: trying one move means completing a sample
@@ -22,12 +22,10 @@ class Finisher:
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples until this iteration's allowance is spent."""
         problem, completer = self._problem, self._completer
-        found = [
-            completer.complete(y) for y in self._polisher.polish(x[:HELD], multipliers, None).x
-        ]
+        found = list(map(completer.complete, self._polisher.polish(x[:HELD], multipliers, None).x))
         starts = problem.score(np.array([*x, *found], dtype=float))
         order = np.lexsort((starts.energy, starts.violations @ problem.hardness))
-        allowance = SEARCH_SHARE * self._polisher.allowance
+        allowance = min(SEARCH_SHARE * self._polisher.allowance, MOST_WORK)
         self._credit = min(self._credit, 0) + allowance
         best = starts.x[order[0]] if anchor is None else anchor
         for index in np.resize(order, MOST_SEARCHES):

@@ -13,6 +13,8 @@ from .verdict import Verdict
 
 STATUS = highspy.HighsModelStatus
 BASIS = {status.value: status for status in highspy.HighsBasisStatus.__members__.values()}
+# An unbounded objective is refused beforehand, so the ambiguous status means infeasible too.
+NO_SOLUTION = STATUS.kInfeasible, STATUS.kUnboundedOrInfeasible, STATUS.kObjectiveBound
 OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # it would discard the basis
@@ -53,7 +55,7 @@ class LinearProgram:
         self._highs: Any = None
         self._found: Any = None
         self._lower = self._upper = np.empty(0)
-        self._basis: tuple[list[int], list[int]] | None = None
+        self._basis: list[list[int]] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_highs": None, "_found": None}
@@ -62,8 +64,10 @@ class LinearProgram:
         """Keep the basis alone, so that a seeded run repeats wherever it pauses."""
         if self._highs is not None:
             basis = self._highs.getBasis()
-            sides = basis.col_status, basis.row_status
-            self._basis = tuple([s.value for s in side] for side in sides) if basis.valid else None  # type: ignore[assignment]
+            statuses = [
+                [status.value for status in side] for side in (basis.col_status, basis.row_status)
+            ]
+            self._basis = statuses if basis.valid else None
         self._highs = None
 
     def solve(self, lower: Array, upper: Array, cutoff: float = np.inf) -> Verdict:
@@ -94,10 +98,8 @@ class LinearProgram:
 
     def reprice(self, costs: Array | None) -> None:
         """Minimise other costs from now on, or the model's own again."""
-        costs, columns = (
-            self._costs if costs is None else costs,
-            np.arange(self._size, dtype=np.int32),
-        )
+        costs = self._costs if costs is None else costs
+        columns = np.arange(self._size, dtype=np.int32)
         self._loaded().changeColsCost(self._size, columns, costs / self._problem.sigma)
 
     def solution(self) -> Solution:
@@ -128,12 +130,7 @@ class LinearProgram:
             if status in (STATUS.kOptimal, STATUS.kModelEmpty):
                 self._found, self._value = highs.getSolution(), highs.getObjectiveValue()
                 return Verdict.OPTIMAL
-            # An unbounded objective was refused beforehand, so the ambiguous status is infeasible.
-            if status in (
-                STATUS.kInfeasible,
-                STATUS.kUnboundedOrInfeasible,
-                STATUS.kObjectiveBound,
-            ):
+            if status in NO_SOLUTION:
                 return Verdict.INFEASIBLE
             if status == STATUS.kTimeLimit:
                 break

@@ -51,16 +51,10 @@ def _linear_ray(problem: Problem) -> Array:
 
     domains, rows, none = problem.domains, problem.rows, np.zeros(len(problem.domains))
     flat = replace(rows.residual.tangent(none), constant=np.zeros(len(rows)))
-    is_held, program = (
-        LinearProgram(problem).is_held,
-        LinearProgram(
-            replace(
-                problem,
-                objective=problem.objective.tangent(none),
-                rows=replace(rows, residual=flat),
-            )
-        ),
+    linear = replace(
+        problem, objective=problem.objective.tangent(none), rows=replace(rows, residual=flat)
     )
+    is_held, program = LinearProgram(problem).is_held, LinearProgram(linear)
     is_low, is_high = (side & ~is_held for side in domains.is_open)
     if program.solve(-1.0 * is_low, 1.0 * is_high) is not Verdict.OPTIMAL:
         return none

@@ -16,8 +16,8 @@ from .puzzles import Puzzles
 MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
 DETOUR_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
-PUZZLE_SHARE = 8
-MOST_WORK = 80_000_000  # of either in one iteration, about 0.1 s, which keeps a time limit
+PUZZLE_SHARE = 8  # times the allowance
+MOST_WORK = 80_000_000  # of any such search in one iteration, about 0.1 s, which keeps a time limit
 
 
 class Polisher:
@@ -48,30 +48,25 @@ class Polisher:
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
 
     def _from_anchor(self, anchor: Array) -> list[Array]:
-        """Take detours, or solve a puzzle. Their share follows who found the better samples."""
-        problem, descent = self._problem, self._descent
+        """Take detours, whose share of the work follows who found the last better sample."""
+        descent, (least, most), (violation, cost) = self._descent, DETOUR_SHARES, self._rank
         descent.go_to(anchor)
-        if descent.rank < (
-            self._rank[0],
-            self._rank[1] - descent.tables.least_gain,
-        ):  # the child's reads did
-            self._share = max(self._share / SHARE_CHANGE, DETOUR_SHARES[0])
-        self._rank, found = descent.rank, []
-        if self._rank[0] and not problem.rows.residual.is_quadratic.any():
-            self._puzzles = self._puzzles or Puzzles(problem, descent.tables, self._rng)
-            for sample in self._puzzles.solve(
-                anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK)
-            ):
-                found += [sample, *self._finished(sample)]
-        if better := self._detours.explore(
-            anchor, min(int(self._share * self._childs_work), MOST_WORK)
-        ):
+        self._rank = descent.rank
+        if self._rank < (violation, cost - descent.tables.least_gain):  # the child's reads did
+            self._share = max(self._share / SHARE_CHANGE, least)
+        found = self._forced(anchor) if self._rank[0] else []
+        work = min(int(self._share * self._childs_work), MOST_WORK)
+        if better := self._detours.explore(anchor, work):
             descent.go_to(better[-1])
-            self._rank, self._share = (
-                descent.rank,
-                min(self._share * SHARE_CHANGE, DETOUR_SHARES[1]),
-            )
+            self._rank, self._share = descent.rank, min(self._share * SHARE_CHANGE, most)
         return found + better
+
+    def _forced(self, anchor: Array) -> list[Array]:
+        if self._problem.rows.residual.is_quadratic.any():
+            return []
+        self._puzzles = self._puzzles or Puzzles(self._problem, self._descent.tables, self._rng)
+        solved = self._puzzles.solve(anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK))
+        return solved + self._finished(solved[0]) if solved else []
 
     def _finished(self, sample: Array) -> list[Array]:
         descent, found = self._descent, []

@@ -120,9 +120,8 @@ def complaints(
 def _at_the_edge(x: Array, compiled: Compiled) -> Iterator[str]:
     box, domains = compiled.problem.domains, compiled.unboxed.domains
     is_stopped = ((x == box.lower) & (x > domains.lower)) | ((x == box.upper) & (x < domains.upper))
-    for variable in np.flatnonzero(
-        is_stopped & (compiled.problem.objective.support.toarray()[0] > 0)
-    )[:1]:
+    has_cost = compiled.problem.objective.support.toarray()[0] > 0
+    for variable in np.flatnonzero(is_stopped & has_cost)[:1]:
         yield (
             f"integer variable {compiled.labels[variable]!r} has no bound, and the best sample "
             f"lies at the end of the range searched, {x[variable]:g}; the objective may be "
@@ -163,9 +162,8 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
     elif outcome.prices is not None:
         multipliers[compiled.problem.rows.source] = outcome.prices
     # A dual value may be negative by rounding, which `initial_multipliers` would refuse.
-    return np.where(
-        compiled.original.rows.is_equality, multipliers, np.maximum(multipliers, 0)
-    ), rho
+    floor = np.where(compiled.original.rows.is_equality, -np.inf, 0.0)
+    return np.maximum(multipliers, floor), rho
 
 
 def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:

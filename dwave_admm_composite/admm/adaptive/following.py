@@ -30,7 +30,8 @@ class Following:
         rows = self._problem.rows
         fresh = self._completer.prices(anchor) * self.has_follower
         self.prices = self.prices + FRESH * (fresh - self.prices)
-        luck = self._rng.lognormal(0, LUCK, len(rows)) if rows.is_equality.sum() == 0 else 1.0
+        # The prices of equalities balance each other, and would not if each were drawn apart.
+        luck = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, LUCK, len(rows))
         here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
         z = np.where(self.has_follower, here, duals.z)
         return Duals(z, duals.multipliers + self.prices * luck, duals.rho, anchor)

@@ -15,7 +15,7 @@ COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
 
 SPREAD, SPREAD_RANGE = 8, 3  # bits by which reads should differ, and the factor it wanders by
-FOLLOWERS_SPREAD = 1
+FOLLOWERS_SPREAD = 1  # the same, where the followers' prices hold only nearby
 SPREAD_SHARE = 0.6  # of the root of the number of bits, for small models
 WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
@@ -40,7 +40,7 @@ class Search:
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._temperature = FIRST_TEMPERATURE
         self._usual_spread = self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
-        if problem.domains.follows.any():  # their prices hold only nearby
+        if problem.domains.follows.any():
             self._usual_spread = self._spread = min(self._spread, FOLLOWERS_SPREAD)
         self.anchor: Array | None = None
         self._rank = (math.inf, math.inf)
