@@ -27,6 +27,10 @@ GAPS = (1e-5, 1.0)  # a gap counts as within these; no feasible sample counts as
 CONFIDENCE = 0.95
 OF_THE_RULE = {
     "adapting rho": {"admm.adaptive.penalties.RATE": 0},
+    "tightening": {
+        "admm.adaptive.penalties.TIGHTENING": 1,
+        "admm.adaptive.penalties.FAILURE_GROWTH": 1,
+    },
     "margins": {"admm.adaptive.penalties.MARGIN_STEP": 0},
     "kicks": {"admm.adaptive.penalties.KICK": 1},
     "greedy multipliers": {

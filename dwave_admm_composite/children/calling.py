@@ -11,7 +11,6 @@ import numpy as np
 from ..model.block import Qubo
 from .answers import Response, read
 from .bill import Bill
-from .chains import ChainStrength
 from .child import Child, Guidance
 from .stack import is_a, layers
 
@@ -36,7 +35,7 @@ class Caller:
         self.bill, self.calls_left = Bill(), most_calls
         self._child, self._rng = child, rng
         self._labels = child.labels
-        self._may_relabel, self._chains = child.may_relabel, ChainStrength()
+        self._may_relabel, self._chains = child.may_relabel, child.chains
 
     def sample(self, qubo: Qubo, guidance: Guidance | None) -> Response:
         """Sample a fresh BQM."""

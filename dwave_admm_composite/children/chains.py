@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import norm
 
 FIRST_PREFACTOR = 1.41  # Ocean's
+PAPERS_PREFACTOR = 0.7  # method="paper" holds this one, so that its results stay comparable
 PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
 BROKEN_AIM = 0.02  # with none broken they are too strong, and the problem sinks into noise
 RESPONSE, CHANGES = 0.15, (0.93, 1.3)  # weakening is slower, since broken chains cost more
@@ -19,6 +20,7 @@ class ChainStrength:
     """A `chain_strength` function: a multiple of the typical pull of a variable's couplers."""
 
     prefactor: float = FIRST_PREFACTOR
+    is_fixed: bool = False
 
     def __call__(self, bqm: dimod.BinaryQuadraticModel, embedding: Any = None) -> float:
         # Ocean's `uniform_torque_compensation` is the same idea, but is zero when the couplers are.
@@ -30,5 +32,7 @@ class ChainStrength:
 
     def after(self, broken: float) -> "ChainStrength":
         """Return the strength for the next call, given the share of chains that broke."""
+        if self.is_fixed:
+            return self
         change = np.clip((broken / BROKEN_AIM) ** RESPONSE, *CHANGES)
         return ChainStrength(float(np.clip(self.prefactor * change, *PREFACTORS)))

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Array
 from ..model.block import Qubo
 from ..model.compile import Compiled
+from .chains import PAPERS_PREFACTOR, ChainStrength
 from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
 from .layout import lay_out, whole
@@ -67,6 +68,7 @@ class Child:
         self._takes_spins = not names_variables(parameters) and has_layer(
             sampler, "ParallelEmbeddingComposite", "TilingComposite"
         )
+        self.chains = ChainStrength(PAPERS_PREFACTOR, True) if paper_reads else ChainStrength()
         self.takes_seed = "seed" in known
         self.is_steered = self.kind is Kind.ANNEALER
         is_plain = {type(label) for label in labels} == {str} or labels == list(range(len(labels)))

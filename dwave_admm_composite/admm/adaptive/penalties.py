@@ -18,8 +18,9 @@ RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping rows share them
 
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
+TIGHTENING, TIGHTEST = 1.3, 2e-3
+FAILURE_GROWTH = 1.1
 MARGIN_STEP, MARGIN_DECAY = 0.1, 0.8
-MARGIN_PATIENCE = 24  # such iterations in a row
 
 
 class Penalties:
@@ -27,8 +28,8 @@ class Penalties:
 
     def __init__(self, problem: Problem, shapes: Shapes, given: Array) -> None:
         self._shapes = shapes
-        takes_margin = problem.rows.is_hard & ~shapes.is_two_valued
-        self._widest_margin = (shapes.z_high - shapes.z_low) / 2 * takes_margin
+        self._is_rigid = shapes.is_tight | shapes.is_two_valued
+        self._takes_margin = problem.rows.is_hard & ~self._is_rigid
         self._is_given = ~np.isnan(given)
         first = np.select(
             [shapes.is_tight, shapes.is_two_valued],
@@ -39,23 +40,28 @@ class Penalties:
         self.margin = np.zeros(len(given))
         crowding = VARIABLES_PER_ROW * len(given) / len(problem.domains)
         self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
-        self._failures = 0
+        self._tightness = 1.0
 
     def follow(self, squared_violation: Array, num_reads: int, is_active: Array) -> None:
         """Raise rho where the reads stray more than is aimed for, and lower it elsewhere."""
+        aim = self._aim * np.where(self._is_rigid, self._tightness, np.sqrt(self._tightness))
         # Few reads cannot resolve a small aim, so they move rho less.
-        change = RATE * (squared_violation - self._aim) / np.maximum(self._aim, 1 / (2 * num_reads))
+        change = RATE * (squared_violation - aim) / np.maximum(aim, 1 / (2 * num_reads))
         self._scale_rho(np.exp(np.minimum(change, MOST_GROWTH) * is_active))
 
-    def narrow_margins(self) -> None:
+    def loosen(self) -> None:
         """Answer an iteration that gave a feasible sample."""
-        self.margin, self._failures = self.margin * MARGIN_DECAY, 0
+        self._tightness = min(1.0, self._tightness * TIGHTENING)
+        self.margin = self.margin * MARGIN_DECAY
 
-    def widen_margins(self, failed_share: Array) -> None:
+    def tighten(self, failed_share: Array, is_active: Array) -> None:
         """Answer an iteration that gave none. If that does not help for long, begin again."""
-        self._failures += 1
-        widened = np.minimum(self.margin + MARGIN_STEP * failed_share, self._widest_margin)
-        self.margin = widened * bool(self._failures % MARGIN_PATIENCE)
+        self._tightness /= TIGHTENING
+        self._scale_rho(np.where(self._is_rigid & is_active, FAILURE_GROWTH, 1.0))
+        widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
+        self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
+        if self._tightness < TIGHTEST:
+            self._tightness, self.margin = 1.0, np.zeros(len(self.margin))
 
     def kick(self) -> None:
         """Raise the rho of weighted rows for a while, which draws the reads to an exact fit."""

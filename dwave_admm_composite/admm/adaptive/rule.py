@@ -168,6 +168,6 @@ class Adaptive:
             reads.counts @ self._resisted(residuals) ** 2 / count, count, self._is_active
         )
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
-            self._penalties.narrow_margins()
+            self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
-            self._penalties.widen_margins(reads.counts @ (scored.violations > 0) / count)
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
