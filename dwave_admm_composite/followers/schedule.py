@@ -13,6 +13,7 @@ from .propagation import PASS_WORK, Timeline, walk
 from .verdict import Verdict
 
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
+PACKING_HEATS, PACKING_LENGTH = (0.4, 0.8), 5  # with nothing feasible, only long warm walks help
 WANDERING = 0.2  # the share of moves off the critical rows, if other variables have costs too
 MOVE_WORK = 1000  # the least that a move counts for, which keeps a small model's walks short
 DRAWS = 5  # random numbers for each move
@@ -34,7 +35,7 @@ class Schedule:
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
-        return self._walked(x, 0)[0]
+        return self._walked(x, 0, HEATS)[0]
 
     def verdict(self, x: Array) -> Verdict:
         """Return whether a sample has a completion. If the least values fail, so do all."""
@@ -61,17 +62,19 @@ class Schedule:
 
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Walk from a sample. Return the best on the way, and the work."""
-        return self._walked(x, work)
+        if self._problem.score(anchor[np.newaxis]).is_feasible[0]:
+            return self._walked(x, work, HEATS)
+        return self._walked(x, PACKING_LENGTH * work, PACKING_HEATS)
 
     def pause(self, deadline: float) -> None:
         """Do nothing: all that it holds survives pickling, and no step takes long."""
 
-    def _walked(self, x: Array, work: int) -> tuple[Array, int]:
+    def _walked(self, x: Array, work: int, heats: tuple[float, float]) -> tuple[Array, int]:
         state = state_at_zero(self._base, self._tables, np.zeros(len(self._problem.rows)))
         luck, heat = np.empty((0, DRAWS)), 0.0
         if work and len(self._line.movable):
             luck = self._rng.random((work // (2 * self._pass_work + MOVE_WORK) + 1, DRAWS))
-            heat = float(np.exp(self._rng.uniform(*np.log(HEATS))))
+            heat = float(np.exp(self._rng.uniform(*np.log(heats))))
         limit = min(work, len(luck) * 3 * self._pass_work)
         walk(self._tables, state, self._line, x.astype(float), luck, heat, limit)
         return self._line.best.copy(), max(work, int(state.totals["work"][0]))

@@ -1,12 +1,11 @@
 """The default rule, with its x-step over a block around the best sample."""
 
+from typing import Any
+
 import numpy as np
 
-from ...arrays import Array
 from ...children.child import Child
-from ...followers.completer import Completer
 from ...model.block import Block
-from ...model.encoding import Encoding
 from ..adaptive.rule import Adaptive
 from ..lagrangian import Duals, Lagrangian
 from .chooser import Chooser
@@ -16,16 +15,9 @@ class InBlocks(Adaptive):
     """The same z, multipliers and rho. A row that a block cannot break sits the step out."""
 
     def __init__(
-        self,
-        lagrangian: Lagrangian,
-        encoding: Encoding,
-        child: Child,
-        rho: Array,
-        multipliers: Array,
-        completer: Completer | None,
-        rng: np.random.Generator,
+        self, lagrangian: Lagrangian, child: Child, rng: np.random.Generator, **others: Any
     ) -> None:
-        super().__init__(lagrangian, encoding, child, rho, multipliers, completer, rng)
+        super().__init__(lagrangian, child=child, rng=rng, **others)
         self._chooser = Chooser(lagrangian, len(child.labels), child.keeps_graph, rng)
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
