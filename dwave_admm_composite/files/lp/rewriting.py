@@ -26,9 +26,8 @@ def rewritten(sections: list[Section], rows: list[Row]) -> str:
     is_plain = len(set(names)) == len(names) and all(map(PLAIN_NAME.match, names))
     if not is_plain or any(row.range_start for row in rows):
         parts["subject to"][1:] = _constraints(rows)
-    return _without_false_numbers(
-        "".join(part for kind in parts.values() for part in kind) + "end\n"
-    )
+    bodies = (_without_false_numbers(part) for kind in parts.values() for part in kind)
+    return "".join([*bodies, "end\n"])
 
 
 def _constraints(rows: list[Row]) -> Iterator[str]:
@@ -47,10 +46,9 @@ def _constraints(rows: list[Row]) -> Iterator[str]:
 
 
 def _without_false_numbers(text: str) -> str:
-    # Most files have none, and a plain search is far quicker than the patterns.
-    lowered = text.lower()
-    if "0x" in lowered:
+    # Most sections have none, and a search for one letter is far quicker than the patterns.
+    if "0x" in text or ("X" in text and "0X" in text):
         text = ZERO_TIMES_X.sub("0 ", text)
-    if ("f" in lowered and "inf" in lowered) or ("a" in lowered and "nan" in lowered):
+    if any(map(text.__contains__, "afAF")) and any(map(text.lower().__contains__, ("inf", "nan"))):
         text = NUMBER_LIKE_NAME.sub(rf"\1{SHIELD}", text)
     return text

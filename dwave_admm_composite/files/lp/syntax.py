@@ -13,6 +13,7 @@ from .words import INFINITY, LABEL, NAME, NUMBER, WORD, WORD_END, pattern
 
 # The regex engine keeps state for each repeat, so long sums are matched in batches.
 TERMS_PER_MATCH = 200
+SHORT_ROW = 30  # terms, up to which a constraint is tried in one match
 
 SIGN = r"\s*+[+-]\s*+(?:[+-]\s*+)?"
 FIRST_SIGN = rf"(?:{SIGN}|\s*+)"
@@ -35,6 +36,11 @@ USUAL_LINEAR = re.compile(
 )
 USUAL_QUADRATIC = re.compile(
     rf"(?:{USUAL_FACTOR}{USUAL_NAME} \* {USUAL_NAME}){{1,{TERMS_PER_MATCH}}}+"
+)
+
+USUAL_ROW = re.compile(
+    rf"(?:[ \n]++(?:[0-9]++\.?+[0-9]*+ |){USUAL_NAME})?+"
+    rf"(?:{USUAL_FACTOR}{USUAL_NAME}){{1,{SHORT_ROW}}}+(?=[ \n]++[<>=])"
 )
 
 FIRST_LINEAR = pattern(rf"{FIRST_SIGN}{LINEAR}")
@@ -115,7 +121,8 @@ def check_syntax(sections: list[Section]) -> list[Row]:
 
 def _skip_constraint(cursor: Cursor) -> Row:
     label, range_start, start = cursor.skip(ROW_LABEL), cursor.skip(RANGE_START), cursor.position
-    _skip_expression(cursor, CONSTRAINT_CLOSING, "']'")
+    if not cursor.skip(USUAL_ROW):
+        _skip_expression(cursor, CONSTRAINT_CLOSING, "']'")
     right_side = cursor.require(RIGHT_SIDE, "'+', '-', or a comparison and a number")
     return Row(label, range_start, start, right_side)
 
