@@ -18,11 +18,7 @@ class Kind(enum.Enum):
 
     ANNEALER = 16, 135, 1  # bare simulated annealing, whose schedule is ours to set
     QPU = 100, 30, math.inf  # a quantum annealer under any composites
-    HYBRID = (
-        1,
-        10,
-        math.inf,
-    )  # a paid service, or a workflow that may use a QPU many times in one call
+    HYBRID = 1, 10, math.inf  # a paid service, or a workflow with a QPU inside
     SEARCH = 2, 60, 16  # a sampler that spends a budget of its own on every read
     OTHER = 16, 90, 4
 

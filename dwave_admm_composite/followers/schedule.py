@@ -24,14 +24,13 @@ class Schedule:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        rows, domains = problem.rows, problem.domains
-        has_follower = rows.residual.support @ domains.follows > 0
+        rows, has_follower = problem.rows, problem.follower_counts > 0
         # The state then keeps track of the other rows alone.
         others = replace(rows, tolerance=np.where(has_follower, np.inf, rows.tolerance))
         self._base = replace(problem, rows=others)
         self._tables = build_tables(self._base)
         self._line = self._timeline()
-        self._pass_work = PASS_WORK * int((rows.residual.support @ domains.follows).sum()) + 1
+        self._pass_work = PASS_WORK * int(problem.follower_counts.sum()) + 1
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
@@ -83,7 +82,7 @@ class Schedule:
         problem, tables = self._problem, self._tables
         rows, follows, size = problem.rows, problem.domains.follows, len(problem.domains)
         support, index = rows.residual.support, np.arange(size)
-        count, total = support @ follows, support @ (follows * index)
+        count, total = problem.follower_counts, support @ (follows * index)
         owner = np.concatenate([index, np.repeat(index, np.diff(tables.column_start))])
         partner = np.where(follows, index, NONE)
         row = tables.entry_row[size:]

@@ -31,7 +31,7 @@ def is_schedule(problem: Problem) -> bool:
     domains, follows = problem.domains, problem.domains.follows
     if not follows.any():
         return False
-    has_order = (problem.rows.residual.support @ follows.astype(float) == 2).any()
+    has_order = (problem.follower_counts == 2).any()
     suits = has_order or (follows & ~domains.is_real).any()
     return bool(suits and (_scheduled(problem, follows) == follows).all())
 

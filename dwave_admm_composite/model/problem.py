@@ -69,6 +69,12 @@ class Problem:
         hardness: Array = self.rows.is_hard / self.row_scales
         return hardness
 
+    @cached_property
+    def follower_counts(self) -> Array:
+        """How many followers stand in each row."""
+        counts: Array = self.rows.residual.support @ self.domains.follows
+        return counts
+
     def best_of(self, scored: Scored) -> tuple[int, tuple[float, float]]:
         """Return the least violating sample, then the cheapest, with its violation and energy."""
         violation = scored.violations @ self.hardness

@@ -21,7 +21,7 @@ class Following:
 
     def __init__(self, problem: Problem, completer: Completer, rng: np.random.Generator) -> None:
         self._problem, self._completer, self._rng = problem, completer, rng
-        self.has_follower = problem.rows.residual.support @ problem.domains.follows > 0
+        self.has_follower = problem.follower_counts > 0
         self.prices = np.zeros(len(problem.rows))
         self.drag = problem.sigma
 

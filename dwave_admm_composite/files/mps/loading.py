@@ -8,11 +8,12 @@ import dimod
 import numpy as np
 from scipy import sparse
 
+from ...model.parts import OPEN_INTEGER
 from ..labels import distinct_labels
 from ..shields import unshielded
 from .checking import HUGE, TINY, Checker
 
-LIMITS = {"INTEGER": 2.0**53 - 1, "REAL": 1e30}  # dimod's
+LIMITS = {"INTEGER": OPEN_INTEGER, "REAL": 1e30}  # dimod's
 
 
 def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
