@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..model.problem import Problem, smallest_problem
 from ..polish.kernels import NONE
-from ..polish.tables import build_tables, state_at_zero
+from ..polish.tables import build_tables, entry_variables, state_at_zero
 from .propagation import PASS_WORK, Timeline, walk
 from .verdict import Verdict
 
@@ -83,7 +83,7 @@ class Schedule:
         rows, follows, size = problem.rows, problem.domains.follows, len(problem.domains)
         support, index = rows.residual.support, np.arange(size)
         count, total = problem.follower_counts, support @ (follows * index)
-        owner = np.concatenate([index, np.repeat(index, np.diff(tables.column_start))])
+        owner = entry_variables(tables)
         partner = np.where(follows, index, NONE)
         row = tables.entry_row[size:]
         partner = np.append(partner, np.where(count[row] == 2, total[row] - owner[size:], NONE))

@@ -36,7 +36,7 @@ class Descent:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """The state's violation, and its energy but for a constant."""
+        """The state's violation, and its energy."""
         (now,) = self.state.totals
         return float(now["violation"]) if now["num_broken"] else 0.0, float(now["cost"])
 

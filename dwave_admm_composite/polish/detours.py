@@ -24,8 +24,8 @@ class Detours:
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
-    def explore(self, anchor: Array, work: int) -> list[Array]:
-        """Walk on for some work, and return the samples that beat the anchor."""
+    def explore(self, anchor: Array, work: int, goal: tuple[float, float]) -> list[Array]:
+        """Walk on for some work, or down to a rank, and return the samples that beat the anchor."""
         descent, found, end = self._descent, [], self._descent.work + work
         descent.go_to(anchor)
         best = descent.rank
@@ -34,7 +34,7 @@ class Detours:
             self._tolerance = float(np.exp(self._rng.uniform(*np.log(TOLERANCES))))
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
-        while len(moves) and descent.work < end:
+        while len(moves) and descent.work < end and best > goal:
             sample = self._forced(moves)
             descent.improve(sample, end - descent.work, locked=sample != self._here)
             reached = descent.state.x.astype(anchor.dtype)
@@ -60,12 +60,10 @@ class Detours:
             is_down = 1 - is_down
             choices = moves[moves % 2 == is_down]
             choices = choices if len(choices) else moves
-            variable, down = divmod(
-                choices[int(len(choices) * rng.random() ** rng.uniform(*FOCUS))], 2
-            )
-            sample[variable] = (
-                self._here[variable] + (1 - 2 * down) * self._descent.tables.step[variable]
-            )
+            place = int(len(choices) * rng.random() ** rng.uniform(*FOCUS))
+            variable, down = divmod(choices[place], 2)
+            step = self._descent.tables.step[variable]
+            sample[variable] = self._here[variable] + (-step if down else step)
         return sample
 
     def _is_kept(self, rank: tuple[float, float], before: tuple[float, float]) -> bool:

@@ -61,9 +61,8 @@ def _change(t: Tables, s: State, length: int) -> float:
         return change
     for i in range(length):
         for j in range(i):
-            change += (1 - 2 * ((i + j) % 2)) * _pair_bias(
-                t, s.chain_variable[i], s.chain_variable[j]
-            )
+            bias = _pair_bias(t, s.chain_variable[i], s.chain_variable[j])
+            change += -bias if (i + j) % 2 else bias
             s.totals[0].work += PAIR_WORK
     return change
 

@@ -13,7 +13,17 @@ from .kernels import NONE
 from .tables import Tables
 
 FREE, DOWN, UP = np.int64(-1), np.int64(0), np.int64(1)
-STEP_WORK = 100
+STEP_WORK, MEMBER_WORK = 100, 12
+
+
+class Parts(NamedTuple):
+    """Each row's variables in parts, of which at most one variable can be up."""
+
+    row_start: Array  # by row, into the parts
+    start: Array  # by part, into the members
+    is_whole: Array  # by part, whether it is a whole one-hot group, so that one must be up
+    variable: Array  # by member
+    swing: Array  # by member, what raising its variable adds to its row
 
 
 class Trail(NamedTuple):
@@ -24,48 +34,77 @@ class Trail(NamedTuple):
     fixed: Array  # the variables, in the order of their fixing
     is_choice: Array  # by place in `fixed`, whether the other value is still to be tried
     idle: Array  # by row, its residual if all free variables stay down
-    lowest: Array
-    highest: Array
     num_free: Array
     blame: Array  # by row, how often it has failed
+    waiting: Array  # the rows that have changed since they were last looked at
+    is_waiting: Array
+    counts: Array  # of `fixed` and of `waiting`
 
 
 @helper
 def _set(t: Tables, trail: Trail, v: int, value: np.int64) -> None:
-    """Fix a free variable, or free a fixed one."""
+    """Fix a free variable, or free the last fixed one."""
     sign, is_up = (-1, trail.value[v] == UP) if value == FREE else (1, value == UP)
     trail.value[v] = value
+    if value != FREE:
+        trail.fixed[trail.counts[0]], trail.is_choice[trail.counts[0]] = v, False
+    trail.counts[0] += sign
     for entry in range(t.column_start[v], t.column_start[v + 1]):
-        row, swing = t.entry_row[entry], trail.swing[entry]
-        trail.idle[row] += sign * swing * is_up
-        trail.lowest[row] += sign * (swing * is_up - min(swing, 0.0))
-        trail.highest[row] += sign * (swing * is_up - max(swing, 0.0))
+        row = t.entry_row[entry]
+        trail.idle[row] += sign * trail.swing[entry] * is_up
         trail.num_free[row] -= sign
+        if value != FREE and t.hardness[row] > 0 and not trail.is_waiting[row]:
+            trail.waiting[trail.counts[1]], trail.is_waiting[row] = row, True
+            trail.counts[1] += 1
 
 
 @helper
-def _force(t: Tables, trail: Trail, first: int) -> tuple[int, bool, int]:
-    """Follow the fixing at a place of the trail. Return its length, whether all holds, and work."""
-    length, work = first + 1, 0
-    while first < length:
-        v, first = trail.fixed[first], first + 1
-        for entry in range(t.column_start[v], t.column_start[v + 1]):
-            row = t.entry_row[entry]
-            above = t.tolerance[row] - trail.lowest[row]
-            below = t.tolerance[row] + trail.highest[row] if t.is_equality[row] else np.inf
-            if t.hardness[row] == 0:
-                continue
-            if min(above, below) < 0:
-                trail.blame[row] += 1
-                return length, False, work
-            work += 4 * int(t.row_start[row + 1] - t.row_start[row])
-            for member in range(t.row_start[row], t.row_start[row + 1]):
-                u, swing = t.member_variable[member], trail.swing[t.member_entry[member]]
-                if trail.value[u] == FREE and abs(swing) > min(above, below):
-                    _set(t, trail, u, DOWN if (abs(swing) > above) == (swing > 0) else UP)
-                    trail.fixed[length], trail.is_choice[length] = u, False
-                    length += 1
-    return length, True, work
+def _reach(p: Parts, trail: Trail, part: int) -> tuple[float, float, int]:
+    """Return the least and the most that a part can still add, and its number of free variables."""
+    low, high, count = np.inf, -np.inf, 0
+    for member in range(p.start[part], p.start[part + 1]):
+        if trail.value[p.variable[member]] == UP:
+            return 0.0, 0.0, 0
+        if trail.value[p.variable[member]] == FREE:
+            low, high, count = min(low, p.swing[member]), max(high, p.swing[member]), count + 1
+    return (low, high, count) if p.is_whole[part] else (min(low, 0.0), max(high, 0.0), count)
+
+
+@helper
+def _narrow(t: Tables, p: Parts, trail: Trail, row: int) -> bool:
+    """Fix what a row forces. Return whether it can still hold."""
+    above = t.tolerance[row] - trail.idle[row]
+    below = t.tolerance[row] + trail.idle[row] if t.is_equality[row] else np.inf
+    for part in range(p.row_start[row], p.row_start[row + 1]):
+        low, high, _ = _reach(p, trail, part)
+        above, below = above - low, below + high
+    if not (above >= 0 and below >= 0):
+        trail.blame[row] += 1
+        return False
+    for part in range(p.row_start[row], p.row_start[row + 1]):
+        low, high, count = _reach(p, trail, part)
+        if high - low <= min(above, below):
+            continue
+        for member in range(p.start[part], p.start[part + 1]):
+            v, swing = p.variable[member], p.swing[member]
+            is_excluded = swing - low > above or high - swing > below
+            if trail.value[v] == FREE and (is_excluded or count == 1):
+                _set(t, trail, v, DOWN if is_excluded else UP)
+    return True
+
+
+@helper
+def _force(t: Tables, p: Parts, trail: Trail) -> tuple[bool, int]:
+    """Narrow the waiting rows until none is left. Return whether all can hold, and the work."""
+    holds, work = True, STEP_WORK
+    while trail.counts[1]:
+        trail.counts[1] -= 1
+        row = trail.waiting[trail.counts[1]]
+        trail.is_waiting[row] = False
+        if holds:
+            holds = _narrow(t, p, trail, row)
+            work += MEMBER_WORK * int(t.row_start[row + 1] - t.row_start[row])
+    return holds, work
 
 
 @helper
@@ -89,24 +128,26 @@ def _choice(t: Tables, trail: Trail, liking: Array) -> int:
 
 
 @kernel
-def force_feasible(t: Tables, trail: Trail, liking: Array, work_limit: int) -> tuple[bool, int]:
+def force_feasible(
+    t: Tables, p: Parts, trail: Trail, liking: Array, work_limit: int
+) -> tuple[bool, int]:
     """Raise variables until no row needs one, backing out of dead ends. Return success and work."""
-    length, work, holds = 0, 0, True
+    work, holds = 0, True
     while work < work_limit:
         v, value = NONE, UP
         if holds:
             v, work = _choice(t, trail, liking), work + 2 * len(trail.idle)
             if v == NONE:
                 return True, work
-        while v == NONE and length:
-            length -= 1
-            _set(t, trail, trail.fixed[length], FREE)
-            if trail.is_choice[length]:
-                v, value = trail.fixed[length], DOWN
+        while v == NONE and trail.counts[0]:
+            last = trail.counts[0] - 1
+            _set(t, trail, trail.fixed[last], FREE)
+            if trail.is_choice[last]:
+                v, value = trail.fixed[last], DOWN
         if v == NONE:
             break
         _set(t, trail, v, value)
-        trail.fixed[length], trail.is_choice[length] = v, value == UP
-        length, holds, spent = _force(t, trail, length)
-        work += spent + STEP_WORK
+        trail.is_choice[trail.counts[0] - 1] = value == UP
+        holds, spent = _force(t, p, trail)
+        work += spent
     return False, work

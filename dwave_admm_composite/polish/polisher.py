@@ -21,14 +21,20 @@ MOST_WORK = 80_000_000  # of any such search in one iteration, about 0.1 s, whic
 
 
 class Polisher:
-    """Repairs samples and descends from them."""
+    """Repairs samples and descends from them.
 
-    def __init__(self, problem: Problem, allowance: int, rng: np.random.Generator) -> None:
+    Args:
+        enough: An energy that ends the run, so that the polish may stop at it.
+    """
+
+    def __init__(
+        self, problem: Problem, allowance: int, rng: np.random.Generator, enough: float = -np.inf
+    ) -> None:
         self._problem, self._descent = problem, Descent(problem, rng)
         self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
         self._puzzles: Puzzles | None = None
-        self._rng = rng
+        self._rng, self._goal = rng, (0.0, enough)
         self.allowance = allowance + MODEL_WORK * problem.size
         self._childs_work, self._debt = allowance, 0
         self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
@@ -42,6 +48,9 @@ class Polisher:
                 break
             if descent.is_new(sample):
                 found += self._finished(sample)
+                if descent.rank <= self._goal:
+                    anchor = None
+                    break
         self._debt = max(self._debt + descent.work - self.allowance, 0)
         if anchor is not None:
             found += self._from_anchor(anchor)
@@ -56,7 +65,7 @@ class Polisher:
             self._share = max(self._share / SHARE_CHANGE, least)
         found = self._forced(anchor) if self._rank[0] else []
         work = min(int(self._share * self._childs_work), MOST_WORK)
-        if better := self._detours.explore(anchor, work):
+        if better := self._detours.explore(anchor, work, self._goal):
             descent.go_to(better[-1])
             self._rank, self._share = descent.rank, min(self._share * SHARE_CHANGE, most)
         return found + better

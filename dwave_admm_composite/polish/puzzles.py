@@ -4,10 +4,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.expressions import entry_rows
+from ..model.groups import NONE, groups_within_rows
 from ..model.problem import Problem
 from ..model.ranges import spacing
-from .forcing import DOWN, FREE, UP, Trail, force_feasible
-from .tables import Tables
+from .forcing import DOWN, FREE, UP, Parts, Trail, force_feasible
+from .tables import Tables, entry_variables
 
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
 HEAD_START = 1e4  # in blame, for weighted equalities, which force little until they are nearly set
@@ -19,7 +20,9 @@ class Puzzles:
 
     def __init__(self, problem: Problem, tables: Tables, rng: np.random.Generator) -> None:
         self._problem, self._tables, self._rng = problem, tables, rng
-        rows = problem.rows
+        rows, steps = problem.rows, problem.domains.step * problem.domains.is_two_valued
+        self._swing = tables.first_slope * steps[entry_variables(tables)]
+        self._parts = _parts(problem, self._swing[tables.member_entry])
         is_weighted = spacing(rows.residual, problem.domains) < problem.row_scales
         self._blame = np.where(rows.is_equality & is_weighted, HEAD_START, 1.0)
 
@@ -29,33 +32,43 @@ class Puzzles:
         base = np.where(domains.is_two_valued, domains.lower, sample)
         while work > 0:
             trail, liking = self._trail(base), (sample > base) + 2 * self._rng.random(len(base))
-            is_solved, spent = force_feasible(
-                self._tables, trail, liking, min(work, TRY_WORK * terms)
-            )
+            limit = min(work, TRY_WORK * terms)
+            is_solved, spent = force_feasible(self._tables, self._parts, trail, liking, limit)
             if is_solved:
                 return [base + domains.step * (trail.value == UP)]
             work -= spent + SETUP_WORK + 20 * terms
         return []
 
     def _trail(self, base: Array) -> Trail:
-        domains, residual, tables = self._problem.domains, self._problem.rows.residual, self._tables
-        steps, size, idle = domains.step * domains.is_two_valued, len(base), residual.at(base)
-        swings, row = (
-            residual.linear.data * steps[residual.linear.indices],
-            entry_rows(residual.linear),
-        )
-        fall, rise = (
-            np.bincount(row, end(swings, 0), len(idle)) for end in (np.minimum, np.maximum)
-        )
+        domains, residual, size = self._problem.domains, self._problem.rows.residual, len(base)
         return Trail(
-            swing=tables.first_slope
-            * np.append(steps, np.repeat(steps, np.diff(tables.column_start))),
+            swing=self._swing,
             value=np.where(domains.is_two_valued, FREE, DOWN),
             fixed=np.zeros(size, dtype=np.int64),
             is_choice=np.zeros(size, dtype=bool),
-            idle=idle,
-            lowest=idle + fall,
-            highest=idle + rise,
+            idle=residual.at(base),
             num_free=residual.support @ domains.is_two_valued,
             blame=self._blame,
+            waiting=np.zeros(len(residual), dtype=np.int64),
+            is_waiting=np.zeros(len(residual), dtype=bool),
+            counts=np.zeros(2, dtype=np.int64),
         )
+
+
+def _parts(problem: Problem, swing: Array) -> Parts:
+    """Split each row by one-hot groups. A sum of digits says little if each digit counts alone."""
+    support = problem.rows.residual.support
+    row, (group, is_whole) = entry_rows(support), groups_within_rows(problem)
+    order = np.lexsort((group, row))
+    row, group = row[order], group[order]
+    is_first = (
+        (group == NONE) | (np.diff(group, prepend=NONE) != 0) | (np.diff(row, prepend=-1) != 0)
+    )
+    first = np.flatnonzero(is_first)
+    return Parts(
+        row_start=np.searchsorted(first, support.indptr),
+        start=np.append(first, len(order)),
+        is_whole=is_whole[order][first],
+        variable=support.indices[order].astype(np.int64),
+        swing=swing[order],
+    )

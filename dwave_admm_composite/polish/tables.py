@@ -133,14 +133,20 @@ def build_tables(problem: Problem) -> Tables:
     )
 
 
+def entry_variables(tables: Tables) -> Array:
+    """Return the variable of each entry."""
+    variables = np.arange(len(tables.step))
+    return np.append(variables, np.repeat(variables, np.diff(tables.column_start)))
+
+
 def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
     """Return the state at x = 0, from which moves lead to any sample."""
     rows, size = problem.rows, len(problem.domains)
     violation = rows.violations(rows.residual.constant)
     is_broken = rows.is_hard & (violation > 0)
-    totals = np.zeros(
-        1, dtype=(np.record, TOTALS)
-    )  # as records, fields are attributes in Python too
+    # As records, the fields are attributes in Python too.
+    totals = np.zeros(1, dtype=(np.record, TOTALS))
+    totals["cost"] = problem.objective.constant[0] + rows.penalties(violation[np.newaxis])[0]
     totals["num_broken"] = is_broken.sum()
     totals["violation"] = violation @ tables.hardness
     return State(

@@ -116,7 +116,8 @@ def _polish(job: Job, completer: Completer | None, rng: np.random.Generator) -> 
     from ..followers.finisher import Finisher
     from ..polish.polisher import Polisher
 
-    polisher = Polisher(job.problem, job.child.work_per_call, rng)
+    enough = max(job.limits.target_energy - job.problem.offset, job.limits.optimal_energy)
+    polisher = Polisher(job.problem, job.child.work_per_call, rng, enough)
     return Finisher(job.problem, polisher, completer).polish if completer else polisher.polish
 
 

@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import sys
+from functools import partial
 
 import dimod
 import dimod.testing
@@ -14,7 +15,10 @@ from benchmarks import gurobi, structures
 from benchmarks.small_models import equalities
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.lattice import lattice_of
+from dwave_admm_composite.polish.puzzles import Puzzles
+from dwave_admm_composite.polish.tables import build_tables
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -90,6 +94,39 @@ def test_a_detour_closes_a_site_with_many_customers():
     sample = {v: int(v in range(4) or v[1] == 0) for v in cqm.variables}
     child = FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
     assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_forcing_finds_a_solution_just_where_there_is_one(seed):
+    rng = np.random.default_rng(seed)
+    x = np.array(list(dimod.Binaries(range(11))))
+    groups = [line.sum() == 1 for line in (*x[:9].reshape(3, 3), x[[0, 4, 9]])]
+    weights = rng.integers(-4, 6, (3, 11)) * (rng.random((3, 11)) < 0.8)
+    cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
+    problem = extract(cqm)
+    states = np.array(list(itertools.product((0, 1), repeat=11)))
+    found = Puzzles(problem, build_tables(problem), rng).solve(states[0], 1_000_000)
+    assert bool(found) == problem.score(states).is_feasible.any()
+    assert all(cqm.check_feasible(dict(zip(cqm.variables, y, strict=True))) for y in found)
+
+
+def test_forcing_knows_that_a_sum_takes_one_digit_from_each_group():
+    """Counted alone, the digits leave many dead ends before the only solution."""
+    x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
+    cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
+    problem = extract(cqm)
+    puzzles = Puzzles(problem, build_tables(problem), np.random.default_rng(0))
+    (found,) = puzzles.solve(np.zeros(x.size), 20_000)
+    assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
+
+
+def test_the_polish_stops_at_the_target():
+    cqm, child = random_qkp(30, 0.8, 1), partial(scripted_child, np.eye(30, dtype=int))
+    full = solve(cqm, child(), max_iter=1)
+    short = solve(cqm, child(), target_energy=full.first.energy / 2)
+    descents = [r.num_occurrences[r.polished].sum() for r in (short.record, full.record)]
+    assert descents[0] == 1 < descents[1]
+    assert short.first.energy <= full.first.energy / 2
 
 
 def test_a_sudoku_whose_clues_are_sums():
