@@ -24,9 +24,8 @@ class ChainStrength:
 
     def __call__(self, bqm: dimod.BinaryQuadraticModel, embedding: Any = None) -> float:
         # Ocean's `uniform_torque_compensation` is the same idea, but is zero when the couplers are.
-        fields, (_, _, couplers), _ = bqm.change_vartype(
-            dimod.SPIN, inplace=False
-        ).to_numpy_vectors()
+        spins = bqm.change_vartype(dimod.SPIN, inplace=False)
+        fields, (_, _, couplers), _ = spins.to_numpy_vectors()
         pull = norm(couplers) * math.sqrt(2 / max(len(fields), 1))
         return float(self.prefactor * pull or np.abs(fields).max(initial=0) or 1.0)
 

@@ -21,6 +21,8 @@ READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that take
 MOST_ENUMERATED = 30  # variables; `ExactSolver` would need 60 GB for one more
 # A call's work in the polish's units: per bit of each read, per edge, and fixed.
 BIT_WORK, EDGE_WORK, CALL_WORK = 300, 32, 200_000
+# These embed a BQM in its own vartype, and chains are made for spins.
+EMBED_AS_GIVEN = "ParallelEmbeddingComposite", "TilingComposite"
 
 
 class Guidance(NamedTuple):
@@ -35,12 +37,14 @@ class Guidance(NamedTuple):
 class Child:
     """A sampler, classified once for all starts.
 
+    Args:
+        paper_reads: The paper's number of reads, if the child is to be used as there: on the whole
+            model, with chains of a fixed strength.
+
     Attributes:
-        is_steered: Whether guidance reaches it as a schedule, and not as noise.
         may_relabel: Whether plain indices are worth a try, should it reject the labels.
         num_reads: How many of a call's lowest rows are worth learning from.
         max_iter: Its default budget of calls.
-        work_per_call: What annealing one BQM costs, as the yardstick for the polish.
     """
 
     def __init__(
@@ -52,35 +56,36 @@ class Child:
         paper_reads: int | None,
     ) -> None:
         self.sampler, self.kind = sampler, kind_of(sampler, parameters)
-        layout = (
-            whole(compiled)
-            if paper_reads
-            else lay_out(sampler, self.kind, parameters, compiled, block_size)
-        )
+        if paper_reads is None:
+            layout = lay_out(sampler, self.kind, parameters, compiled, block_size)
+            self.chains = ChainStrength()
+        else:
+            layout, self.chains = whole(compiled), ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
         self.labels, self.block_size, self.num_edges, self.keeps_graph = layout
-        labels = self.labels
-        if len(labels) > MOST_ENUMERATED and _enumerates(sampler):
-            raise ValueError(self.too_large(len(labels)))
-        known = accepted(sampler)
-        self._keywords = with_defaults(sampler, self.kind, parameters, paper_reads)
+        if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
+            raise ValueError(self.too_large(len(self.labels)))
+        known, is_keyed = accepted(sampler), names_variables(parameters)
+        self._keywords = with_defaults(sampler, self.kind, known, parameters, paper_reads)
         self.needs_chains = "chain_strength" in known and parameters.get("chain_strength") is None
-        # These embed a BQM in its own vartype, and chains are made for spins.
-        self._takes_spins = not names_variables(parameters) and has_layer(
-            sampler, "ParallelEmbeddingComposite", "TilingComposite"
-        )
-        self.chains = ChainStrength(PAPERS_PREFACTOR, True) if paper_reads else ChainStrength()
         self.takes_seed = "seed" in known
-        self.is_steered = self.kind is Kind.ANNEALER
-        is_plain = {type(label) for label in labels} == {str} or labels == list(range(len(labels)))
-        is_keyed = any(isinstance(layer, dimod.Structured) for layer in layers(sampler))
-        self.may_relabel = not (is_plain or is_keyed or names_variables(parameters))
+        self._takes_spins = not is_keyed and has_layer(sampler, *EMBED_AS_GIVEN)
+        self.may_relabel = not is_keyed and _may_relabel(sampler, self.labels)
         self.num_reads = int(self._keywords.get("num_reads", READS_OF_AN_ENUMERATOR))
         self.max_iter = self.kind.max_iter
         splits = has_layer(sampler, "ConnectedComponentsComposite")
         if self.kind.is_paid and splits and self.block_size is None:
             self._share_among_components(compiled.encoding.edges)
-        bits = self.num_reads * len(labels)
-        self.work_per_call = BIT_WORK * bits + EDGE_WORK * self.num_edges + CALL_WORK
+
+    @property
+    def is_steered(self) -> bool:
+        """Whether guidance reaches it as a schedule, and not as noise."""
+        return self.kind is Kind.ANNEALER
+
+    @property
+    def work_per_call(self) -> int:
+        """What annealing one BQM costs, as the yardstick for the polish."""
+        bits = self.num_reads * len(self.labels)
+        return BIT_WORK * bits + EDGE_WORK * self.num_edges + CALL_WORK
 
     def bqm(self, qubo: Qubo, labels: list[Hashable]) -> dimod.BinaryQuadraticModel:
         """Return a fresh BQM."""
@@ -116,6 +121,11 @@ class Child:
             groups = (np.flatnonzero(component % self.max_iter == g) for g in range(self.max_iter))
             self._keywords.setdefault("components", [{self.labels[v] for v in g} for g in groups])
         self.max_iter = max(self.max_iter // count, 1)
+
+
+def _may_relabel(sampler: Any, labels: list[Hashable]) -> bool:
+    is_plain = {type(label) for label in labels} == {str} or labels == list(range(len(labels)))
+    return not (is_plain or any(isinstance(layer, dimod.Structured) for layer in layers(sampler)))
 
 
 def _enumerates(sampler: Any) -> bool:

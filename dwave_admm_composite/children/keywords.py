@@ -13,8 +13,8 @@ KERBEROS_ITERATIONS = Kind.QPU.max_iter // Kind.HYBRID.max_iter
 KEYED = {
     "initial_state", "initial_states", "initial_sample", "init_sample", "fixed_variables",
     "ignored_variables", "ignored_interactions", "components", "elimination_order", "srts",
-    "embedding_parameters",
 }  # fmt: skip
+KEYED_FOR_MINORMINER = {"fixed_chains", "initial_chains", "restrict_chains", "suspend_chains"}
 
 
 def accepted(sampler: Any) -> set[str]:
@@ -24,16 +24,18 @@ def accepted(sampler: Any) -> set[str]:
 
 def names_variables(parameters: Mapping[str, Any]) -> bool:
     """Return whether the user's keywords for the child rely on the BQM's labels."""
-    return any(parameters.get(name) is not None for name in KEYED) or isinstance(
-        parameters.get("chain_strength"), Mapping
+    return (
+        any(parameters.get(name) is not None for name in KEYED)
+        or isinstance(parameters.get("chain_strength"), Mapping)
+        or not KEYED_FOR_MINORMINER.isdisjoint(parameters.get("embedding_parameters") or ())
     )
 
 
 def with_defaults(
-    sampler: Any, kind: Kind, parameters: Mapping[str, Any], num_reads: int | None
+    sampler: Any, kind: Kind, known: set[str], parameters: Mapping[str, Any], num_reads: int | None
 ) -> dict[str, Any]:
-    """Return the keywords that every call gets."""
-    known, keywords = accepted(sampler), dict(parameters)
+    """Return the keywords that every call gets, given those that the sampler takes."""
+    keywords = dict(parameters)
     # Under that composite, each of `num_reads` is a problem of its own.
     if "num_reads" in known and not has_layer(sampler, "ReverseBatchStatesComposite"):
         is_ours = num_reads is None or kind is Kind.HYBRID

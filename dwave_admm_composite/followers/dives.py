@@ -137,11 +137,9 @@ class Dives:
         return is_solved and self.lp.solution().energy < cutoff
 
     def _below(self, energy: float) -> float:
-        return (
-            energy
-            if energy == np.inf
-            else energy - LEAST_GAIN * (abs(energy) + self._problem.sigma)
-        )
+        if energy == np.inf:
+            return energy
+        return energy - LEAST_GAIN * (abs(energy) + self._problem.sigma)
 
     def _bounds(self, x: Array, free: Array) -> tuple[Array, Array]:
         return self._domains.around(x, free | self._domains.follows)

@@ -69,11 +69,9 @@ def _raise(t: Tables, s: State, line: Timeline, v: int) -> tuple[bool, float]:
         if excess <= (ROUNDING if line.is_real[v] else line.tolerance[row]):
             continue
         if slope < 0 and value < t.upper[v]:
-            rise = (
-                excess / -slope
-                if line.is_real[v]
-                else np.ceil((excess - line.tolerance[row]) / -slope)
-            )
+            rise = excess / -slope
+            if not line.is_real[v]:
+                rise = np.ceil((excess - line.tolerance[row]) / -slope)
             rise = min(rise, t.upper[v] - value)
             value, excess = value + rise, excess + slope * rise
             line.cause[v], line.pusher[v] = row, other
@@ -119,11 +117,8 @@ def _note_moves(t: Tables, s: State, line: Timeline, row: int, sign: float, coun
             is_product = t.link_start[v + 1] > t.link_start[v]
             for step in (t.step[v], -t.step[v]):
                 helps = is_product or t.is_equality[row] or sign * step * s.slope[entry] < 0
-                if (
-                    helps
-                    and t.lower[v] <= s.x[v] + step <= t.upper[v]
-                    and count < len(line.options)
-                ):
+                is_possible = t.lower[v] <= s.x[v] + step <= t.upper[v]
+                if helps and is_possible and count < len(line.options):
                     line.options[count, 0], line.options[count, 1] = v, step
                     count += 1
     return count

@@ -56,14 +56,10 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
     low, high = (np.fromiter(map(end, labels), float) for end in (cqm.lower_bound, cqm.upper_bound))
     for index in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))[:1]:
         raise ValueError(f"variable {labels[index]!r} has a NaN or infinite bound; make it finite")
-    lower, upper = (
-        np.where(is_real, low, np.ceil(low) + 0.0),
-        np.where(is_real, high, np.floor(high)),
-    )
-    lower[is_binary], upper[is_binary] = (
-        np.maximum(lower[is_binary], 0),
-        np.minimum(upper[is_binary], 1),
-    )
+    lower = np.where(is_real, low, np.ceil(low) + 0.0)
+    upper = np.where(is_real, high, np.floor(high))
+    lower[is_binary] = np.maximum(lower[is_binary], 0)
+    upper[is_binary] = np.minimum(upper[is_binary], 1)
     for index in np.flatnonzero(lower > upper)[:1]:
         raise ValueError(
             f"variable {labels[index]!r} has no {vartypes[index].name} value between its bounds "

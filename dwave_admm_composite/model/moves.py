@@ -17,10 +17,8 @@ class Moves:
 
     def __init__(self, problem: Problem) -> None:
         domains = self._domains = problem.domains
-        self._narrow, self._wide = (
-            np.flatnonzero(domains.is_two_valued),
-            np.flatnonzero((domains.span > 1) & ~domains.follows),
-        )
+        self._narrow = np.flatnonzero(domains.is_two_valued)
+        self._wide = np.flatnonzero((domains.span > 1) & ~domains.follows)
         self._support, lattice = problem.rows.residual.support, lattice_of(problem)
         self._null_moves = None if lattice is None else lattice.moves(len(domains))
         self._first, self._second = one_hot_rows(problem)
@@ -53,9 +51,8 @@ class Moves:
             other = np.where(other == one, NONE, other)
             members = np.stack([own, one, other, self._closing(own, one, other)], axis=1)
             members[is_up[own], 1:] = NONE
-            is_whole = (one != NONE) & (
-                (holder[self._second[own]] != NONE) | (self._second[own] == NONE)
-            )
+            second = self._second[own]
+            is_whole = (one != NONE) & ((holder[second] != NONE) | (second == NONE))
             members = members[~(is_up[own] & is_whole)]
         is_used = members != NONE
         variables, starts = members[is_used], np.append(0, np.cumsum(is_used.sum(axis=1)))

@@ -66,11 +66,9 @@ def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, A
     np.maximum.at(floor, variable, low)
     # A spin's values are the odd numbers.
     base, step = (domains.step == 2) * 1.0, domains.step
-    whole = (
-        np.ceil((floor - base) / step) * step + base,
-        np.floor((ceiling - base) / step) * step + base,
-    )
-    return np.where(domains.is_real, floor, whole[0]), np.where(domains.is_real, ceiling, whole[1])
+    low = np.ceil((floor - base) / step) * step + base
+    high = np.floor((ceiling - base) / step) * step + base
+    return np.where(domains.is_real, floor, low), np.where(domains.is_real, ceiling, high)
 
 
 def _sum_of_others(terms: Array, row: Array) -> Array:

@@ -86,9 +86,8 @@ def _roof_relaxation(problem: Problem) -> Relaxation:
         value, fixed = roof_duality(bqm) if size else (0.0, {})
         bits = np.full(len(linear), 0.5)  # what the relaxation makes of the undecided ones
         bits[list(fixed)] = list(fixed.values())
-        return offset + unit * value, problem.rows.residual.values(block.points(bits[np.newaxis]))[
-            0
-        ]
+        (point,) = block.points(bits[np.newaxis])
+        return offset + unit * value, problem.rows.residual.at(point)
 
     return minimum
 

@@ -53,6 +53,5 @@ class Pool:
 
     def entries(self) -> list[Entry]:
         """Return the samples, best first."""
-        return sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.energy))[
-            : self._capacity
-        ]
+        ranked = sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.energy))
+        return ranked[: self._capacity]

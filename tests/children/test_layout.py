@@ -103,3 +103,12 @@ def test_the_chain_strength_follows_the_broken_chains():
     info = solve(cqm, noisy_stack(cqm, 1), max_iter=24, patience=24, num_reads=5).info["admm"]
     broken = info["history"]["chain_break_fraction"]
     assert sum(broken[12:]) / 12 < 0.08 < max(broken)
+
+
+def test_only_embedding_parameters_that_name_variables_rule_out_blocks():
+    stack = system.EmbeddingComposite(mock_qpu("pegasus", [3]))
+    options = {"block_size": 6, "max_iter": 1, **FEW_READS}
+    result = solve(CQM, stack, embedding_parameters={"random_seed": 1}, **options)
+    assert result.info["admm"]["block_size"] == 6
+    with pytest.raises(ValueError, match="names variables"):
+        solve(CQM, stack, embedding_parameters={"fixed_chains": {"item 0": [30]}}, **options)

@@ -117,3 +117,16 @@ def test_composites_refuse_bad_arguments():
         MinimizeEnergyComposite(SimulatedAnnealingSampler())
     with pytest.raises(ValueError, match="beta"):
         BoltzmannComposite(SimulatedAnnealingSampler(), 0)
+
+
+def test_a_clique_far_too_large_for_a_damaged_chip_is_refused_without_the_slow_search(monkeypatch):
+    whole = mock_qpu("pegasus", [6])
+    qpu = MockDWaveSampler(
+        topology_type="pegasus",
+        topology_shape=[6],
+        broken_nodes=whole.nodelist[::50],
+        broken_edges=whole.edgelist[::70],
+    )
+    monkeypatch.delattr("minorminer.busclique.find_clique_embedding")
+    with pytest.raises(ValueError, match="needs 80 BQM variables, and the largest clique"):
+        clique_embedding(80, qpu)
