@@ -65,8 +65,8 @@ def test_speed_and_scale(folder, capsys):
 
 
 def test_the_ablation_can_switch_everything_off(folder, capsys):
-    ablation.main([str(folder), "--families", "far", "--calls", "2", "--seeds", "2"])
-    assert capsys.readouterr().out.count("±") >= len(ablation.SWITCHES)
+    ablation.main([str(folder), "--families", "far", "--calls", "2", "--pairs", "2"])
+    assert capsys.readouterr().out.count("±") == len(ablation.SWITCHES)
 
 
 def test_the_noisy_chip(capsys):

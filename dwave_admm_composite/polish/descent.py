@@ -64,13 +64,24 @@ class Descent:
         kernels.price_moves(self.tables, self.state, prices)
         return np.argsort(prices)
 
-    def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
-        """Repair a sample and descend, at first with some locked. Return whether it moved."""
+    def improve(
+        self, sample: Array, most_work: int, locked: Array | None = None, locks_spread: bool = False
+    ) -> bool:
+        """Repair a sample and descend. Return whether it moved.
+
+        Args:
+            sample: Where to begin.
+            most_work: When to give up.
+            locked: The variables that stay as they are until the last exchanges.
+            locks_spread: Whether to lock what those force, too.
+        """
         tables, state, limit = self.tables, self.state, self.work + most_work
         state.totals["work"] += SAMPLE_WORK
         state.totals["violation_cost"] = self._violation_cost()
         self.go_to(sample)
         state.locked[:] = False if locked is None else locked
+        if locks_spread:
+            kernels.lock_forced(tables, state)
         kernels.repair(tables, state, state.x, limit)
         repaired = state.x.astype(sample.dtype)
         if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):

@@ -11,6 +11,11 @@ FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a detour may keep
 MEMORY = 0.05  # the share of the last loss in that mean
 RETURN = 0.1  # the chance of beginning again at the anchor, in each iteration
+# Where some variables stand in one-hot groups and some do not, the latter are levers: each decides
+# for many others, as a site does for its customers. Their losses are large, so less is kept.
+LEVER_TOLERANCES = (0.02, 0.2)
+PULLED_SHARE = 0.7  # of detours force levers alone
+HELD_SHARE = 0.85  # of detours hold all levers, or the repair would open a site for every customer
 
 
 class Detours:
@@ -18,9 +23,8 @@ class Detours:
 
     def __init__(self, descent: Descent, rng: np.random.Generator) -> None:
         self._descent, self._rng = descent, rng
-        # Variables outside the one-hot groups, where there are any, decide for many others.
-        is_loose = descent.tables.first_group == NONE
-        self._is_forced = is_loose | ~is_loose.any()
+        self._is_lever = descent.tables.first_group == NONE
+        self._has_levers = self._is_lever.any() and not self._is_lever.all()
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
@@ -31,12 +35,12 @@ class Detours:
         best = descent.rank
         if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
             self._anchor = self._here = anchor
-            self._tolerance = float(np.exp(self._rng.uniform(*np.log(TOLERANCES))))
+            tolerances = LEVER_TOLERANCES if self._has_levers else TOLERANCES
+            self._tolerance = float(np.exp(self._rng.uniform(*np.log(tolerances))))
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while len(moves) and descent.work < end and best > goal:
-            sample = self._forced(moves)
-            descent.improve(sample, end - descent.work, locked=sample != self._here)
+            self._take(moves, end - descent.work, is_feasible=not rank[0])
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
                 self._here = reached
@@ -46,11 +50,21 @@ class Detours:
                     found.append(reached)
         return found
 
+    def _take(self, moves: Array, work: int, is_feasible: bool) -> None:
+        """Leave the descent's state at the end of one detour."""
+        if self._has_levers and self._rng.random() < PULLED_SHARE:
+            pulls = moves[self._is_lever[moves // 2]]
+            moves = pulls if len(pulls) else moves
+        holds = bool(self._has_levers and is_feasible and self._rng.random() < HELD_SHARE)
+        sample = self._forced(moves)
+        locked = (sample != self._here) | (self._is_lever & holds)
+        self._descent.improve(sample, work, locked, locks_spread=holds)
+
     def _moves(self) -> Array:
         moves, tables = self._descent.ranked_moves(), self._descent.tables
         variable = moves // 2
         end = np.where(moves % 2, tables.lower[variable], tables.upper[variable])
-        possible: Array = moves[self._is_forced[variable] & (self._here[variable] != end)]
+        possible: Array = moves[self._here[variable] != end]
         return possible
 
     def _forced(self, moves: Array) -> Array:

@@ -94,6 +94,6 @@ def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache, on a one-bit problem."""
     problem, rng = smallest_problem(), np.random.default_rng(0)
     descent = Descent(problem, rng)
-    descent.improve(np.ones(1), 1)
+    descent.improve(np.ones(1), 1, locks_spread=True)
     exchange(descent.tables, descent.state, 0, 0)
     Puzzles(problem, descent.tables, rng).solve(np.ones(1), 1)

@@ -11,7 +11,7 @@ FIRST_TIGHT, FIRST_TWO_VALUED, FIRST_OTHER = 0.2, 1.0, 0.07
 RHO_RANGE = (1e-5, 1e4)
 
 # The mean squared violation, in steps, at which rho neither grows nor falls.
-AIM, AIM_COUNTING = 0.3, 0.05
+AIM = 0.3
 VARIABLES_PER_ROW = 10  # with fewer, the rows share one allowance
 RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 
@@ -19,7 +19,6 @@ KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping r
 
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
 TIGHTENING, TIGHTEST = 1.3, 2e-3
-FAILURE_GROWTH = 1.1
 MARGIN_STEP, MARGIN_DECAY = 0.1, 0.8
 
 
@@ -39,7 +38,7 @@ class Penalties:
         self.rho = np.where(self._is_given, given, first)
         self.margin = np.zeros(len(given))
         crowding = VARIABLES_PER_ROW * len(given) / len(problem.domains)
-        self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
+        self._aim = AIM / max(crowding, 1)
         self._tightness = 1.0
 
     def follow(self, squared_violation: Array, num_reads: int, is_active: Array) -> None:
@@ -54,10 +53,9 @@ class Penalties:
         self._tightness = min(1.0, self._tightness * TIGHTENING)
         self.margin = self.margin * MARGIN_DECAY
 
-    def tighten(self, failed_share: Array, is_active: Array) -> None:
+    def tighten(self, failed_share: Array) -> None:
         """Answer an iteration that gave none. If that does not help for long, begin again."""
         self._tightness /= TIGHTENING
-        self._scale_rho(np.where(self._is_rigid & is_active, FAILURE_GROWTH, 1.0))
         widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
         self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
         if self._tightness < TIGHTEST:

@@ -94,7 +94,7 @@ class Adaptive:
         if self._following:
             duals = self._following.priced(duals, self._origin)
         block, duals = self._block(duals)
-        guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
+        guidance = self._search.guidance()
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)
         drag = self._following.drag * (1 - 2 * self._origin_bits) if self._following else 0.0
@@ -153,11 +153,15 @@ class Adaptive:
         reach = self._weight / rho
         return np.where(rows.is_squared, squared, np.clip(excess, -reach, reach))
 
-    def _multiplier_step(self, gap: Array) -> None:
+    def _step_sizes(self, gap: Array) -> Array:
+        """Textbook ADMM steps by rho, which is too slow where rho is kept low."""
         rho, trend = self._penalties.rho, np.sign(gap * self._last_gap)
         step = self._step * STEP_GROWTH ** (trend > 0) * STEP_SHRINKAGE ** (trend < 0)
         shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
-        self._step = np.clip(step, shortest, STEP_RANGE[1] * rho)
+        return np.asarray(np.clip(step, shortest, STEP_RANGE[1] * rho))
+
+    def _multiplier_step(self, gap: Array) -> None:
+        self._step = self._step_sizes(gap)
         self._last_gap = np.where(self._is_active, gap, self._last_gap)
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
         self._multipliers = np.clip(moved + self._step * gap, *self._multiplier_range)
@@ -170,4 +174,4 @@ class Adaptive:
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
-            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count)

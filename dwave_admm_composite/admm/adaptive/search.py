@@ -9,15 +9,13 @@ from ...children.child import Child, Guidance
 from ...model.problem import Problem, Scored
 from ..method import Reads
 
-FIRST_TEMPERATURE, HOTTEST = 0.07, 100.0  # in sigma
-COLDEST, MELTING = 0.1, 0.4  # in rho: all is frozen below the first, and fluid above the second
+FIRST_TEMPERATURE, TEMPERATURES = 0.07, (1e-6, 100.0)  # in sigma
 COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
 
-SPREAD, SPREAD_RANGE = 8, 3  # bits by which reads should differ, and the factor it wanders by
+SPREAD = 8  # bits by which reads should differ
 FOLLOWERS_SPREAD = 1  # the same, where the followers' prices hold only nearby
 SPREAD_SHARE = 0.6  # of the root of the number of bits, for small models
-WANDER_EVERY = 8  # iterations without progress
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
 # Anneals start short, as the first multipliers are too rough to deserve more.
@@ -39,9 +37,9 @@ class Search:
         self._problem, self._rng, self._size = problem, rng, len(child.labels)
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._temperature = FIRST_TEMPERATURE
-        self._usual_spread = self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
+        self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
         if problem.domains.follows.any():
-            self._usual_spread = self._spread = min(self._spread, FOLLOWERS_SPREAD)
+            self._spread = min(self._spread, FOLLOWERS_SPREAD)
         self.anchor: Array | None = None
         self._rank = (math.inf, math.inf)
         self._sweeps: float = FEWEST_SWEEPS
@@ -50,15 +48,11 @@ class Search:
         self.reheats = False
         self._last_bits: Array | None = None
 
-    def guidance(self, rho: Array, lengths: Array) -> Guidance:
-        """Return the next call's temperatures, in units of energy, given rho in sigma."""
-        hot = self._temperature
-        if lengths.any():
-            hot = max(hot, COLDEST * math.exp(lengths @ np.log(rho) / lengths.sum()))
-        self._temperature, cold, sigma = hot, hot / COOLING, self._problem.sigma
-        if not self.reheats:
-            hot = max(FRESH_HEAT * hot, MELTING * (lengths @ rho) / max(lengths.sum(), 1))
-        return Guidance(sigma * hot, sigma * cold, round(self._sweeps * self._stretch), None)
+    def guidance(self) -> Guidance:
+        """Return the next call's temperatures, in units of energy."""
+        heat = self._problem.sigma * self._temperature
+        hot = heat if self.reheats else FRESH_HEAT * heat
+        return Guidance(hot, heat / COOLING, round(self._sweeps * self._stretch), None)
 
     def update(self, reads: Reads, polished: Scored | None) -> None:
         """Adjust the temperature, and choose where the next call starts."""
@@ -66,15 +60,12 @@ class Search:
         if spread is not None:
             miss = self._spread / max(spread, 0.1)
             change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
-            self._temperature = min(self._temperature * change, HOTTEST)
+            self._temperature = float(np.clip(self._temperature * change, *TEMPERATURES))
         self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
         self.idle += 1
         for scored in reads.scored, polished:
             if scored is not None and len(scored.x):
                 self._offer(scored)
-        if self.idle % WANDER_EVERY == 0:
-            wander = SPREAD_RANGE ** self._rng.uniform(-1, 1) if self.idle else 1
-            self._spread = min(self._usual_spread * wander, self._size / 3)
         if self.idle >= RESTART_AFTER:
             self.anchor, self._rank = None, (math.inf, math.inf)
         self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE

@@ -1,0 +1,60 @@
+"""How to switch off each mechanism, and the families whose structure it is for."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dwave_admm_composite.admm.adaptive.guess import first_guess
+
+
+class Switch(NamedTuple):
+    changes: dict  # what to put in place of names in the package
+    families: list
+    calls: int = 40
+    polish: bool = False  # it hides most of what the rule does
+
+
+def _textbook_steps(rule, gap):
+    return rule._penalties.rho / np.sqrt(rule._shapes.overlap)
+
+
+def _without_multipliers(problem):
+    return first_guess(problem)[0], np.zeros(len(problem.rows))
+
+
+def _unchanged(first, *_):
+    return first
+
+
+def _nothing(*_):
+    return []
+
+
+def _of_the_polish(changes, *families):
+    return Switch(changes, list(families), calls=15, polish=True)
+
+
+RULE, PENALTIES, SEARCH = (f"admm.adaptive.{name}" for name in ("rule", "penalties", "search"))
+SWITCHES = {
+    "adapting steps": Switch({f"{RULE}.Adaptive._step_sizes": _textbook_steps}, ["gap"]),
+    "greedy multipliers": Switch({f"{RULE}.first_guess": _without_multipliers}, ["scp"]),
+    "adapting rho": Switch({f"{PENALTIES}.RATE": 0}, ["gap"]),
+    "crowding": Switch({f"{PENALTIES}.VARIABLES_PER_ROW": 0}, ["mis"]),
+    "tightening": Switch({f"{PENALTIES}.TIGHTENING": 1}, ["qplib"]),
+    "margins": Switch({f"{PENALTIES}.MARGIN_STEP": 0}, ["scp"]),
+    "kicks": Switch({f"{PENALTIES}.KICK": 1}, ["qkp"]),
+    "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}, ["mis"]),
+    "cutting big-M": Switch({"solve.plan.without_big_m": _unchanged}, ["miplib"]),
+    "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["gap"]),
+    "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}, ["gap"]),
+    "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}, ["qkp"], calls=160),
+    "restarts": Switch({f"{SEARCH}.RESTART_AFTER": math.inf}, ["qkp"], calls=160),
+    "varied mending": _of_the_polish({"polish.descent.VIOLATION_COSTS": (0.5, 0.5)}, "gap"),
+    "chains past two moves": _of_the_polish({"polish.tables.MAX_CHAIN": 2}, "gap"),
+    "switches and swaps": _of_the_polish({"polish.descent.Descent._exchange": _nothing}, "qap"),
+    "detours": _of_the_polish({"polish.detours.Detours.explore": _nothing}, "qap"),
+    "held levers": _of_the_polish({"polish.detours.HELD_SHARE": 0}, "facility"),
+    "forcing": _of_the_polish({"polish.polisher.PUZZLE_SHARE": 0}, "miplib"),
+    "walks and dives": _of_the_polish({"followers.finisher.MOST_SEARCHES": 0}, "jobshop"),
+}
