@@ -1,7 +1,8 @@
 """What each mechanism of the default method earns: switch it off, and measure again.
 
 Runs are paired by instance and seed, and have a budget of calls, so the machine's speed does not
-enter. A run's score is the mean over its calls of log10 of the best gap so far.
+enter. A run's score is the mean over its calls of log10 of the best gap so far. Instances that a
+pilot run solves are left out, as they mostly measure luck.
 """
 
 import argparse
@@ -9,9 +10,9 @@ import itertools
 import json
 import math
 import warnings
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -26,33 +27,43 @@ from .tables import grouped, markdown, run_all
 
 GAPS = (1e-5, 1.0)  # a gap counts as within these; no feasible sample counts as the larger
 CONFIDENCE = 0.95
-HEADER = ["switched off", "polish", "calls", "family", "pairs", "loss"]
+PILOT_SEED = 0
+HEADER = ["switched off", "polish", "calls", "family", "instances", "pairs", "loss"]
 
 
-def measure(instance, seed, switches):
+class Trial(NamedTuple):
+    """The runs that a switch is measured on."""
+
+    family: str
+    calls: int
+    polish: bool
+
+
+def is_hard(instance, trial):
+    """Return whether a pilot run, on a seed of its own, misses the best value."""
+    return _log_gaps(instance.load(), instance, trial, PILOT_SEED, {})[-1] > math.log10(GAPS[0])
+
+
+def measure(instance, trial, seed, names):
     """Return how much each switch raises the score of one run."""
-    cqm, records, bases = instance.load(), [], {}
-    for name, (changes, _, calls, polish) in switches.items():
-        if (calls, polish) not in bases:
-            bases[calls, polish] = _score(cqm, instance, calls, {}, seed=seed, polish=polish)
-        loss = (
-            _score(cqm, instance, calls, changes, seed=seed, polish=polish) - bases[calls, polish]
-        )
-        records.append(
-            {"off": name, "family": instance.family, "name": instance.name, "loss": loss}
-        )
-    return records
+    cqm, facts = instance.load(), {"name": instance.name, "seed": seed, **trial._asdict()}
+    base, *scores = (
+        _log_gaps(cqm, instance, trial, seed, changes).mean()
+        for changes in [{}, *(SWITCHES[name].changes for name in names)]
+    )
+    return [facts | {"off": n, "loss": s - base} for n, s in zip(names, scores, strict=True)]
 
 
-def _score(cqm, instance, calls, changes, **options):
-    options |= {"max_iter": calls, "patience": calls, "target_energy": instance.target}
+def _log_gaps(cqm, instance, trial, seed, changes):
+    options = {"max_iter": trial.calls, "patience": trial.calls, "target_energy": instance.target}
+    options |= {"seed": seed, "polish": trial.polish}
     with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
         for target, value in changes.items():
             stack.enter_context(patch(f"dwave_admm_composite.{target}", value))
         result = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm(cqm, **options)
     energies = result.info["admm"]["history"]["best_energy"]
     gaps = [math.inf if energy is None else instance.gap(energy) for energy in energies]
-    return np.log10(np.clip(gaps + gaps[-1:] * (calls - len(gaps)), *GAPS)).mean()
+    return np.log10(np.clip(gaps + gaps[-1:] * (trial.calls - len(gaps)), *GAPS))
 
 
 def _interval(records):
@@ -61,23 +72,26 @@ def _interval(records):
     return f"{np.mean(losses):+.2f} ± {reach:.2f}"
 
 
-def _rows(switches, records):
-    groups = grouped(records, "off", "family")
-    for name, switch in switches.items():
-        for family in switch.families:
-            if pairs := groups.get((name, family)):
-                polish = "on" if switch.polish else "off"
-                yield [name, polish, switch.calls, f"`{family}`", len(pairs), _interval(pairs)]
+def _rows(records):
+    groups = grouped(records, "off", "polish", "calls", "family")
+    for key in sorted(groups, key=lambda key: list(SWITCHES).index(key[0])):
+        (name, polish, calls, family), pairs = key, groups[key]
+        counts = len(grouped(pairs, "name")), len(pairs)
+        yield [name, "on" if polish else "off", calls, f"`{family}`", *counts, _interval(pairs)]
 
 
-def _cases(flags, switches):
-    """Give each family about the same number of pairs."""
-    found = instances.from_folder(flags.folder, flags.families, flags.per_family)
-    sizes = Counter(instance.family for instance in found)
-    for instance in found:
-        own = {name: s for name, s in switches.items() if instance.family in s.families}
-        for seed in range(math.ceil(flags.pairs / sizes[instance.family]) if own else 0):
-            yield instance, seed, own
+def _cases(flags):
+    trials = {}
+    for name in flags.switches:
+        _, families, calls, polish = SWITCHES[name]
+        for family in flags.families or families:
+            trials.setdefault(Trial(family, flags.calls or calls, polish), []).append(name)
+    for trial, names in trials.items():
+        found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
+        verdicts = run_all(is_hard, [(i, trial) for i in found], flags.jobs, "pilot")
+        hard = list(itertools.compress(found, verdicts)) or found
+        runs = ((i, seed) for seed in itertools.count(PILOT_SEED + 1) for i in hard)
+        yield from ((i, trial, seed, names) for i, seed in itertools.islice(runs, flags.pairs))
 
 
 def main(arguments=None):
@@ -87,18 +101,15 @@ def main(arguments=None):
     add("--switches", nargs="+", choices=SWITCHES, default=list(SWITCHES))
     add("--families", nargs="+", help="in place of those that each mechanism is for")
     add("--calls", type=int, help="to the child in each run, in place of each mechanism's own")
-    add("--per-family", type=int, default=18, metavar="N", help="the most instances")
-    add("--pairs", type=int, default=30, help="the fewest pairs of runs on each family")
+    add("--per-family", type=int, metavar="N", help="the most instances")
+    add("--pairs", type=int, default=30, help="of runs, for each switch and family")
     add("--jobs", type=int, default=1)
     add("--records", type=Path, metavar="FILE", help="write every pair as JSON")
     flags = parser.parse_args(arguments)
-    given = {key: value for key in ("families", "calls") if (value := getattr(flags, key))}
-    switches = {name: SWITCHES[name]._replace(**given) for name in flags.switches}
-    cases = list(_cases(flags, switches))
-    records = list(itertools.chain(*run_all(measure, cases, flags.jobs, "runs")))
+    records = list(itertools.chain(*run_all(measure, list(_cases(flags)), flags.jobs, "runs")))
     if flags.records:
         flags.records.write_text(json.dumps(records))
-    print(markdown(HEADER, _rows(switches, records)))
+    print(markdown(HEADER, _rows(records)))
 
 
 if __name__ == "__main__":

@@ -94,7 +94,7 @@ class Adaptive:
         if self._following:
             duals = self._following.priced(duals, self._origin)
         block, duals = self._block(duals)
-        guidance = self._search.guidance()
+        guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)
         drag = self._following.drag * (1 - 2 * self._origin_bits) if self._following else 0.0

@@ -10,6 +10,7 @@ from ...model.problem import Problem, Scored
 from ..method import Reads
 
 FIRST_TEMPERATURE, TEMPERATURES = 0.07, (1e-6, 100.0)  # in sigma
+COLDEST = 0.1  # in rho, below which no move that breaks a row for a moment is ever made
 COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
 
@@ -48,8 +49,11 @@ class Search:
         self.reheats = False
         self._last_bits: Array | None = None
 
-    def guidance(self) -> Guidance:
-        """Return the next call's temperatures, in units of energy."""
+    def guidance(self, rho: Array, lengths: Array) -> Guidance:
+        """Return the next call's temperatures, in units of energy, given rho in sigma."""
+        if lengths.any():
+            typical_rho = math.exp(lengths @ np.log(rho) / lengths.sum())
+            self._temperature = max(self._temperature, COLDEST * typical_rho)
         heat = self._problem.sigma * self._temperature
         hot = heat if self.reheats else FRESH_HEAT * heat
         return Guidance(hot, heat / COOLING, round(self._sweeps * self._stretch), None)

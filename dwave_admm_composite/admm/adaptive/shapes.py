@@ -20,6 +20,7 @@ class Shapes(NamedTuple):
     is_tight: Array  # the hard row holds at one residual only, as an equality does
     is_two_valued: Array  # the hard row holds at two, so one parabola through both is exact for it
     is_counting: Array  # any violation is about a whole step
+    length: Array  # its number of variables, at least 1
     overlap: Array  # the mean number of rows that its variables are in
 
 
@@ -42,5 +43,6 @@ def row_shapes(problem: Problem) -> Shapes:
         is_tight=rows.is_hard & (high == low),
         is_two_valued=is_plain & (unit > 0) & (np.abs(high - low - unit) < SAME * unit),
         is_counting=unit >= COUNTING,
+        length=length,
         overlap=np.maximum(support @ memberships / length, 1),
     )
