@@ -23,10 +23,10 @@ def highs(cqm, seconds, target, seed):
         "threads": 1,
         "time_limit": float(seconds),
         "random_seed": seed,
+        "mip_rel_gap": 0.0,
+        "objective_target": target - offset,
     }
-    for option, value in (
-        options | {"mip_rel_gap": 0.0, "objective_target": target - offset}
-    ).items():
+    for option, value in options.items():
         solver.setOptionValue(option, value)
     solver.addVars(len(costs), domains.lower, domains.upper)
     solver.changeColsCost(len(costs), columns, costs)

@@ -45,11 +45,8 @@ def describe_result(
     if bound is not None:
         lines.append(f"Proven {'upper' if maximize else 'lower'} bound: {_number(sign * bound)}")
         if is_found:
-            lines.append(
-                _gap(
-                    0 if info["status"] == "optimal" else record.energy[0] - bound, record.energy[0]
-                )
-            )
+            gap = 0 if info["status"] == "optimal" else record.energy[0] - bound
+            lines.append(_gap(gap, record.energy[0]))
     if len(record):
         sample = dict(zip(result.variables, record.sample[0].tolist(), strict=True))
         if is_found:

@@ -32,9 +32,8 @@ def with_links(problem: Problem, x: Array, deadline: float) -> LinearProgram:
             break
         is_added |= is_broken
         added = np.flatnonzero(is_added)
-        program = LinearProgram(
-            replace(problem, rows=_joined(problem.rows, links[added], constant[added]))
-        )
+        rows = _joined(problem.rows, links[added], constant[added])
+        program = LinearProgram(replace(problem, rows=rows))
         program.deadline = deadline
     return program
 
@@ -47,9 +46,8 @@ def _links(problem: Problem) -> tuple[Sparse, Array]:
     switch = np.zeros(len(rows), dtype=np.int64)
     switch[row[is_negative]] = variable[is_negative]
     is_switched = (np.bincount(row, is_negative, len(rows)) == 1) & domains.is_two_valued[switch]
-    is_switched &= (
-        rows.is_hard & ~rows.residual.is_quadratic & (rows.residual.at(domains.lower) == 0)
-    )
+    is_switched &= rows.is_hard & ~rows.residual.is_quadratic
+    is_switched &= rows.residual.at(domains.lower) == 0
     is_linked = is_switched[row] & ~is_negative & ~np.any(domains.is_open, axis=0)[variable]
     is_linked &= domains.span[variable] > 0
     pairs = np.stack([variable[is_linked], switch[row[is_linked]]], axis=1)

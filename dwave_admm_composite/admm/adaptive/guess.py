@@ -66,9 +66,8 @@ def guess_with_followers(problem: Problem, completer: Completer, rng: np.random.
     """
     domains, rows, groups = problem.domains, problem.rows, one_hot_groups(problem)
     point, members = domains.centre.copy(), groups.indices
-    point[members] = (
-        domains.lower[members] + domains.step[members] / np.diff(groups.indptr)[entry_rows(groups)]
-    )
+    sizes = np.diff(groups.indptr)[entry_rows(groups)]
+    point[members] = domains.lower[members] + domains.step[members] / sizes
     point = completer.relaxed(point)
     point = point + TIE_BREAK * rng.random(len(point)) * domains.follows
     slope, residuals = rows.residual.jacobian(point), rows.residual.at(point)

@@ -67,9 +67,8 @@ class Adaptive:
         problem, scale = self._problem, self._problem.row_scales
         # Several rows' multipliers at the tangent of a quadratic model mislead more than they help.
         is_sound = problem.is_linear or len(problem.rows) == 1
-        takes_prices = is_sound and not (
-            self._multipliers.any() or self._shapes.is_two_valued.all()
-        )
+        needs_none = self._multipliers.any() or self._shapes.is_two_valued.all()
+        takes_prices = is_sound and not needs_none
         if needs_origin or takes_prices:
             self._origin, multipliers = first_guess(problem)
         if takes_prices:

@@ -80,9 +80,8 @@ class Checker:
                 raise error from None
 
     def _heading(self, keyword: str, rest: list[str]) -> list[str]:
-        if keyword in UNSUPPORTED or (
-            keyword == "QSECTION" and rest not in ([], [self._objective])
-        ):
+        is_quadratic_row = keyword == "QSECTION" and rest not in ([], [self._objective])
+        if keyword in UNSUPPORTED or is_quadratic_row:
             raise ValueError(UNSUPPORTED.get(keyword, UNSUPPORTED["QCMATRIX"]))
         if self._section in ("QMATRIX", "QSECTION") and any(
             self._products.get((v, u)) != bias for (u, v), bias in self._products.items()
