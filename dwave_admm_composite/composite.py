@@ -10,6 +10,7 @@ from typing import Any
 
 import dimod
 
+from .arrays import Array
 from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
 from .model.compile import Compiled, check_whole, compile_cqm
@@ -138,7 +139,8 @@ class ADMMInequalityComposite(Parent):
         seed = secrets.randbits(31) if seed is None else int(seed)
 
         every_bit = method == "paper" or names_variables(parameters)
-        compiled, labels = self._compiled(cqm, every_bit, options), list(cqm.constraints)
+        compiled, impossible = self._compiled(cqm, every_bit, options)
+        labels = list(cqm.constraints)
         given = check_against_model(options, compiled, labels)
         if every_bit:
             check_whole(compiled, cqm)
@@ -149,18 +151,22 @@ class ADMMInequalityComposite(Parent):
             outcome = settle(compiled, options, started)
 
         sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
-        outcome = outcome.bounded_by(sampleset)
+        outcome = outcome.bounded_by(sampleset).disproved_by(impossible)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, method, seed, total_s)
         for message in complaints(outcome, compiled, labels, sampleset.record.is_feasible.any()):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         return sampleset
 
-    def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> Compiled:
-        """Deduce less, if a proof that nothing is feasible would leave no nearest miss to show."""
+    def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> tuple[Compiled, Array]:
+        """Return the model to search, and the constraints that can never hold.
+
+        It deduces less, if a proof that nothing is feasible would leave no nearest miss to show.
+        """
         compiled = compile_cqm(cqm, every_bit)
-        if len(compiled.impossible) and options.include_infeasible:
+        impossible = compiled.impossible
+        if len(impossible) and options.include_infeasible and not every_bit:
             compiled = compile_cqm(cqm)
         if len(compiled.impossible) and self._searches_infeasible_models:
             compiled = compile_cqm(cqm, deduce=False)
-        return compiled
+        return compiled, impossible

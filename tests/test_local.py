@@ -8,7 +8,7 @@ import pytest
 from dwave.system import LeapHybridCQMSampler
 from helpers import exact_child, model, small_knapsack
 
-from dwave_admm_composite import LocalCQMSampler, local
+from dwave_admm_composite import ADMMWarning, LocalCQMSampler, local
 
 a, b, c = dimod.Binaries("abc")
 
@@ -52,10 +52,18 @@ def test_the_default_time_is_leaps_least(size, monkeypatch):
 )
 def test_the_least_violating_miss_is_first(rows, nearest):
     cqm = model(a + 2 * b + 3 * c, *rows)
-    result = LocalCQMSampler(exact_child()).sample_cqm(cqm, max_iter=2)
+    with pytest.warns(ADMMWarning):
+        result = LocalCQMSampler(exact_child()).sample_cqm(cqm, max_iter=2)
     assert result.first.sample == nearest and not result.record.is_feasible.any()
     truth = dimod.SampleSet.from_samples_cqm(nearest, cqm).first
     assert result.first.is_satisfied.tolist() == truth.is_satisfied.tolist()
+
+
+@pytest.mark.parametrize("rows", [[a + b >= 3], [a + b >= 2, a + b + c <= 1]])
+def test_a_proof_of_infeasibility_is_reported_beside_the_nearest_miss(rows):
+    with pytest.warns(ADMMWarning, match="the model is infeasible: constraint") as warned:
+        result = LocalCQMSampler().sample_cqm(model(a + c, *rows), max_iter=2)
+    assert len(result) and len(warned) == 1 and result.info["admm"]["status"] == "infeasible"
 
 
 def test_bad_input():

@@ -32,6 +32,7 @@ class Outcome:
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
     prices: Array | None = None  # the rows' dual values, where there were only followers
+    impossible: tuple[int, ...] = ()  # the constraints that can never hold
 
     @property
     def best(self) -> Record:
@@ -50,6 +51,12 @@ class Outcome:
             return self
         energies = sampleset.record.energy[sampleset.record.is_feasible]
         return replace(self, lower_bound=float(energies.min(initial=self.lower_bound)))
+
+    def disproved_by(self, impossible: Array) -> "Outcome":
+        """Keep a proof that nothing is feasible, though the search went on for a nearest miss."""
+        if not len(impossible):
+            return self
+        return replace(self, verdict=self.verdict or "infeasible", impossible=tuple(impossible))
 
     def total(self, name: str) -> Any:
         """Sum one of the records' counters."""
@@ -103,8 +110,8 @@ def complaints(
             f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
             "and problem_ids are incomplete; Leap's dashboard has the full bill"
         )
-    if len(compiled.impossible):
-        names = ", ".join(repr(labels[row]) for row in compiled.impossible[:NAMED_CONSTRAINTS])
+    if outcome.impossible:
+        names = ", ".join(repr(labels[row]) for row in outcome.impossible[:NAMED_CONSTRAINTS])
         yield (
             f"the model is infeasible: constraint {names} can never hold within the "
             "variables' bounds, as given or as other constraints narrow them"
