@@ -28,6 +28,7 @@ from .tables import grouped, markdown, run_all
 GAPS = (1e-5, 1.0)  # a gap counts as within these; no feasible sample counts as the larger
 CONFIDENCE = 0.95
 PILOT_SEED = 0
+GENERATED_COUNT = 8  # models of a structure that no folder has
 HEADER = ["switched off", "polish", "calls", "family", "instances", "pairs", "loss"]
 
 
@@ -87,7 +88,10 @@ def _cases(flags):
         for family in flags.families or families:
             trials.setdefault(Trial(family, flags.calls or calls, polish), []).append(name)
     for trial, names in trials.items():
-        found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
+        if trial.family in instances.GENERATED:
+            found = [instances.generated(trial.family, seed) for seed in range(GENERATED_COUNT)]
+        else:
+            found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
         verdicts = run_all(is_hard, [(i, trial) for i in found], flags.jobs, "pilot")
         hard = list(itertools.compress(found, verdicts)) or found
         runs = ((i, seed) for seed in itertools.count(PILOT_SEED + 1) for i in hard)

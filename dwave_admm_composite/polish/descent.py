@@ -1,7 +1,6 @@
 """Repair and descent from one sample."""
 
 import hashlib
-import math
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from ..model.problem import Problem
 from . import exchanges, kernels
 from .tables import build_tables, state_at_zero
 
-VIOLATION_COSTS = (0.1, 3.0)  # in sigma per step of a row
 LEAST_PATIENCE = 10  # failed chains in a row
 SAMPLE_WORK = 40_000  # what Python spends on each sample
 MOST_REMEMBERED = 200_000
@@ -77,7 +75,6 @@ class Descent:
         """
         tables, state, limit = self.tables, self.state, self.work + most_work
         state.totals["work"] += SAMPLE_WORK
-        state.totals["violation_cost"] = self._violation_cost()
         self.go_to(sample)
         state.locked[:] = False if locked is None else locked
         if locks_spread:
@@ -96,11 +93,6 @@ class Descent:
     def _exchange(self, limit: int) -> None:
         if count := len(self.tables.grouped):
             exchanges.exchange(self.tables, self.state, int(self._rng.integers(count)), limit)
-
-    def _violation_cost(self) -> float:
-        """Draw how hastily to mend. With one fixed value, most samples end in the same optimum."""
-        low, high = VIOLATION_COSTS
-        return self._problem.sigma * low * math.pow(high / low, self._rng.random())
 
     def _patience(self) -> int:
         """Draw how long to descend, so that each doubling of depth gets the same total work."""

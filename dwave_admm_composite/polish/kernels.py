@@ -117,7 +117,7 @@ def _mending_move(
             kind, key = FINISHES, cost
         else:
             kind = EASES if in_chain and violation < -ROUNDING else SHIFTS
-            key = cost + price + now.violation_cost * violation
+            key = cost + price + t.violation_cost * violation
         if kind < best_kind or (kind == best_kind and key < best_key):
             best, best_step, best_kind, best_key = variable, step, kind, key
     return best, best_step

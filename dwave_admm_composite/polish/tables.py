@@ -12,12 +12,12 @@ from ..model.problem import Problem
 
 MAX_CHAIN, SWAP = 10, 4  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
+VIOLATION_COST = 0.5  # in sigma
 
 TOTALS = np.dtype(
     [
         ("cost", "f8"),
         ("violation", "f8"),
-        ("violation_cost", "f8"),
         ("num_broken", "i8"),
         ("work", "i8"),
         ("visit", "i8"),
@@ -57,6 +57,7 @@ class Tables(NamedTuple):
     second_group: Array
     most_pair_gain: float  # what the products within a switch or a swap can save
     least_gain: float
+    violation_cost: float  # what a repair will pay to mend one step of a row
 
 
 class State(NamedTuple):
@@ -130,6 +131,7 @@ def build_tables(problem: Problem) -> Tables:
         second_group=second_group,
         most_pair_gain=_most_pair_gain(problem, first_group, second_group),
         least_gain=LEAST_GAIN * problem.sigma,
+        violation_cost=VIOLATION_COST * problem.sigma,
     )
 
 

@@ -76,7 +76,7 @@ class Start:
             record.fail(error)
         except KeyboardInterrupt:
             record.status = job.halt.status = "interrupted"
-        record.duals = self._method.duals()
+        record.duals = self._method.final_duals()
         return record
 
     def _begin(self) -> Record:

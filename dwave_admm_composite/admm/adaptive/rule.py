@@ -20,6 +20,7 @@ STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and w
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 20  # iterations without progress, and between two kicks
+RESTART_AFTER = 40  # iterations without progress
 
 
 class Adaptive:
@@ -41,26 +42,31 @@ class Adaptive:
         self._encoding, self._num_reads = encoding, child.num_reads
         rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
         shapes = self._shapes = row_shapes(problem)
-        self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
+        self._given_rho = rho * scale**2 / sigma
         self._search = Search(problem, child, rng)
         self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
         self._multiplier_range = rows.multiplier_range(self._weight)
-        self._multipliers = multipliers * scale / sigma
         self._midpoint = (shapes.z_low + shapes.z_high) / 2
-        self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
-        self._step = self._penalties.rho / np.sqrt(shapes.overlap)
-        self._last_gap = np.zeros(len(rows))
-        self._point = problem.domains.centre
         self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
-        self._since_kick = KICK_EVERY
         self.residual = 0.0
         self._following = Following(problem, completer, rng) if completer else None
         self._origin_bits = np.zeros(len(child.labels), dtype=np.int8)
         self._origin = problem.domains.lower
+        self._before_restart: Duals | None = None
+        z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
+        self._begin(multipliers * scale / sigma, z)
         if completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
             self._begin_greedily(needs_origin=child.block_size is not None)
+        self._first = self._multipliers, self._z
+
+    def _begin(self, multipliers: Array, z: Array) -> None:
+        """Set all that the steps go on to change."""
+        self._multipliers, self._z, self._point = multipliers, z, self._problem.domains.centre
+        self._penalties = Penalties(self._problem, self._shapes, self._given_rho)
+        self._step = self._penalties.rho / np.sqrt(self._shapes.overlap)
+        self._last_gap, self._since_kick = np.zeros(len(z)), KICK_EVERY
 
     def _begin_greedily(self, needs_origin: bool) -> None:
         """Multipliers that must move together would take dozens of calls to find."""
@@ -86,6 +92,10 @@ class Adaptive:
         duals = self._own_duals()
         prices = self._following.prices if self._following else 0.0
         return duals._replace(multipliers=duals.multipliers + prices)
+
+    def final_duals(self) -> Duals:
+        """Return the duals to report: those that the search which found the anchor came to."""
+        return self._before_restart or self.duals()
 
     def x_step(self) -> XStep:
         """Return the next task for the child."""
@@ -127,12 +137,22 @@ class Adaptive:
         if self._following:
             self._following.follow(float((reads.bits[0] != self._origin_bits).sum()))
         self._kick_if_stuck()
+        self._restart_if_stuck()
 
     def _kick_if_stuck(self) -> None:
         self._since_kick += 1
         if self._search.idle >= KICK_AFTER and self._since_kick >= KICK_EVERY:
             self._penalties.kick()
             self._since_kick = 0
+
+    def _restart_if_stuck(self) -> None:
+        """Multipliers can drift far from where the good samples were found. The anchor stays."""
+        if self._search.idle == 0:
+            self._before_restart = None
+        elif self._search.idle % RESTART_AFTER == 0:
+            self._before_restart = self.final_duals()
+            self._begin(*self._first)
+            self._search.restart()
 
     def _z_step(self, residuals: Array, shares: Array) -> Array:
         """Minimise E_aug over z for each read, and take the mean."""

@@ -24,7 +24,6 @@ FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 250, 1.3
 DENSE_DEGREE = 250  # past this, anneals lengthen in step with the cost of handing over a BQM
 
 REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
-RESTART_AFTER = 40  # iterations without progress
 
 
 class Search:
@@ -37,15 +36,18 @@ class Search:
     def __init__(self, problem: Problem, child: Child, rng: np.random.Generator) -> None:
         self._problem, self._rng, self._size = problem, rng, len(child.labels)
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
-        self._temperature = FIRST_TEMPERATURE
         self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
         if problem.domains.follows.any():
             self._spread = min(self._spread, FOLLOWERS_SPREAD)
         self.anchor: Array | None = None
         self._rank = (math.inf, math.inf)
-        self._sweeps: float = FEWEST_SWEEPS
         self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """Go back to a short anneal from random states, at the first temperature."""
+        self._temperature, self._sweeps = FIRST_TEMPERATURE, float(FEWEST_SWEEPS)
         self.reheats = False
         self._last_bits: Array | None = None
 
@@ -70,8 +72,6 @@ class Search:
         for scored in reads.scored, polished:
             if scored is not None and len(scored.x):
                 self._offer(scored)
-        if self.idle >= RESTART_AFTER:
-            self.anchor, self._rank = None, (math.inf, math.inf)
         self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
 
     def _measured_spread(self, reads: Reads) -> float | None:
