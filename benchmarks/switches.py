@@ -48,7 +48,7 @@ SWITCHES = {
     "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}, ["mis"]),
     "cutting big-M": Switch({"solve.plan.without_big_m": _unchanged}, ["facilities"]),
     "restarts": Switch({f"{RULE}.RESTART_AFTER": math.inf}, ["qcp"], calls=100, polish=True),
-    "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["mis"]),
+    "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["qplib"], calls=80),
     "a least temperature": Switch({f"{SEARCH}.COLDEST": 0}, ["qplib"], calls=80),
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}, ["facility"]),
     "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}, ["mis"]),
