@@ -90,6 +90,8 @@ def _cases(flags):
     for trial, names in trials.items():
         if trial.family in instances.GENERATED:
             found = [instances.generated(trial.family, seed) for seed in range(GENERATED_COUNT)]
+        elif trial.family in instances.SMALL:
+            found = instances.small(trial.family, flags.pairs)
         else:
             found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
         verdicts = run_all(is_hard, [(i, trial) for i in found], flags.jobs, "pilot")

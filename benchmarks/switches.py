@@ -43,6 +43,7 @@ SWITCHES = {
     "counting rows": Switch({f"{PENALTIES}.AIM_COUNTING": 0.3}, ["qplib"], calls=80),
     "crowding": Switch({f"{PENALTIES}.VARIABLES_PER_ROW": 0}, ["mis"]),
     "tightening": Switch({f"{PENALTIES}.TIGHTENING": 1}, ["qplib"], calls=80),
+    "a closer fit": Switch({f"{PENALTIES}.FAILURE_GROWTH": 1}, ["equalities"], calls=80),
     "margins": Switch({f"{PENALTIES}.MARGIN_STEP": 0}, ["facility"]),
     "kicks": Switch({f"{PENALTIES}.KICK": 1}, ["mkp"]),
     "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}, ["mis"]),

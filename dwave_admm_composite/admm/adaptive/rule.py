@@ -193,4 +193,4 @@ class Adaptive:
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
-            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count)
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
