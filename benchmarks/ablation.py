@@ -108,7 +108,7 @@ def main(arguments=None):
     add("--families", nargs="+", help="in place of those that each mechanism is for")
     add("--calls", type=int, help="to the child in each run, in place of each mechanism's own")
     add("--per-family", type=int, metavar="N", help="the most instances")
-    add("--pairs", type=int, default=30, help="of runs, for each switch and family")
+    add("--pairs", type=int, default=24, help="of runs, for each switch and family")
     add("--jobs", type=int, default=1)
     add("--records", type=Path, metavar="FILE", help="write every pair as JSON")
     flags = parser.parse_args(arguments)

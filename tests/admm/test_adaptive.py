@@ -50,3 +50,12 @@ def test_a_stuck_search_restarts_and_reports_the_multipliers_it_had_come_to():
     assert after.info["admm"]["multipliers"] == before.info["admm"]["multipliers"] != [0]
     biases = [bqm.quadratic["a", "c"] for bqm in children[1].bqms]
     assert biases[41] == biases[0] != biases[40]
+
+
+@pytest.mark.filterwarnings("ignore:no feasible sample")
+def test_a_search_with_nothing_feasible_does_not_restart():
+    a, b, c = dimod.Binaries("abc")
+    child = scripted_child([[1, 1, 1]])
+    solve(model(-a * b - c, a * b + 2 * c <= 2), child, max_iter=45, polish=False)
+    biases = [bqm.quadratic["a", "c"] for bqm in child.bqms]
+    assert min(biases[40:]) > biases[0]

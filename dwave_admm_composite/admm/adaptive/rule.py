@@ -146,8 +146,11 @@ class Adaptive:
             self._since_kick = 0
 
     def _restart_if_stuck(self) -> None:
-        """Multipliers can drift far from where the good samples were found. The anchor stays."""
-        if self._search.idle == 0:
+        """Multipliers can drift far from where the good samples were found. The anchor stays.
+
+        With nothing feasible yet, rho may still be on its way up, so the search goes on.
+        """
+        if self._search.idle == 0 or not self._search.is_feasible:
             self._before_restart = None
         elif self._search.idle % RESTART_AFTER == 0:
             self._before_restart = self.final_duals()

@@ -51,6 +51,11 @@ class Search:
         self.reheats = False
         self._last_bits: Array | None = None
 
+    @property
+    def is_feasible(self) -> bool:
+        """Whether the anchor is feasible."""
+        return self._rank[0] == 0
+
     def guidance(self, rho: Array, lengths: Array) -> Guidance:
         """Return the next call's temperatures, in units of energy, given rho in sigma."""
         if lengths.any():
