@@ -28,7 +28,7 @@ class Polisher:
     """
 
     def __init__(
-        self, problem: Problem, allowance: int, rng: np.random.Generator, enough: float = -np.inf
+        self, problem: Problem, allowance: int, rng: np.random.Generator, enough: float
     ) -> None:
         self._problem, self._descent = problem, Descent(problem, rng)
         self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
