@@ -82,5 +82,5 @@ def _arrays(cqm):
     if not (problem.is_linear and rows.is_hard.all() and (domains.step == 1).all()):
         raise NotImplementedError("these peers take hard linear constraints, and no spins")
     ceilings = -rows.residual.constant
-    floors, costs = np.where(rows.is_equality, ceilings, -np.inf), objective.linear.toarray()[0]
+    floors, costs = np.where(rows.is_equality, ceilings, -np.inf), objective.linear_of_one
     return costs, float(objective.constant[0]), rows.residual.linear, floors, ceilings, domains

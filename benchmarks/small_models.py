@@ -52,7 +52,7 @@ def milp_optimum(cqm):
     problem = extract(cqm)
     rows, domains, ceilings = problem.rows, problem.domains, -problem.rows.residual.constant
     result = milp(
-        problem.objective.linear.toarray()[0],
+        problem.objective.linear_of_one,
         integrality=~domains.is_real,
         bounds=Bounds(domains.lower, domains.upper),
         constraints=LinearConstraint(

@@ -29,9 +29,6 @@ class Lagrangian:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._residual = problem, problem.rows.residual
-        self._costs = problem.objective.linear.toarray()[0]
-        self._triangle = problem.objective.quickest_products
-        self._columns = self._residual.linear.T.tocsr()
         self._is_linear = not self._residual.is_quadratic.any()
         # What a block keeps from call to call, if no row is quadratic.
         self._moves: Sparse = None
@@ -76,11 +73,13 @@ class Lagrangian:
 
     def _expanded(self, multipliers: Array, x: Array) -> tuple[float, Array, Sparse]:
         """Return the plain Lagrangian's value and gradient at x, and its products."""
-        triangle, linear = self._triangle, self._costs + self._columns @ multipliers
+        objective = self.problem.objective
+        triangle = objective.quickest_products
+        linear = objective.linear_of_one + self._residual.columns @ multipliers
         if not self._is_linear:
             triangle = triangle + self._residual.triangle(multipliers)
         bend = triangle @ x + x @ triangle if triangle.size and x.any() else 0.0
-        constant = self.problem.objective.constant[0] + multipliers @ self._residual.constant
+        constant = objective.constant[0] + multipliers @ self._residual.constant
         return constant + (linear + bend / 2) @ x, linear + bend, triangle
 
 

@@ -25,7 +25,7 @@ class Dives:
     ) -> None:
         self._problem, self._domains, self.lp, self._rng = problem, problem.domains, lp, rng
         self._can_move = ~problem.domains.follows & ~lp.is_held
-        self._costs = problem.objective.linear.toarray()[0]
+        self._costs = problem.objective.linear_of_one
         self._parts = Parts(problem, self._can_move, rng)
         if lp.solve(*self._bounds(x, self._can_move)) is Verdict.OPTIMAL:
             self._parts.learn_relaxation(lp.solution().x, lp.reduced_costs())

@@ -49,7 +49,7 @@ class LinearProgram:
         self.is_held = rows.is_squared @ rows.residual.support > 0
         for _, u, v, _ in problem.objective.products, rows.residual.products:
             self.is_held[u] = self.is_held[v] = True
-        self._costs = problem.objective.linear.toarray()[0]
+        self._costs = problem.objective.linear_of_one
         self._row = np.concatenate([np.arange(len(rows)), np.flatnonzero(rows.is_equality)])
         self._shut = self._size + np.flatnonzero(rows.is_hard[self._row]).astype(np.int32)
         self._highs: Any = None

@@ -46,7 +46,7 @@ class Schedule:
         problem, line = self._problem, self._line
         x = self.complete(x)
         slope = problem.rows.residual.jacobian(x)
-        load = problem.objective.linear.toarray()[0] + problem.sigma * (line.late != NONE)
+        load = problem.objective.linear_of_one + problem.sigma * (line.late != NONE)
         held = line.order[line.cause[line.order] != NONE][::-1]
         for follower in held[line.pusher[held] != NONE].tolist():
             load[line.pusher[follower]] += load[follower]

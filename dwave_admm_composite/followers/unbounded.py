@@ -18,7 +18,7 @@ def check_bounded(problem: Problem, labels: list[Hashable]) -> None:
     if not (is_low | is_high).any():
         return
     ray = _lone_ray(problem)
-    costs = problem.objective.linear.toarray()[0]
+    costs = problem.objective.linear_of_one
     if not ray.any() and ((is_low & (costs > 0)) | (is_high & (costs < 0))).any():
         ray = _linear_ray(problem)
     if ray.any():

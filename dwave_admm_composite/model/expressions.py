@@ -60,14 +60,8 @@ class Expressions:
 
     def jacobian(self, point: Array) -> Sparse:
         """Return every row's gradient at one point."""
-        row, u, v, bias = self.products
-        if not len(bias):
-            return self.linear
-        return (
-            self.linear
-            + self._matrix(row, u, bias * point[v])
-            + self._matrix(row, v, bias * point[u])
-        )
+        _, u, v, bias = self.products
+        return _with_factors(self.linear, self.products, bias * point[v], bias * point[u])
 
     def triangle(self, weights: Array) -> Sparse:
         """Return the upper triangular U for which `x @ U @ x` is the rows' weighted products."""
@@ -80,6 +74,17 @@ class Expressions:
             return self
         slope, none = self.jacobian(point), self.products.row < 0
         return Expressions(self.at(point) - slope @ point, slope, self.products.where(none))
+
+    @cached_property
+    def columns(self) -> Sparse:
+        """The transpose of `linear`, which SciPy would make anew for every product."""
+        return self.linear.T
+
+    @cached_property
+    def linear_of_one(self) -> Array:
+        """The linear coefficients of an objective, or of a lone row. Do not write to them."""
+        coefficients: Array = self.linear.toarray()[0]
+        return coefficients
 
     @cached_property
     def products_of_one(self) -> Sparse:
@@ -99,11 +104,8 @@ class Expressions:
     @cached_property
     def support(self) -> Sparse:
         """A matrix with 1 where a row depends on a variable."""
-        row, u, v, bias = self.products
-        support = abs(self.linear)
-        if len(bias):
-            ones = np.ones(len(bias))
-            support = support + self._matrix(row, u, ones) + self._matrix(row, v, ones)
+        ones = np.ones(len(self.products.bias))
+        support = _with_factors(abs(self.linear), self.products, ones, ones)
         support.sort_indices()
         support.data[:] = 1.0
         return support
@@ -127,10 +129,10 @@ class Expressions:
         if not fixed.any() and not folds.any():
             return self
         kept = self.products.where(~folds)
-        row, u, v, bias = self.products.where(folds)
+        row, u, v, bias = folded = self.products.where(folds)
         # Each folded term has (x[u] - a)(x[v] - b) = 0, which gives x[u] x[v] in linear terms.
         a, b = lower[u], np.where(u == v, upper[v], lower[v])
-        linear = self.linear + self._matrix(row, u, bias * b) + self._matrix(row, v, bias * a)
+        linear = _with_factors(self.linear, folded, bias * b, bias * a)
         constant = self.constant - np.bincount(row, bias * a * b, len(self))
         position = (np.cumsum(~fixed) - 1).astype(np.int32)
         return Expressions(
@@ -139,20 +141,12 @@ class Expressions:
             kept._replace(u=position[kept.u], v=position[kept.v]),
         )
 
-    def _matrix(self, row: Array, column: Array, data: Array) -> Sparse:
-        """Sum entries into a matrix shaped like `linear`."""
-        if len(self) == 1:  # an objective has many terms to a column, and this spares the sort
-            total = np.bincount(column, data, self.linear.shape[1]).astype(float)
-            used = np.flatnonzero(total)
-            return sparse.csr_array((total[used], used, [0, len(used)]), shape=self.linear.shape)
-        return sparse.csr_array((data, (row, column)), shape=self.linear.shape)
-
     @cached_property
     def _factored(self) -> tuple[Array, Sparse, Sparse]:
         """Write the products as sums of `x[factor] * (partners @ x)`, for fast evaluation."""
         row, u, v, bias = self.products
         size = self.linear.shape[1]
-        factors = self._matrix(row, u, np.ones(len(bias)))
+        factors = sparse.csr_array((np.ones(len(bias)), (row, u)), shape=self.linear.shape)
         count = factors.nnz
         group = entry_positions(factors, row, u)
         partners = sparse.csr_array((bias, (group, v)), shape=(count, size))
@@ -160,6 +154,20 @@ class Expressions:
             (np.ones(count), np.arange(count), factors.indptr), shape=(len(self), count)
         )
         return factors.indices, partners, gather
+
+
+def _with_factors(linear: Sparse, products: Products, on_u: Array, on_v: Array) -> Sparse:
+    """Add to the linear coefficients of each product's two variables."""
+    (row, u, v, _), shape = products, linear.shape
+    if not len(row):
+        return linear
+    if shape[0] > 1:
+        first, second = (sparse.csr_array((a, (row, i)), shape) for a, i in ((on_u, u), (on_v, v)))
+        return linear + first + second
+    # An objective has many terms to a column, and this spares the sort.
+    total = linear.toarray()[0] + np.bincount(u, on_u, shape[1]) + np.bincount(v, on_v, shape[1])
+    used = np.flatnonzero(total)
+    return sparse.csr_array((total[used], used, [0, len(used)]), shape)
 
 
 def compact(matrix: Sparse) -> Sparse | Array:
@@ -181,4 +189,4 @@ def pair_positions(pairs: tuple[Array, Array], first: Array, second: Array) -> A
 
 def entry_rows(matrix: Sparse) -> Array:
     """Return the row of each stored entry of a CSR matrix."""
-    return np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))
+    return np.arange(matrix.shape[0], dtype=np.int64).repeat(matrix.indptr[1:] - matrix.indptr[:-1])

@@ -43,7 +43,7 @@ def _scheduled(problem: Problem, candidates: Array) -> Array:
     difference of two. Other variables may scale that difference.
     """
     rows, domains, objective = problem.rows, problem.domains, problem.objective
-    kept: Array = candidates & (objective.linear.toarray()[0] >= 0) & ~domains.is_open[0]
+    kept: Array = candidates & (objective.linear_of_one >= 0) & ~domains.is_open[0]
     kept[objective.products.u] = kept[objective.products.v] = False
     _, u, v, _ = rows.residual.products
     is_pair = kept[u] & kept[v]

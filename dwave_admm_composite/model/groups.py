@@ -12,6 +12,8 @@ NONE = -1
 def is_one_hot(problem: Problem) -> Array:
     """Return which rows hold just when one of their two-valued variables is up."""
     rows, domains = problem.rows, problem.domains
+    if not rows.is_equality.any():
+        return rows.is_equality.copy()
     linear, missing = rows.residual.linear, -rows.residual.at(domains.lower)
     row, variable = entry_rows(linear), linear.indices
     fills = (linear.data * domains.step[variable] == missing[row]) & domains.is_two_valued[variable]
@@ -45,10 +47,11 @@ def groups_within_rows(problem: Problem) -> tuple[Array, Array]:
     Of a variable's groups, that is the one which lies most within the row. A group's own row
     gets none.
     """
-    support, groups = problem.rows.residual.support, one_hot_groups(problem)
-    row, sizes = entry_rows(support), np.diff(groups.indptr)
+    support, is_group = problem.rows.residual.support, is_one_hot(problem)
+    groups, row = support[np.flatnonzero(is_group)], entry_rows(support)
+    sizes = np.diff(groups.indptr)
     found, is_whole = np.full(len(row), NONE), np.zeros(len(row), dtype=bool)
-    others = np.flatnonzero(~is_one_hot(problem)[row])
+    others = np.flatnonzero(~is_group[row])
     choices = groups.T.tocsr()[support.indices[others]]
     entry, group = others[entry_rows(choices)], choices.indices
     order = np.lexsort((group, -_repeats(row[entry], group) / sizes[group], entry))

@@ -57,7 +57,7 @@ def _vertices(problem: Problem, known: Array) -> Array:
     objective = problem.objective
     triangle = objective.products_of_one
     squares, crosses = triangle.diagonal(), abs(triangle) + abs(triangle.T)
-    size, costs = known, np.abs(objective.linear.toarray()[0])
+    size, costs = known, np.abs(objective.linear_of_one)
     for _ in range(ROUNDS):
         pull = costs + crosses @ size - 2 * np.abs(squares) * size
         size = np.maximum(size, pull / np.where(squares > 0, 2 * squares, np.inf))

@@ -94,7 +94,7 @@ def build_tables(problem: Problem) -> Tables:
         return found.astype(np.int32)
 
     linear = rows.residual.linear
-    first_slope = np.concatenate([problem.objective.linear.toarray()[0], np.zeros(members.nnz)])
+    first_slope = np.concatenate([problem.objective.linear_of_one, np.zeros(members.nnz)])
     first_slope[entry(entry_rows(linear), linear.indices)] = linear.data
     own, (row, u, v, bias) = problem.objective.products_of_one, rows.residual.products
     links, curve = own + own.T, np.append(own.diagonal(), np.zeros(members.nnz))

@@ -25,12 +25,12 @@ def first_guess(problem: Problem) -> tuple[Array, Array]:
     terms = len(domains) + problem.rows.residual.support.nnz
     steps = max(min(ASCENT_TERMS // terms, MOST_STEPS) // rounds, FEWEST_STEPS)
     point, groups = domains.centre, one_hot_groups(problem)
-    linear, triangle = problem.objective.linear.toarray()[0], problem.objective.quickest_products
+    linear, triangle = problem.objective.linear_of_one, problem.objective.quickest_products
     doubled = triangle + triangle.T
     for _ in range(rounds):
         costs, residual = linear + doubled @ point, problem.rows.residual.tangent(point)
         multipliers = _best_multipliers(problem, costs, residual, steps)
-        costs = costs + multipliers @ residual.linear
+        costs = costs + residual.columns @ multipliers
         x = np.where(_with_one_per_group(costs, groups), domains.upper, domains.lower)
         point = (point + x) / 2
     return np.where(domains.span > 1, np.round(point), x), multipliers
@@ -47,7 +47,7 @@ def _best_multipliers(problem: Problem, costs: Array, residual: Expressions, ste
 
 def _price_of_one_row(costs: Array, residual: Expressions, domains: Domains) -> float:
     """Raise the price past the variables' ratios, in order, until the row holds."""
-    weights = residual.linear.toarray()[0]
+    weights = residual.linear_of_one
     excess = weights @ np.where(costs < 0, domains.upper, domains.lower) + residual.constant[0]
     turns = np.flatnonzero((costs < 0) != (weights < 0))
     turns = turns[weights[turns] != 0]
