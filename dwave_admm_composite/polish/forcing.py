@@ -14,6 +14,7 @@ from .tables import Tables
 
 FREE, DOWN, UP = np.int64(-1), np.int64(0), np.int64(1)
 STEP_WORK, MEMBER_WORK = 100, 12
+COUNTS = np.dtype([("fixed", "i8"), ("waiting", "i8")])
 
 
 class Parts(NamedTuple):
@@ -38,24 +39,24 @@ class Trail(NamedTuple):
     blame: Array  # by row, how often it has failed
     waiting: Array  # the rows that have changed since they were last looked at
     is_waiting: Array
-    counts: Array  # of `fixed` and of `waiting`
+    counts: Array  # one record of `COUNTS`: how far those two lists are filled
 
 
 @helper
 def _set(t: Tables, trail: Trail, v: int, value: np.int64) -> None:
     """Fix a free variable, or free the last fixed one."""
     sign, is_up = (-1, trail.value[v] == UP) if value == FREE else (1, value == UP)
-    trail.value[v] = value
+    trail.value[v], count = value, trail.counts[0]
     if value != FREE:
-        trail.fixed[trail.counts[0]], trail.is_choice[trail.counts[0]] = v, False
-    trail.counts[0] += sign
+        trail.fixed[count.fixed], trail.is_choice[count.fixed] = v, False
+    count.fixed += sign
     for entry in range(t.column_start[v], t.column_start[v + 1]):
         row = t.entry_row[entry]
         trail.idle[row] += sign * trail.swing[entry] * is_up
         trail.num_free[row] -= sign
         if value != FREE and t.hardness[row] > 0 and not trail.is_waiting[row]:
-            trail.waiting[trail.counts[1]], trail.is_waiting[row] = row, True
-            trail.counts[1] += 1
+            trail.waiting[count.waiting], trail.is_waiting[row] = row, True
+            count.waiting += 1
 
 
 @helper
@@ -96,10 +97,10 @@ def _narrow(t: Tables, p: Parts, trail: Trail, row: int) -> bool:
 @helper
 def _force(t: Tables, p: Parts, trail: Trail) -> tuple[bool, int]:
     """Narrow the waiting rows until none is left. Return whether all can hold, and the work."""
-    holds, work = True, STEP_WORK
-    while trail.counts[1]:
-        trail.counts[1] -= 1
-        row = trail.waiting[trail.counts[1]]
+    holds, work, count = True, STEP_WORK, trail.counts[0]
+    while count.waiting:
+        count.waiting -= 1
+        row = trail.waiting[count.waiting]
         trail.is_waiting[row] = False
         if holds:
             holds = _narrow(t, p, trail, row)
@@ -132,22 +133,22 @@ def force_feasible(
     t: Tables, p: Parts, trail: Trail, liking: Array, work_limit: int
 ) -> tuple[bool, int]:
     """Raise variables until no row needs one, backing out of dead ends. Return success and work."""
-    work, holds = 0, True
+    work, holds, count = 0, True, trail.counts[0]
     while work < work_limit:
         v, value = NONE, UP
         if holds:
             v, work = _choice(t, trail, liking), work + 2 * len(trail.idle)
             if v == NONE:
                 return True, work
-        while v == NONE and trail.counts[0]:
-            last = trail.counts[0] - 1
+        while v == NONE and count.fixed:
+            last = count.fixed - 1
             _set(t, trail, trail.fixed[last], FREE)
             if trail.is_choice[last]:
                 v, value = trail.fixed[last], DOWN
         if v == NONE:
             break
         _set(t, trail, v, value)
-        trail.is_choice[trail.counts[0] - 1] = value == UP
+        trail.is_choice[count.fixed - 1] = value == UP
         holds, spent = _force(t, p, trail)
         work += spent
     return False, work

@@ -7,7 +7,7 @@ from ..model.expressions import entry_rows
 from ..model.groups import NONE, groups_within_rows
 from ..model.problem import Problem
 from ..model.ranges import spacing
-from .forcing import DOWN, FREE, UP, Parts, Trail, force_feasible
+from .forcing import COUNTS, DOWN, FREE, UP, Parts, Trail, force_feasible
 from .tables import Tables, entry_variables
 
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
@@ -51,7 +51,7 @@ class Puzzles:
             blame=self._blame,
             waiting=np.zeros(len(residual), dtype=np.int64),
             is_waiting=np.zeros(len(residual), dtype=bool),
-            counts=np.zeros(2, dtype=np.int64),
+            counts=np.zeros(1, dtype=(np.record, COUNTS)),
         )
 
 
@@ -61,10 +61,8 @@ def _parts(problem: Problem, swing: Array) -> Parts:
     row, (group, is_whole) = entry_rows(support), groups_within_rows(problem)
     order = np.lexsort((group, row))
     row, group = row[order], group[order]
-    is_first = (
-        (group == NONE) | (np.diff(group, prepend=NONE) != 0) | (np.diff(row, prepend=-1) != 0)
-    )
-    first = np.flatnonzero(is_first)
+    is_new_group = (group == NONE) | (np.diff(group, prepend=NONE) != 0)
+    first = np.flatnonzero(is_new_group | (np.diff(row, prepend=-1) != 0))
     return Parts(
         row_start=np.searchsorted(first, support.indptr),
         start=np.append(first, len(order)),
