@@ -25,7 +25,8 @@ from . import instances
 from .switches import SWITCHES
 from .tables import grouped, markdown, run_all
 
-GAPS = (1e-5, 1.0)  # a gap counts as within these; no feasible sample counts as the larger
+GAPS = (1e-5, 1.0)  # a gap counts as within these
+EMPTY_HANDED = 10.0  # the gap that stands for no feasible sample, which is worse than any
 CONFIDENCE = 0.95
 PILOT_SEED = 0
 GENERATED_COUNT = 8  # models of a structure that no folder has
@@ -63,8 +64,8 @@ def _log_gaps(cqm, instance, trial, seed, changes):
             stack.enter_context(patch(f"dwave_admm_composite.{target}", value))
         result = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm(cqm, **options)
     energies = result.info["admm"]["history"]["best_energy"]
-    gaps = [math.inf if energy is None else instance.gap(energy) for energy in energies]
-    return np.log10(np.clip(gaps + gaps[-1:] * (trial.calls - len(gaps)), *GAPS))
+    gaps = [EMPTY_HANDED if e is None else np.clip(instance.gap(e), *GAPS) for e in energies]
+    return np.log10(gaps + gaps[-1:] * (trial.calls - len(gaps)))
 
 
 def _interval(records):
