@@ -22,7 +22,7 @@ class Finisher:
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples until this iteration's allowance is spent."""
         problem, completer = self._problem, self._completer
-        found = list(map(completer.complete, self._polisher.polish(x[:HELD], multipliers, None).x))
+        found = list(map(completer.complete, self._polisher.descended(x[:HELD], multipliers)))
         starts = problem.score(np.array([*x, *found], dtype=float))
         order = np.lexsort((starts.energy, starts.violations @ problem.hardness))
         allowance = min(SEARCH_SHARE * self._polisher.allowance, MOST_WORK)

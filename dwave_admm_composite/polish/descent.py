@@ -10,7 +10,7 @@ from ..model.problem import Problem
 from . import exchanges, kernels
 from .tables import build_tables, state_at_zero
 
-LEAST_PATIENCE = 10  # failed chains in a row
+LEAST_PATIENCE = 4  # failed chains in a row
 SAMPLE_WORK = 40_000  # what Python spends on each sample
 MOST_REMEMBERED = 200_000
 

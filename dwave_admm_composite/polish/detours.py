@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..model.groups import NONE
 from .descent import Descent
 
-ONE_MORE = 0.6  # the chance of forcing another step
+ONE_MORE = 0.45  # the chance of forcing another step
 FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a detour may keep
 MEMORY = 0.05  # the share of the last loss in that mean

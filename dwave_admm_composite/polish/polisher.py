@@ -40,7 +40,14 @@ class Polisher:
         self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
-        """Polish samples in the given order, then go on from the anchor, if there is one."""
+        """Polish samples, then go on from the anchor or, if there is none, from their best."""
+        found = self.descended(x, multipliers)
+        if self._descent.rank > self._goal:
+            found += self._from_anchor(self._best([*x, *found]) if anchor is None else anchor)
+        return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+
+    def descended(self, x: Array, multipliers: Array) -> list[Array]:
+        """Return where samples lead, for as many of them as the allowance and the goal permit."""
         descent, found = self._descent, []
         descent.begin(multipliers)
         for sample in x:
@@ -49,12 +56,15 @@ class Polisher:
             if descent.is_new(sample):
                 found += self._finished(sample)
                 if descent.rank <= self._goal:
-                    anchor = None
                     break
         self._debt = max(self._debt + descent.work - self.allowance, 0)
-        if anchor is not None:
-            found += self._from_anchor(anchor)
-        return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
+        return found
+
+    def _best(self, samples: list[Array]) -> Array:
+        problem = self._problem
+        scored = problem.score(np.array(samples, dtype=problem.domains.dtype))
+        best: Array = scored.x[problem.best_of(scored)[0]]
+        return best
 
     def _from_anchor(self, anchor: Array) -> list[Array]:
         """Take detours, whose share of the work follows who found the last better sample."""

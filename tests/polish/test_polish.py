@@ -88,12 +88,21 @@ def test_swaps_leave_none_that_gains():
         assert cqm.objective.energy(sample) >= best.energy
 
 
-def test_a_detour_closes_a_site_with_many_customers():
+def _all_customers_at_a_dear_site():
     cqm = structures.facilities(40, 3)
     cqm.objective.set_linear(0, 400)
     sample = {v: int(v in range(4) or v[1] == 0) for v in cqm.variables}
-    child = FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
+    return cqm, FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
+
+
+def test_a_detour_closes_a_site_with_many_customers():
+    cqm, child = _all_customers_at_a_dear_site()
     assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
+
+
+def test_detours_need_no_second_call():
+    cqm, child = _all_customers_at_a_dear_site()
+    assert solve(cqm, child, max_iter=1).first.sample[0] == 0
 
 
 @pytest.mark.parametrize("seed", range(40))

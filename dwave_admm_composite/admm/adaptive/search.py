@@ -9,7 +9,8 @@ from ...children.child import Child, Guidance
 from ...model.problem import Problem, Scored
 from ..method import Reads
 
-FIRST_TEMPERATURE, TEMPERATURES = 0.07, (1e-6, 100.0)  # in sigma
+FIRST_TEMPERATURE = 0.07  # in sigma
+TEMPERATURES = (1e-6, 100.0)  # in sigma, where no spread can be reached and no row sets a floor
 COLDEST = 0.1  # in rho, below which no move that breaks a row for a moment is ever made
 COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
