@@ -39,6 +39,7 @@ class Trial(NamedTuple):
     family: str
     calls: int
     polish: bool
+    pairs: int
 
 
 def is_hard(instance, trial):
@@ -85,20 +86,21 @@ def _rows(records):
 def _cases(flags):
     trials = {}
     for name in flags.switches:
-        _, families, calls, polish = SWITCHES[name]
+        _, families, calls, polish, pairs = SWITCHES[name]
         for family in flags.families or families:
-            trials.setdefault(Trial(family, flags.calls or calls, polish), []).append(name)
+            trial = Trial(family, flags.calls or calls, polish, flags.pairs or pairs)
+            trials.setdefault(trial, []).append(name)
     for trial, names in trials.items():
         if trial.family in instances.GENERATED:
             found = [instances.generated(trial.family, seed) for seed in range(GENERATED_COUNT)]
         elif trial.family in instances.SMALL:
-            found = instances.small(trial.family, flags.pairs)
+            found = instances.small(trial.family, trial.pairs)
         else:
             found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
         verdicts = run_all(is_hard, [(i, trial) for i in found], flags.jobs, "pilot")
         hard = list(itertools.compress(found, verdicts)) or found
         runs = ((i, seed) for seed in itertools.count(PILOT_SEED + 1) for i in hard)
-        yield from ((i, trial, seed, names) for i, seed in itertools.islice(runs, flags.pairs))
+        yield from ((i, trial, seed, names) for i, seed in itertools.islice(runs, trial.pairs))
 
 
 def main(arguments=None):
@@ -109,7 +111,7 @@ def main(arguments=None):
     add("--families", nargs="+", help="in place of those that each mechanism is for")
     add("--calls", type=int, help="to the child in each run, in place of each mechanism's own")
     add("--per-family", type=int, metavar="N", help="the most instances")
-    add("--pairs", type=int, default=24, help="of runs, for each switch and family")
+    add("--pairs", type=int, help="of runs, in place of each mechanism's own")
     add("--jobs", type=int, default=1)
     add("--records", type=Path, metavar="FILE", help="write every pair as JSON")
     flags = parser.parse_args(arguments)

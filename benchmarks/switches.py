@@ -13,6 +13,7 @@ class Switch(NamedTuple):
     families: list
     calls: int = 40
     polish: bool = False  # it hides most of what the rule does
+    pairs: int = 24  # a small or rare gain needs more
 
 
 def _textbook_steps(rule, gap):
@@ -31,8 +32,8 @@ def _nothing(*_):
     return []
 
 
-def _of_the_polish(changes, *families):
-    return Switch(changes, list(families), calls=15, polish=True)
+def _of_the_polish(changes, family, pairs=24):
+    return Switch(changes, [family], calls=15, polish=True, pairs=pairs)
 
 
 RULE, PENALTIES, SEARCH = (f"admm.adaptive.{name}" for name in ("rule", "penalties", "search"))
@@ -43,20 +44,22 @@ SWITCHES = {
     "counting rows": Switch({f"{PENALTIES}.AIM_COUNTING": 0.3}, ["qplib"], calls=80),
     "crowding": Switch({f"{PENALTIES}.VARIABLES_PER_ROW": 0}, ["mis"]),
     "tightening": Switch({f"{PENALTIES}.TIGHTENING": 1}, ["qplib"], calls=80),
-    "a closer fit": Switch({f"{PENALTIES}.FAILURE_GROWTH": 1}, ["equalities"], calls=80),
+    "a closer fit": Switch(
+        {f"{PENALTIES}.FAILURE_GROWTH": 1}, ["equalities"], calls=300, pairs=288
+    ),
     "margins": Switch({f"{PENALTIES}.MARGIN_STEP": 0}, ["facility"]),
-    "kicks": Switch({f"{PENALTIES}.KICK": 1}, ["mkp"]),
+    "kicks": Switch({f"{PENALTIES}.KICK": 1}, ["mkp"], pairs=96),
     "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}, ["mis"]),
     "cutting big-M": Switch({"solve.plan.without_big_m": _unchanged}, ["facilities"]),
     "restarts": Switch({f"{RULE}.RESTART_AFTER": math.inf}, ["qcp"], calls=100, polish=True),
-    "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["qplib"], calls=80),
+    "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["warehouse"]),
     "a least temperature": Switch({f"{SEARCH}.COLDEST": 0}, ["qplib"], calls=80),
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}, ["facility"]),
-    "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}, ["mis"]),
+    "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}, ["mis"], pairs=96),
     "chains past two moves": _of_the_polish({"polish.tables.MAX_CHAIN": 2}, "gap"),
     "switches and swaps": _of_the_polish({"polish.descent.Descent._exchange": _nothing}, "qap"),
     "detours": _of_the_polish({"polish.detours.Detours.explore": _nothing}, "qap"),
     "held levers": _of_the_polish({"polish.detours.HELD_SHARE": 0}, "facility"),
-    "forcing": _of_the_polish({"polish.polisher.PUZZLE_SHARE": 0}, "miplib"),
+    "forcing": _of_the_polish({"polish.polisher.PUZZLE_SHARE": 0}, "miplib", pairs=96),
     "walks and dives": _of_the_polish({"followers.finisher.MOST_SEARCHES": 0}, "jobshop"),
 }
