@@ -40,6 +40,7 @@ class Trial(NamedTuple):
     calls: int
     polish: bool
     pairs: int
+    has_pilot: bool
 
 
 def is_hard(instance, trial):
@@ -86,9 +87,9 @@ def _rows(records):
 def _cases(flags):
     trials = {}
     for name in flags.switches:
-        _, families, calls, polish, pairs = SWITCHES[name]
+        _, families, calls, polish, pairs, has_pilot = SWITCHES[name]
         for family in flags.families or families:
-            trial = Trial(family, flags.calls or calls, polish, flags.pairs or pairs)
+            trial = Trial(family, flags.calls or calls, polish, flags.pairs or pairs, has_pilot)
             trials.setdefault(trial, []).append(name)
     for trial, names in trials.items():
         if trial.family in instances.GENERATED:
@@ -97,7 +98,8 @@ def _cases(flags):
             found = instances.small(trial.family, trial.pairs)
         else:
             found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
-        verdicts = run_all(is_hard, [(i, trial) for i in found], flags.jobs, "pilot")
+        pilots = [(instance, trial) for instance in found if trial.has_pilot]
+        verdicts = run_all(is_hard, pilots, flags.jobs, "pilot")
         hard = list(itertools.compress(found, verdicts)) or found
         runs = ((i, seed) for seed in itertools.count(PILOT_SEED + 1) for i in hard)
         yield from ((i, trial, seed, names) for i, seed in itertools.islice(runs, trial.pairs))

@@ -14,6 +14,7 @@ class Switch(NamedTuple):
     calls: int = 40
     polish: bool = False  # it hides most of what the rule does
     pairs: int = 24  # a small or rare gain needs more
+    has_pilot: bool = True  # not where luck decides which instances a run solves
 
 
 def _textbook_steps(rule, gap):
@@ -32,8 +33,8 @@ def _nothing(*_):
     return []
 
 
-def _of_the_polish(changes, family, pairs=24):
-    return Switch(changes, [family], calls=15, polish=True, pairs=pairs)
+def _of_the_polish(changes, family, **others):
+    return Switch(changes, [family], calls=15, polish=True, **others)
 
 
 RULE, PENALTIES, SEARCH = (f"admm.adaptive.{name}" for name in ("rule", "penalties", "search"))
@@ -51,7 +52,14 @@ SWITCHES = {
     "kicks": Switch({f"{PENALTIES}.KICK": 1}, ["mkp"], pairs=96),
     "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}, ["mis"]),
     "cutting big-M": Switch({"solve.plan.without_big_m": _unchanged}, ["facilities"]),
-    "restarts": Switch({f"{RULE}.RESTART_AFTER": math.inf}, ["qcp"], calls=100, polish=True),
+    "restarts": Switch(
+        {f"{RULE}.RESTART_AFTER": math.inf},
+        ["qcp"],
+        calls=200,
+        polish=True,
+        pairs=56,
+        has_pilot=False,
+    ),
     "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}, ["warehouse"]),
     "a least temperature": Switch({f"{SEARCH}.COLDEST": 0}, ["qplib"], calls=80),
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}, ["facility"]),
@@ -59,7 +67,9 @@ SWITCHES = {
     "chains past two moves": _of_the_polish({"polish.tables.MAX_CHAIN": 2}, "gap"),
     "switches and swaps": _of_the_polish({"polish.descent.Descent._exchange": _nothing}, "qap"),
     "detours": _of_the_polish({"polish.detours.Detours.explore": _nothing}, "qap"),
-    "held levers": _of_the_polish({"polish.detours.HELD_SHARE": 0}, "facility"),
+    "held levers": _of_the_polish(
+        {"polish.detours.HELD_SHARE": 0}, "facility", pairs=56, has_pilot=False
+    ),
     "forcing": _of_the_polish({"polish.polisher.PUZZLE_SHARE": 0}, "miplib", pairs=96),
     "walks and dives": _of_the_polish({"followers.finisher.MOST_SEARCHES": 0}, "jobshop"),
 }
