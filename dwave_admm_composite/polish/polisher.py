@@ -42,7 +42,8 @@ class Polisher:
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples, then go on from the anchor or, if there is none, from their best."""
         found = self.descended(x, multipliers)
-        if self._descent.rank > self._goal:
+        has_arrived = self._descent.work > 0 and self._descent.rank <= self._goal
+        if not has_arrived:
             found += self._from_anchor(self._best([*x, *found]) if anchor is None else anchor)
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
 

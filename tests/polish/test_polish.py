@@ -17,6 +17,7 @@ from dwave_admm_composite import random_qkp
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.lattice import lattice_of
+from dwave_admm_composite.polish.polisher import Polisher
 from dwave_admm_composite.polish.puzzles import Puzzles
 from dwave_admm_composite.polish.tables import build_tables
 
@@ -152,3 +153,10 @@ def test_a_sudoku_whose_clues_are_sums():
     result = solve(cqm, zeros(), target_energy=0)
     assert len(result)
     assert_sound(result, cqm)
+
+
+def test_a_call_with_no_new_read_still_takes_detours_though_zero_would_meet_the_target():
+    problem = extract(model(dimod.Integer("i", lower_bound=1, upper_bound=5)))
+    polisher, read = Polisher(problem, 10**6, np.random.default_rng(0), 1.0), np.array([[3]])
+    polisher.polish(read, np.zeros(0), read[0])
+    assert polisher.polish(read, np.zeros(0), read[0]).x[-1:].tolist() == [[1]]
