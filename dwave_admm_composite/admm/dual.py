@@ -34,7 +34,7 @@ class Ascent(NamedTuple):
 def linear_relaxation(problem: Problem) -> Relaxation:
     """Return the exact relaxation of a problem with no quadratic term."""
     domains, residual = problem.domains, problem.rows.residual
-    costs, columns = problem.objective.linear_of_one, residual.linear.T.tocsr()
+    costs, columns = problem.objective.linear_of_one, residual.columns
 
     def minimum(multipliers: Array) -> tuple[float, Array]:
         x = np.where(costs + columns @ multipliers < 0, domains.upper, domains.lower)
