@@ -84,6 +84,20 @@ def _rows(records):
         yield [name, "on" if polish else "off", calls, f"`{family}`", *counts, _interval(pairs)]
 
 
+def _instances(trial, flags):
+    if trial.family in instances.GENERATED:
+        return [instances.generated(trial.family, seed) for seed in range(GENERATED_COUNT)]
+    if trial.family in instances.SMALL:
+        return instances.small(trial.family, trial.pairs)
+    return instances.from_folder(flags.folder, [trial.family], flags.per_family)
+
+
+def _left_by_pilot(found, trial, jobs):
+    """Return the instances that a pilot run misses, or all if it misses none."""
+    verdicts = run_all(is_hard, [(instance, trial) for instance in found], jobs, "pilot")
+    return list(itertools.compress(found, verdicts)) or found
+
+
 def _cases(flags):
     trials = {}
     for name in flags.switches:
@@ -92,15 +106,8 @@ def _cases(flags):
             trial = Trial(family, flags.calls or calls, polish, flags.pairs or pairs, has_pilot)
             trials.setdefault(trial, []).append(name)
     for trial, names in trials.items():
-        if trial.family in instances.GENERATED:
-            found = [instances.generated(trial.family, seed) for seed in range(GENERATED_COUNT)]
-        elif trial.family in instances.SMALL:
-            found = instances.small(trial.family, trial.pairs)
-        else:
-            found = instances.from_folder(flags.folder, [trial.family], flags.per_family)
-        pilots = [(instance, trial) for instance in found if trial.has_pilot]
-        verdicts = run_all(is_hard, pilots, flags.jobs, "pilot")
-        hard = list(itertools.compress(found, verdicts)) or found
+        found = _instances(trial, flags)
+        hard = _left_by_pilot(found, trial, flags.jobs) if trial.has_pilot else found
         runs = ((i, seed) for seed in itertools.count(PILOT_SEED + 1) for i in hard)
         yield from ((i, trial, seed, names) for i, seed in itertools.islice(runs, trial.pairs))
 
