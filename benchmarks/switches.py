@@ -21,8 +21,8 @@ def _textbook_steps(rule, gap):
     return rule._penalties.rho / np.sqrt(rule._shapes.overlap)
 
 
-def _without_multipliers(problem):
-    return first_guess(problem)[0], np.zeros(len(problem.rows))
+def _without_multipliers(problem, clock):
+    return first_guess(problem, clock)[0], np.zeros(len(problem.rows))
 
 
 def _unchanged(first, *_):

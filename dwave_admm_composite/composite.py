@@ -1,11 +1,12 @@
 """The public class: check, compile, plan, run, report."""
 
 import secrets
+import sys
 import time
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import dimod
@@ -14,12 +15,16 @@ from .arrays import Array
 from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
 from .model.compile import Compiled, check_whole, compile_cqm
+from .proofs.rays import find_ray
+from .solve.complaints import complaints
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
 from .solve.record import Iteration
-from .solve.run import run, settle
+from .solve.run import clock_for, run, with_grace
 from .solve.samples import build_sampleset
-from .solve.summary import complaints, describe
+from .solve.settle import settle
+from .solve.summary import describe
+from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
 
 OPTIONS = tuple(option.name for option in fields(Options))
 
@@ -129,7 +134,8 @@ class ADMMInequalityComposite(Parent):
 
         Raises:
             TypeError: If an argument is of the wrong kind.
-            ValueError: If an option or the model cannot be used. The child is not called.
+            ValueError: If an option or the model cannot be used. The child is not called, except
+                to find the feasible sample that proves an objective unbounded.
         """
         arguments, started = locals(), time.time()
         options = Options(**{name: arguments[name] for name in OPTIONS})
@@ -144,17 +150,28 @@ class ADMMInequalityComposite(Parent):
         given = check_against_model(options, compiled, labels)
         if every_bit:
             check_whole(compiled, cqm)
+
+        clock = clock_for(options, compiled.problem, started)
+        if ray := find_ray(compiled.unboxed, with_grace(clock, started)):
+            # All that is left to find out is whether any sample is feasible.
+            compiled = without_objective(compiled)
+            options = replace(options, bound=False, target_energy=sys.float_info.max)
+            if has_plain_sample(compiled.unboxed, with_grace(clock, started)):
+                raise unbounded_error(ray, compiled)
         if len(compiled.encoding):
             job = plan(options, compiled, given, self._child, parameters, seed)
-            outcome = run(job, compiled, options, started)
+            outcome = run(job, options, clock, started)
         else:
-            outcome = settle(compiled, options, started)
+            outcome = settle(compiled, options, with_grace(clock, started), started)
 
         sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
-        outcome = outcome.bounded_by(sampleset).disproved_by(impossible)
+        is_found = bool(sampleset.record.is_feasible.any())
+        if ray and is_found:
+            raise unbounded_error(ray, compiled)
+        outcome = outcome.checked_against(sampleset, impossible)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, method, seed, total_s)
-        for message in complaints(outcome, compiled, labels, sampleset.record.is_feasible.any()):
+        for message in complaints(outcome, compiled, labels, options, is_found, ray):
             warnings.warn(message, ADMMWarning, stacklevel=2)
         return sampleset
 

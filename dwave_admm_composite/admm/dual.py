@@ -5,15 +5,15 @@ feasible x, so a lower bound on that function over all x bounds the optimum.
 """
 
 import math
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
 from ..model.problem import Problem
-from ..model.ranges import greatest, least, rounding_error
+from ..model.ranges import ROUNDING, greatest, least, rounding_error
 
 MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
 GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a worse step
@@ -55,22 +55,22 @@ class Dual:
         # lambda v - lambda**2 / (4 w) for any lambda.
         self._floor, self._ceiling = rows.multiplier_range(rows.weight * self._scale)
         self._curvature = rows.is_squared / (4 * rows.weight)
-        self._allowance = rows.tolerance + rounding_error(rows.residual, domains)
+        self._allowance = rows.tolerance + rows.blur + rounding_error(rows.residual, domains)
         self._objective_error = float(rounding_error(problem.objective, domains)[0])
 
-    def ascend(self, steps: int, deadline: float = math.inf) -> Ascent:
+    def ascend(self, steps: int, clock: Clock) -> Ascent:
         """Climb along averaged slopes from the best point: Barahona and Anbil's volume method."""
         point, sigma = np.zeros(len(self._scale)), self._problem.sigma
         best, direction = self._evaluate(point)
         slope_at_best = direction
-        gain, worst = sigma * math.sqrt(len(self._problem.domains)), self._worst_energy()
+        gain, worst = sigma * math.sqrt(len(self._problem.domains)), self.worst_energy()
         memory = MEMORY if len(point) > 1 else 0.0
         for _ in range(steps):
             free = self._unblocked(direction, point)
             if not free.any():  # overlong steps turned the average around
                 direction, gain = slope_at_best, gain / 2
                 free = self._unblocked(direction, point)
-            if not free.any() or gain < SETTLED * sigma or best > worst or time.time() > deadline:
+            if not free.any() or gain < SETTLED * sigma or best > worst or clock.is_up:
                 break
             length = gain / max(float(free @ free), SETTLED)
             trial = np.minimum(np.maximum(point + length * free, self._floor), self._ceiling)
@@ -82,10 +82,6 @@ class Dual:
             else:
                 gain *= SHRINKAGE if memory else 1 / 2  # with one row, this is a bisection
         return Ascent(best, point / self._scale, direction * self._scale)
-
-    def at(self, multipliers: Array) -> float:
-        """Return the bound from given multipliers, rounded down."""
-        return self._evaluate(np.clip(multipliers * self._scale, self._floor, self._ceiling))[0]
 
     def _unblocked(self, direction: Array, point: Array) -> Array:
         blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
@@ -99,9 +95,10 @@ class Dual:
         value -= np.abs(multipliers) @ self._allowance + bend @ multipliers + self._objective_error
         return float(value), (residuals - 2 * bend) / self._scale
 
-    def _worst_energy(self) -> float:
+    def worst_energy(self) -> float:
         """No energy is higher. A bound that passes it would rise for ever: nothing is feasible."""
         rows, domains = self._problem.rows, self._problem.domains
         reach = np.maximum(greatest(rows.residual, domains), -least(rows.residual, domains))
         penalty = rows.penalties(reach[np.newaxis])[0]
-        return float(greatest(self._problem.objective, domains)[0] + penalty)
+        worst = float(greatest(self._problem.objective, domains, rounded_up=True)[0])
+        return worst + float(penalty) * (1 + ROUNDING)

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
+from ..clock import Clock
 from ..followers.completer import Completer
 from ..model.problem import Problem, Scored
 from .lagrangian import Lagrangian
@@ -23,6 +24,8 @@ class Sampled(NamedTuple):
 
     reads: Reads
     response: Response
+    seconds: float
+    completion_s: float  # of those
 
 
 class Updated(NamedTuple):
@@ -39,17 +42,21 @@ def iterate(
     method: Method,
     completer: Completer | None,
     polish: Polish | None,
+    clock: Clock,
 ) -> Iterator[Sampled | Updated]:
     """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
     while True:
+        began = time.perf_counter()
         step = method.x_step()
         qubo = lagrangian.augmented(step.duals, step.block)  # step 3
         qubo = qubo._replace(linear=qubo.linear + step.drag)
         response = child.sample(qubo, step.guidance)  # step 4
         reads = _ranked(lagrangian.problem, step, response)  # step 5
+        started = time.perf_counter()
         if completer:
-            reads = _completed(lagrangian.problem, reads, completer)
-        yield Sampled(reads, response)
+            reads = _completed(lagrangian.problem, reads, completer, clock)
+        now = time.perf_counter()
+        yield Sampled(reads, response, now - began, now - started)
         polished, seconds = None, 0.0
         if len(reads.counts):
             if polish:
@@ -74,12 +81,14 @@ def _ranked(problem: Problem, step: XStep, response: Response) -> Reads:
     return Reads(scored.take(order), counts[order], bits[order])
 
 
-def _completed(problem: Problem, reads: Reads, completer: Completer) -> Reads:
+def _completed(problem: Problem, reads: Reads, completer: Completer, clock: Clock) -> Reads:
     """Give the followers their exact update, as step 6 gives z its own."""
     reads = reads.lowest(MOST_COMPLETED)
     x = reads.scored.x.copy()
     for sample in x:
         sample[:] = completer.complete(sample)
+        if clock.is_up:
+            break
     return reads._replace(scored=problem.score(x))
 
 

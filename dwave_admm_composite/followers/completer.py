@@ -5,9 +5,9 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
 from ..model.followers import is_schedule
 from ..model.problem import Problem
-from .verdict import Verdict
 
 
 class Completer(Protocol):
@@ -15,9 +15,6 @@ class Completer(Protocol):
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
-
-    def verdict(self, x: Array) -> Verdict:
-        """Return whether a sample's completion is the best, or there is none, or HiGHS failed."""
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
@@ -28,18 +25,18 @@ class Completer(Protocol):
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Search from a completed sample and the best one so far. Return a sample and the work."""
 
-    def pause(self, deadline: float) -> None:
+    def pause(self) -> None:
         """Mark the end of an iteration, where a run may move to another process."""
 
 
-def make_completer(problem: Problem, rng: np.random.Generator) -> Completer | None:
+def make_completer(problem: Problem, rng: np.random.Generator, clock: Clock) -> Completer | None:
     """Return a completer, if there are followers. Only now are Numba or HiGHS imported."""
     if not problem.domains.follows.any():
         return None
     if is_schedule(problem):
         from .schedule import Schedule
 
-        return Schedule(problem, rng)
+        return Schedule(problem, rng, clock)
     from .completion import ByLinearProgram
 
-    return ByLinearProgram(problem, rng)
+    return ByLinearProgram(problem, rng, clock)

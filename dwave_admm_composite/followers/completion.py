@@ -1,58 +1,95 @@
 """Followers completed by an LP."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
+from ..highs.lp import WarmLP
+from ..highs.program import Answer, Verdict
+from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..model.problem import Problem
 from .dives import Dives
+from .inside import Inside
 from .links import with_links
-from .lp import LinearProgram
-from .verdict import Verdict
+
+VIOLATION_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
+RELAXATION_SHARE = 0.3  # of a time limit
 
 
 class ByLinearProgram:
     """Completes any followers that appear linearly. If HiGHS fails, they keep their values."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._lp = problem, LinearProgram(problem)
-        self._rng, self._deadline = rng, np.inf
+    def __init__(self, problem: Problem, rng: np.random.Generator, clock: Clock) -> None:
+        self._problem, self._rng, self._clock = problem, rng, clock
+        self._lp, self._inside = ElasticLP(problem, problem.domains.follows), Inside(problem, clock)
         self._dives: Dives | None = None
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
-        return self._lp.solution().x if self._solve(x, self._problem.domains.follows) else x
-
-    def verdict(self, x: Array) -> Verdict:
-        """Return whether a sample's completion is the best, or there is none, or HiGHS failed."""
-        return self._lp.solve(*self._problem.domains.around(x, self._problem.domains.follows))
+        answer, holds = self._lp.solve(x, self._clock)
+        point = self._lp.relaxation.point(answer, x)
+        if answer.verdict is not Verdict.OPTIMAL:
+            both = self._problem.score(np.stack([x, point]))
+            point = both.x[self._problem.best_of(both)[0]]
+        return self._inside.moved(point, should_hold=holds)
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
-        is_solved = self._solve(x, self._problem.domains.follows)
-        return self._lp.multipliers() if is_solved else np.zeros(len(self._problem.rows))
+        answer, _ = self._lp.solve(x, self._clock)
+        if answer.verdict is not Verdict.OPTIMAL:
+            return np.zeros(len(self._problem.rows))
+        return self._lp.relaxation.multipliers(answer).astype(float)
 
     def relaxed(self, x: Array) -> Array:
-        """Return the optimum of the linear relaxation, with the held variables at a point."""
-        return self._lp.solution().x if self._solve(x, ~self._lp.is_held) else x
+        """Return the optimum of the linear relaxation, with the nonlinear variables at a point."""
+        lp = ElasticLP(self._problem, ~nonlinear_variables(self._problem))
+        return lp.relaxation.point(lp.solve(x, self._clock.share(RELAXATION_SHARE))[0], x)
 
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Search from a completed sample and the best one so far. Return a sample and the work."""
         if self._dives is None:
-            program = with_links(self._problem, anchor, self._deadline)
+            program = with_links(self._problem, anchor, self._clock)
             self._dives = Dives(self._problem, program, anchor, self._rng)
         before, found = self._dives.lp.work, self._dives.search(x, anchor)
         return x if found is None else self.complete(found), self._dives.lp.work - before
 
-    def pause(self, deadline: float) -> None:
+    def pause(self) -> None:
         """Mark the end of an iteration, where a run may move to another process."""
-        self._lp.forget()
-        self._deadline = deadline  # for the dives alone: a sample is worthless until it is complete
+        self._lp.pause()
         if self._dives:
-            self._dives.lp.forget()
-            self._dives.lp.deadline = deadline
+            self._dives.lp.pause()
 
-    def _solve(self, x: Array, free: Array) -> bool:
-        verdict = self._lp.solve(*self._problem.domains.around(x, free))
-        if verdict is Verdict.INFEASIBLE:
-            verdict = self._lp.solve_elastic()
-        return verdict is Verdict.OPTIMAL
+
+class ElasticLP:
+    """The LP over some variables. Where the hard rows cannot all hold, they break at a price."""
+
+    def __init__(self, problem: Problem, free: Array) -> None:
+        self._problem, self._free = problem, free
+        self.relaxation = Relaxation(problem, free, problem.rows.weight)
+        self._solvers: dict[Relaxation, WarmLP] = {}
+
+    def solve(self, x: Array, clock: Clock) -> tuple[Answer, bool]:
+        """Hold the other variables at a sample. Also return whether HiGHS met every hard row."""
+        answer = self._solved(self.relaxation, x, clock)
+        if answer.verdict is Verdict.INFEASIBLE:
+            return self._solved(self._elastic, x, clock), False
+        return answer, answer.verdict is Verdict.OPTIMAL
+
+    def pause(self) -> None:
+        """Mark the end of an iteration."""
+        for solver in self._solvers.values():
+            solver.pause()
+
+    def _solved(self, relaxation: Relaxation, x: Array, clock: Clock) -> Answer:
+        program = relaxation.around(x)
+        if relaxation not in self._solvers:
+            self._solvers[relaxation] = WarmLP(program)
+        return self._solvers[relaxation].solve(program, clock)
+
+    @cached_property
+    def _elastic(self) -> Relaxation:
+        problem, rows = self._problem, self._problem.rows
+        price = VIOLATION_COST * problem.sigma / problem.row_scales
+        return Relaxation(problem, self._free, np.where(rows.is_hard, price, rows.weight))

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import Array
+from ..highs.program import Verdict
 from ..model.problem import Problem
 from .lp import LinearProgram
 from .parts import Parts
-from .verdict import Verdict
 
 WHOLE = 1e-7  # a value this close to one of its variable's counts as that
 LEAST_GAIN = 1e-7  # relative
@@ -94,7 +94,7 @@ class Dives:
                 y[dropped] -= domains.step[dropped]
             verdict = lp.solve(*self._bounds(y, held))
             if verdict is not Verdict.OPTIMAL or lp.solution().energy >= cutoff:
-                if verdict is not Verdict.OPTIMAL and lp.solve_elastic() is not Verdict.OPTIMAL:
+                if verdict is not Verdict.OPTIMAL:
                     continue
                 gains = -lp.reduced_costs() * (self._can_move & (y < domains.upper) & (y == x))
                 added = np.argmax(gains * rng.random(len(x)) ** 2)
@@ -133,7 +133,7 @@ class Dives:
         return best, not waiting
 
     def _beats(self, lower: Array, upper: Array, cutoff: float) -> bool:
-        is_solved = self.lp.solve(lower, upper, cutoff) is Verdict.OPTIMAL
+        is_solved = self.lp.solve(lower, upper) is Verdict.OPTIMAL
         return is_solved and self.lp.solution().energy < cutoff
 
     def _below(self, energy: float) -> float:

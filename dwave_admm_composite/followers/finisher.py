@@ -29,7 +29,7 @@ class Finisher:
         self._credit = min(self._credit, 0) + allowance
         best = starts.x[order[0]] if anchor is None else anchor
         for index in np.resize(order, MOST_SEARCHES):
-            if self._credit <= 0:
+            if self._credit <= 0 or self._polisher.clock.is_up:
                 break
             sample, work = completer.improved(starts.x[index], best.astype(float), allowance)
             self._credit -= work

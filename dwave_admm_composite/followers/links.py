@@ -9,21 +9,22 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array, Sparse
+from ..clock import Clock
+from ..highs.program import Verdict
 from ..model.expressions import entry_rows
 from ..model.parts import Rows
 from ..model.problem import Problem
 from ..model.tightening import tightened
 from .lp import LinearProgram
-from .verdict import Verdict
 
 ROUNDS = 12
 VIOLATED = 1e-3  # as a share of a variable's range
 
 
-def with_links(problem: Problem, x: Array, deadline: float) -> LinearProgram:
+def with_links(problem: Problem, x: Array, clock: Clock) -> LinearProgram:
     """Return the relaxation with the links that it would break. Held variables stay at x."""
-    (links, constant), program = _links(problem), LinearProgram(problem)
-    is_added, program.deadline = np.zeros(len(constant), dtype=bool), deadline
+    (links, constant), program = _links(problem), LinearProgram(problem, x, clock)
+    is_added = np.zeros(len(constant), dtype=bool)
     for _ in range(ROUNDS * bool(len(constant))):
         if program.solve(*problem.domains.around(x, ~program.is_held)) is not Verdict.OPTIMAL:
             break
@@ -33,8 +34,7 @@ def with_links(problem: Problem, x: Array, deadline: float) -> LinearProgram:
         is_added |= is_broken
         added = np.flatnonzero(is_added)
         rows = _joined(problem.rows, links[added], constant[added])
-        program = LinearProgram(replace(problem, rows=rows))
-        program.deadline = deadline
+        program = LinearProgram(replace(problem, rows=rows), x, clock)
     return program
 
 
@@ -69,6 +69,7 @@ def _joined(rows: Rows, matrix: Sparse, constant: Array) -> Rows:
         (rows.weight, np.inf),
         (rows.is_squared, 0),
         (rows.source, 0),
+        (rows.blur, 0),
     )
     return Rows(
         residual, *(np.pad(old, (0, len(constant)), constant_values=new) for old, new in facts)

@@ -13,7 +13,7 @@ from ..jit import helper, kernel
 from ..polish.kernels import NONE, move
 from ..polish.tables import State, Tables
 
-ROUNDING = 1e-10
+ROUNDING, ULPS = 1e-10, 2.0**-51  # absolute, and as a share of a row's terms
 CYCLE = 1e3  # the violation added for followers that push each other up without end
 PASS_WORK = 5  # for each row of each follower
 MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
@@ -33,16 +33,43 @@ class Timeline(NamedTuple):
     movable: Array  # the other variables
     options: Array  # room for the moves on a path, as (variable, step)
     best: Array
+    most_passes: int  # over the followers, after which they have settled or never will
     wandering: float  # the share of moves that are drawn from all variables
 
 
 @helper
-def _is_cycle(line: Timeline, follower: int) -> bool:
+def _noise(s: State, row: int, slope: float, value: float) -> float:
+    """Return how far rounding may move a row's excess."""
+    return float(ROUNDING + ULPS * (abs(s.residual[row]) + abs(slope * value)))
+
+
+@helper
+def _is_endless(t: Tables, s: State, line: Timeline, follower: int) -> bool:
+    """Return whether a follower's pushers lead into a loop that rises for ever.
+
+    A loop may also end, once an integer has been rounded up. So go round it backwards, from an
+    integer if it has one, and see how high each pusher may be without raising the last.
+    """
     for _ in range(len(line.order)):
         follower = line.pusher[follower]
         if follower == NONE:
             return False
-    return True
+    start = line.pusher[follower]
+    while start != follower and line.is_real[start]:
+        start = line.pusher[start]
+    v, highest = start, 0.0
+    while True:
+        row = line.cause[v]
+        for entry in range(t.column_start[v], t.column_start[v + 1]):
+            if t.entry_row[entry] == row:
+                slope = s.slope[entry]
+                allowed = line.tolerance[row] + _noise(s, row, slope, line.value[v])
+                highest += s.residual[row] / slope + allowed / abs(slope)
+        v = line.pusher[v]
+        if not (line.is_real[v] or line.is_real[start]):
+            highest = np.floor(highest)
+        if v == start:
+            return highest < 0
 
 
 @helper
@@ -66,7 +93,9 @@ def _raise(t: Tables, s: State, line: Timeline, v: int) -> tuple[bool, float]:
         excess = s.residual[row] + slope * (value - (line.value[other] if other != NONE else 0.0))
         if t.is_equality[row] and excess < 0:
             excess, slope = -excess, -slope
-        if excess <= (ROUNDING if line.is_real[v] else line.tolerance[row]):
+        noise = _noise(s, row, slope, value)
+        allowed = max(line.tolerance[row], noise)
+        if excess <= (noise if line.is_real[v] else line.tolerance[row]):
             continue
         if slope < 0 and value < t.upper[v]:
             rise = excess / -slope
@@ -75,7 +104,7 @@ def _raise(t: Tables, s: State, line: Timeline, v: int) -> tuple[bool, float]:
             rise = min(rise, t.upper[v] - value)
             value, excess = value + rise, excess + slope * rise
             line.cause[v], line.pusher[v] = row, other
-        if excess > line.tolerance[row] and (slope <= 0 or other == NONE):
+        if excess > allowed and (slope <= 0 or other == NONE):
             violation, line.late[v] = violation + excess / (abs(slope) if slope else 1.0), row
     line.value[v] = value
     s.totals[0].work += PASS_WORK * (t.column_start[v + 1] - t.column_start[v])
@@ -88,7 +117,7 @@ def _propagate(t: Tables, s: State, line: Timeline) -> tuple[float, float]:
     for v in line.order:
         line.value[v], line.cause[v], line.pusher[v] = t.lower[v], NONE, NONE
     violation = 0.0
-    for _ in range(len(line.order) + 2):
+    for _ in range(line.most_passes):
         violation, risen = 0.0, NONE
         for v in line.order:
             rose, broken = _raise(t, s, line, v)
@@ -96,7 +125,7 @@ def _propagate(t: Tables, s: State, line: Timeline) -> tuple[float, float]:
         _sort(line)
         if risen == NONE:
             break
-        if _is_cycle(line, risen):
+        if _is_endless(t, s, line, risen):
             line.late[:] = NONE  # the rest means little until the cycle is broken
             violation, line.late[risen] = violation + CYCLE, line.cause[risen]
             break

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
 from ..model.problem import Problem, smallest_problem
 from ..polish.kernels import NONE
 from ..polish.tables import build_tables, entry_variables, state_at_zero
+from .inside import Inside
 from .propagation import PASS_WORK, Timeline, walk
-from .verdict import Verdict
 
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
 PACKING_HEATS, PACKING_LENGTH = (0.4, 0.8), 5  # with nothing feasible, only long warm walks help
@@ -22,8 +23,9 @@ DRAWS = 5  # random numbers for each move
 class Schedule:
     """Sets every follower as low as its rows allow, which is the best for each cost."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
+    def __init__(self, problem: Problem, rng: np.random.Generator, clock: Clock) -> None:
+        self._problem, self._rng, self._clock = problem, rng, clock
+        self._inside = Inside(problem, clock)
         rows, has_follower = problem.rows, problem.follower_counts > 0
         # The state then keeps track of the other rows alone.
         others = replace(rows, tolerance=np.where(has_follower, np.inf, rows.tolerance))
@@ -35,11 +37,6 @@ class Schedule:
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
         return self._walked(x, 0, HEATS)[0]
-
-    def verdict(self, x: Array) -> Verdict:
-        """Return whether a sample has a completion. If the least values fail, so do all."""
-        holds = self._problem.score(self.complete(x)[np.newaxis]).is_feasible[0]
-        return Verdict.OPTIMAL if holds else Verdict.INFEASIBLE
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values: each follower's cost, passed down its chain of causes."""
@@ -65,7 +62,7 @@ class Schedule:
             return self._walked(x, work, HEATS)
         return self._walked(x, PACKING_LENGTH * work, PACKING_HEATS)
 
-    def pause(self, deadline: float) -> None:
+    def pause(self) -> None:
         """Do nothing: all that it holds survives pickling, and no step takes long."""
 
     def _walked(self, x: Array, work: int, heats: tuple[float, float]) -> tuple[Array, int]:
@@ -74,9 +71,9 @@ class Schedule:
         if work and len(self._line.movable):
             luck = self._rng.random((work // (2 * self._pass_work + MOVE_WORK) + 1, DRAWS))
             heat = float(np.exp(self._rng.uniform(*np.log(heats))))
-        limit = min(work, len(luck) * 3 * self._pass_work)
+        limit = self._clock.affordable(min(work, len(luck) * 3 * self._pass_work))
         walk(self._tables, state, self._line, x.astype(float), luck, heat, limit)
-        return self._line.best.copy(), max(work, int(state.totals["work"][0]))
+        return self._inside.moved(self._line.best.copy()), max(work, int(state.totals["work"][0]))
 
     def _timeline(self) -> Timeline:
         problem, tables = self._problem, self._tables
@@ -88,6 +85,9 @@ class Schedule:
         row = tables.entry_row[size:]
         partner = np.append(partner, np.where(count[row] == 2, total[row] - owner[size:], NONE))
         has_costs = (problem.objective.support @ ~follows).any() or not rows.is_hard.all()
+        # Among reals, each integer can round up once more on a longest path.
+        is_real = problem.domains.is_real
+        roundings = int((follows & ~is_real).sum()) if is_real.any() else 0
         return Timeline(
             value=np.zeros(size),
             cause=np.full(size, NONE),
@@ -100,6 +100,7 @@ class Schedule:
             movable=np.flatnonzero(~follows),
             options=np.zeros((2 * size, 2)),
             best=np.zeros(size),
+            most_passes=(int(follows.sum()) + 2) * (1 + roundings),
             wandering=WANDERING * bool(has_costs),
         )
 
@@ -107,4 +108,4 @@ class Schedule:
 @functools.cache
 def warm_up() -> None:
     """Compile the kernel, or load it from Numba's cache."""
-    Schedule(smallest_problem(), np.random.default_rng(0)).complete(np.ones(1))
+    Schedule(smallest_problem(), np.random.default_rng(0), Clock()).complete(np.ones(1))

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from .expressions import entry_rows
 from .parts import Domains, Rows
-from .ranges import greatest
+from .ranges import greatest, summing_error
 
 
 def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
@@ -18,13 +18,21 @@ def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
     """
     residual = rows.residual
     eligible = eligible & rows.is_hard & ~rows.is_equality & ~residual.is_quadratic
-    excess = greatest(residual, domains)
+    excess = greatest(residual, domains, rounded_up=True)
     linear, row = residual.linear.copy(), entry_rows(residual.linear)
-    limit = np.where(eligible, excess, np.inf)[row] / domains.step[linear.indices]
+    limit = np.where(eligible & (excess > 0), excess, np.inf)[row] / domains.step[linear.indices]
     limit[domains.is_real[linear.indices]] = np.inf
-    linear.data = np.clip(linear.data, -limit, limit)
     worst = np.where(linear.data > 0, domains.upper[linear.indices], domains.lower[linear.indices])
-    removed = np.bincount(row, (residual.linear.data - linear.data) * worst, len(rows))
-    return replace(
-        rows, residual=replace(residual, linear=linear, constant=residual.constant + removed)
-    )
+    # On the old coefficient's own grid, what is taken from it and given to the constant is exact.
+    grid = np.where(worst == 0, 0.0, np.spacing(np.abs(linear.data)))
+    is_cut = np.abs(linear.data) > limit + grid
+    size = np.where(is_cut, limit, 0.0)
+    size = np.where(grid > 0, np.ceil(size / np.where(grid > 0, grid, 1.0)) * grid, size)
+    linear.data = np.where(is_cut, np.sign(linear.data) * size, linear.data)
+    removed = (residual.linear.data - linear.data) * worst
+    constant = residual.constant + np.bincount(row, removed, len(rows))
+    count = np.bincount(row, removed != 0, len(rows))
+    is_inexact = (count > 1) | (np.bincount(row, is_cut & (np.abs(worst) > 1), len(rows)) > 0)
+    moved = np.abs(constant) + is_inexact * np.bincount(row, np.abs(removed), len(rows))
+    blur = rows.blur + summing_error(moved, count, np.bincount(row, removed % 1, len(rows)) > 0)
+    return replace(rows, residual=replace(residual, linear=linear, constant=constant), blur=blur)

@@ -8,14 +8,18 @@ import numpy as np
 
 from ..arrays import Array
 from .encoding import Encoding
+from .expressions import Expressions
 from .extract import extract
 from .followers import followers
 from .graph import MAX_INTERACTIONS, TooManyInteractions
 from .open_ends import boxed
 from .parts import Domains, Rows
 from .problem import Problem
-from .ranges import always_holds, can_force, never_holds
+from .ranges import always_holds, can_force, never_holds, summing_error
 from .tightening import tightened
+from .written import Written
+
+DELICATE = 0.01  # of a row's tolerance
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,11 @@ class Compiled:
     labels: list[Hashable]  # what the user calls each variable of `problem`
     bit_labels: list[Hashable]  # what the child calls each bit
     impossible: Array  # the hard constraints that can never hold; with any, `problem` is empty
+
+    @property
+    def has_guesses(self) -> bool:
+        """Whether some integer is searched in a range that we guessed."""
+        return self.problem is not self.unboxed
 
     def restore(self, x: Array) -> Array:
         """Put the fixed variables back into samples of `problem`."""
@@ -70,6 +79,8 @@ def compile_cqm(
         unboxed = _without_fixed(replace(original, domains=replace(domains, upper=domains.lower)))
     binding = unboxed.rows.take(np.flatnonzero(~always_holds(unboxed.rows, unboxed.domains)))
     unboxed = replace(unboxed, rows=_in_canonical_order(binding))
+    if not len(impossible):
+        unboxed = replace(unboxed, written=_delicate_rows(original, unboxed.rows.source))
     free = np.flatnonzero(original.domains.span)[: len(unboxed.domains)]
     problem, labels = _within(unboxed, box.take(free)), [_plain(label) for label in cqm.variables]
     encoding = Encoding(problem)
@@ -97,15 +108,43 @@ def _presolved(problem: Problem) -> Problem:
 
 
 def _without_fixed(problem: Problem) -> Problem:
-    domains = problem.domains
+    domains, rows = problem.domains, problem.rows
     facts = domains.lower, domains.upper, domains.span == 1
     objective = problem.objective.simplified(*facts)
+    blur = rows.blur + _folding(rows.residual, domains)
     return Problem(
         domains.take(np.flatnonzero(domains.span)),
         replace(objective, constant=np.zeros(1)),
-        replace(problem.rows, residual=problem.rows.residual.simplified(*facts)),
+        replace(rows, residual=rows.residual.simplified(*facts), blur=blur),
         offset=float(objective.constant[0]),
+        offset_blur=float(_folding(problem.objective, domains)[0]),
     )
+
+
+def _folding(residual: Expressions, domains: Domains) -> Array:
+    """Bound the error of adding the fixed variables' terms to each row's constant."""
+    values = np.abs(domains.lower) * (domains.span == 0)
+    if not values.any():
+        return np.zeros(len(residual))
+    has_fraction = residual.has_fraction | (residual.constant % 1 != 0)
+    has_fraction |= residual.support @ (values % 1) > 0
+    return summing_error(residual.sizes(values), residual.support @ (values > 0), has_fraction)
+
+
+def _delicate_rows(original: Problem, sources: Array) -> Written | None:
+    """Return, as written, those of some rows whose rounding is not small beside their tolerance."""
+    domains, rows, written = original.domains, original.rows, original.written
+    residual, ends = rows.residual, np.abs([domains.lower, domains.upper])
+    # No sample of an open-ended integer is likely to come near 2**53.
+    reach = np.where(np.array(domains.is_open) & ~domains.is_real, 0.0, ends).max(axis=0, initial=0)
+    has_fraction = residual.has_fraction | (residual.support @ domains.is_real > 0)
+    error = summing_error(residual.sizes(reach), residual.lengths, has_fraction) + rows.blur
+    is_open = residual.support @ np.logical_or(*domains.is_open) > 0
+    is_delicate = ((error > DELICATE * rows.tolerance) | (is_open & has_fraction))[sources]
+    if written is None or not is_delicate.any():
+        return None
+    places = np.flatnonzero(is_delicate)
+    return written.reduced(sources[places], places, domains.span == 0, domains.lower)
 
 
 def _within(problem: Problem, box: Domains) -> Problem:

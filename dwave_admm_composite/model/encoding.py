@@ -8,6 +8,7 @@ from scipy import sparse
 from ..arrays import Array
 from .block import Block
 from .graph import interacting_bits, most_interactions
+from .parts import Domains
 from .problem import Problem
 
 
@@ -61,14 +62,30 @@ class Encoding:
         """The block that reaches every sample."""
         return Block(self._problem.domains.lower, self.moves, self.edges)
 
-    def encode(self, x: Array) -> Array:
-        """Return bits that stand for a (samples, variables) array."""
-        domains = self._problem.domains
-        steps = ((x - domains.lower) / domains.step)[:, self.owner].astype(np.int64)
+    def window(self, wide: Domains, x: Array, rng: np.random.Generator) -> tuple[Block, Array]:
+        """Return the whole block with a sample's followers, and the bits of that sample.
+
+        A range that was widened keeps its bits, and so the child keeps its labels and its graph.
+        They then count in strides of a random length, around the sample.
+        """
+        own, block = self._problem.domains, self.whole
+        origin, stride = np.where(own.follows, x, own.lower), own.step
+        if (is_wider := (wide.span > own.span) & ~own.follows).any():
+            doublings = np.floor(np.log2(np.where(is_wider, (wide.span + 1) / (own.span + 1), 1.0)))
+            factor = 2.0 ** np.round(rng.random() * doublings)
+            room_below, room_above = (x - wide.lower) // factor, (wide.upper - x) // factor
+            below = np.minimum(np.maximum(own.span // 2, own.span - room_above), room_below)
+            origin, stride = np.where(is_wider, x - below * factor, origin), stride * factor
+            block = block._replace(moves=block.moves @ sparse.diags_array(factor, format="csr"))
+        steps = ((x - origin) / stride)[self.owner].astype(np.int64)
+        return block._replace(origin=origin), self._bits(steps)
+
+    def _bits(self, steps: Array) -> Array:
+        """Return each bit, given how many steps its variable is above its origin."""
         if self._is_last.all():
-            return np.asarray(steps, dtype=np.int8)
+            return steps.astype(np.int8)
         last = np.cumsum(self.num_bits)[self.owner] - 1
         uses_last = steps >= 2 ** self.place[last]
         bits: Array = ((steps - uses_last * self._steps[last].astype(np.int64)) >> self.place) & 1
-        bits[:, self._is_last] = uses_last[:, self._is_last]
+        bits[self._is_last] = uses_last[self._is_last]
         return bits.astype(np.int8)

@@ -58,6 +58,26 @@ class Expressions:
         values: Array = self.values(point[np.newaxis])[0]
         return values
 
+    def sizes(self, reach: Array) -> Array:
+        """Return the sum of the sizes of each row's terms, given the size of each variable."""
+        row, u, v, bias = self.products
+        sizes: Array = np.abs(self.constant) + abs(self.linear) @ reach
+        return sizes + np.bincount(row, np.abs(bias) * reach[u] * reach[v], len(self))
+
+    @cached_property
+    def lengths(self) -> Array:
+        """The number of terms in each row."""
+        products = np.bincount(self.products.row, minlength=len(self))
+        lengths: Array = np.diff(self.linear.indptr) + products
+        return lengths
+
+    @cached_property
+    def has_fraction(self) -> Array:
+        """Whether each row has a coefficient that is not whole."""
+        row = np.append(entry_rows(self.linear), self.products.row)
+        bias = np.append(self.linear.data, self.products.bias)
+        return np.bincount(row, bias != np.round(bias), len(self)) > 0
+
     def jacobian(self, point: Array) -> Sparse:
         """Return every row's gradient at one point."""
         _, u, v, bias = self.products

@@ -12,7 +12,9 @@ from ..arrays import Array
 from .expressions import Expressions, Products, entry_rows
 from .parts import Domains, Rows
 from .problem import Problem
+from .ranges import summing_error
 from .tolerance import tolerances
+from .written import Written, as_written
 
 LARGEST = 1e100  # a larger coefficient could overflow when it is squared
 
@@ -21,17 +23,19 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
     position = {label: index for index, label in enumerate(cqm.variables)}
     domains = _domains(cqm)
-    objective = _expressions([cqm.objective], position)
-    rows = _rows(list(cqm.constraints.values()), position, domains.is_real)
+    objective = _tidied(_expressions([cqm.objective], position))
+    rows, written = _rows(list(cqm.constraints.values()), position, domains.is_real)
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
-    for row in np.flatnonzero(_unusable(rows.residual) | np.isnan(rows.weight))[:1]:
+    is_unusable = _unusable(rows.residual) | np.isnan(rows.weight)
+    if is_unusable.any():
+        label = list(cqm.constraints)[int(is_unusable.argmax())]
         raise ValueError(
-            f"constraint {list(cqm.constraints)[row]!r} has a NaN, infinite or huge coefficient, "
+            f"constraint {label!r} has a NaN, infinite or huge coefficient, "
             "weight or right side; correct it, or remove the constraint"
         )
     _check_reals(cqm, domains, objective, rows.residual)
-    return Problem(domains, objective, rows)
+    return Problem(domains, objective, rows, written=written)
 
 
 def _check_reals(
@@ -68,26 +72,36 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
     return Domains(lower, upper, 1.0 + is_spin, is_real, follows=is_real)
 
 
-def _rows(constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array) -> Rows:
+def _rows(
+    constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array
+) -> tuple[Rows, Written]:
     sides = [constraint.lhs for constraint in constraints]
     senses = [constraint.sense for constraint in constraints]
     rhs = np.array([constraint.rhs for constraint in constraints], dtype=float)
     sign = np.array([-1.0 if sense is dimod.sym.Sense.Ge else 1.0 for sense in senses])
+    is_equality = np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool)
+    weight = np.array([side.weight() for side in sides], dtype=float)
     lhs = _expressions(sides, position)
     lhs.linear.data *= sign[entry_rows(lhs.linear)]
     lhs.products.bias[:] *= sign[lhs.products.row]
+    written = as_written(sign * lhs.constant, lhs.linear, lhs.products, sign * rhs)
+    lhs = _tidied(lhs)
     with np.errstate(invalid="ignore"):  # the caller names the row
         residual = replace(lhs, constant=sign * (lhs.constant - rhs))
-    is_equality = np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool)
-    weight = np.array([side.weight() for side in sides], dtype=float)
-    return Rows(
+        has_fraction = (lhs.constant % 1 != 0) | (rhs % 1 != 0)
+        size = (np.abs(lhs.constant) + np.abs(rhs)) * (lhs.constant != 0)
+        blur = summing_error(size, rhs != 0, has_fraction)
+        tolerance = tolerances(lhs, rhs, is_equality, np.isinf(weight), is_real)
+    rows = Rows(
         residual=residual,
         is_equality=is_equality,
-        tolerance=tolerances(lhs, rhs, is_equality, np.isinf(weight), is_real),
+        tolerance=tolerance,
         weight=weight,
         is_squared=np.array([side.penalty() == "quadratic" for side in sides], dtype=bool),
         source=np.arange(len(sides)),
+        blur=blur,
     )
+    return rows, written
 
 
 def _expressions(sides: Sequence[Any], position: dict[Hashable, int]) -> Expressions:
@@ -103,11 +117,16 @@ def _expressions(sides: Sequence[Any], position: dict[Hashable, int]) -> Express
             parts.append(Products(rows, np.minimum(u, v), np.maximum(u, v), bias))
     entries = np.concatenate(biases), np.concatenate(columns), np.cumsum(list(map(len, columns)))
     matrix = sparse.csr_array(entries, shape=(len(sides), len(position)))
-    matrix.eliminate_zeros()
-    matrix.sort_indices()
     products = Products(*map(np.concatenate, zip(*parts, strict=True)))
     constant = np.array([side.offset for side in sides], dtype=float)
     return Expressions(constant, matrix, products.where(products.bias != 0))
+
+
+def _tidied(expressions: Expressions) -> Expressions:
+    """Give up the order in which the terms were written, in place."""
+    expressions.linear.eliminate_zeros()
+    expressions.linear.sort_indices()
+    return expressions
 
 
 # dimod's array accessors are private but many times faster; its iterators are the fallback.

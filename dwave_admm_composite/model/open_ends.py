@@ -11,6 +11,7 @@ from .problem import Problem
 
 LEAST_REACH, MOST_REACH = 16, 2.0**50
 ROUNDS = 4  # in which one open integer's range may widen another's
+OUTER = 0.2  # the share of a range that is near its end
 
 
 def boxed(problem: Problem) -> Domains:
@@ -30,6 +31,27 @@ def boxed(problem: Problem) -> Domains:
         lower=np.where(is_low, np.minimum(-reach, domains.upper - 1), domains.lower),
         upper=np.where(is_high, np.maximum(reach, domains.lower + 1), domains.upper),
     )
+
+
+def pressing(searched: Problem, given: Domains, x: Array) -> Array:
+    """Return which variables are near a guessed end, and would make a sample worse further in."""
+    box = searched.domains
+    is_high = (box.upper < given.upper) & (x >= box.upper - OUTER * box.span)
+    is_low = (box.lower > given.lower) & (x <= box.lower + OUTER * box.span)
+    is_pressing = is_high | is_low
+    if is_pressing.any():
+        middle = np.round(box.centre)
+        both = np.stack([np.where(is_pressing, middle, x), x])
+        is_pressing &= searched.best_of(searched.score(both))[0] == 1
+    return np.asarray(is_pressing)
+
+
+def widened(box: Domains, given: Domains, variables: Array, factor: float) -> Domains:
+    """Move the guessed ends of some variables out, so that their ranges grow by a factor."""
+    growth = np.where(variables, np.minimum((factor - 1) * (box.span + 1), MOST_REACH), 0.0)
+    lower = np.maximum(box.lower - growth, np.minimum(box.lower, -MOST_REACH))
+    upper = np.minimum(box.upper + growth, np.maximum(box.upper, MOST_REACH))
+    return replace(box, lower=np.maximum(lower, given.lower), upper=np.minimum(upper, given.upper))
 
 
 def _turning_points(problem: Problem, size: Array, is_open: Array) -> Array:

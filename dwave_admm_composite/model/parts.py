@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from .expressions import Expressions
 
-OPEN_INTEGER, OPEN_REAL = 2.0**53 - 1, 1e20  # dimod's default bound, and HiGHS's infinity
+OPEN_INTEGER, OPEN_REAL = 2.0**53 - 1, 1e30  # dimod's default bounds
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,7 @@ class Rows:
     weight: Array  # a soft row's weight; infinite for a hard row
     is_squared: Array  # whether a soft row's penalty is quadratic
     source: Array  # the row's position among the CQM's constraints
+    blur: Array  # how far rounding may have moved the residual's constant
 
     def __len__(self) -> int:
         return len(self.source)
@@ -119,4 +120,5 @@ class Rows:
             self.weight[rows],
             self.is_squared[rows],
             self.source[rows],
+            self.blur[rows],
         )

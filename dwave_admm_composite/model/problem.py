@@ -11,6 +11,7 @@ from ..arrays import Array
 from .expressions import Expressions, Products
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
+from .written import Written
 
 LEAST_SIGMA = 1e-295  # a temperature must have an inverse
 
@@ -37,6 +38,8 @@ class Problem:
     objective: Expressions
     rows: Rows
     offset: float = 0.0  # a constant kept out of the energies, whose digits it would swallow
+    offset_blur: float = 0.0  # how far rounding may have moved it
+    written: Written | None = None  # the rows whose verdict may depend on the order of their sums
 
     @property
     def is_linear(self) -> bool:
@@ -84,15 +87,25 @@ class Problem:
     def score(self, x: Array) -> Scored:
         """Evaluate a (samples, variables) array."""
         residuals = self.rows.residual.values(x)
-        violations = self.rows.violations(residuals)
+        violations = self._violations(x, residuals)
         energy = self.objective.values(x)[:, 0] + self.rows.penalties(violations)
         is_feasible = np.count_nonzero((violations > 0) & self.rows.is_hard, axis=1) == 0
         return Scored(x, energy, residuals, violations, is_feasible)
+
+    def violations(self, x: Array) -> Array:
+        """Return how far each sample is from meeting each row, and 0 where it does."""
+        return self._violations(x, self.rows.residual.values(x))
+
+    def _violations(self, x: Array, residuals: Array) -> Array:
+        if self.written is not None:
+            residuals = residuals.copy()
+            residuals[:, self.written.rows] = self.written.residuals(x)
+        return self.rows.violations(residuals)
 
 
 def smallest_problem() -> Problem:
     """Return a problem of one bit and one row, on which to compile kernels."""
     one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
     row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
-    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64))
+    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64), np.zeros(1))
     return Problem(Domains(0 * one, one, one, no, no), row, rows)

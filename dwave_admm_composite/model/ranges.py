@@ -10,34 +10,33 @@ ROUNDING = 1e-14  # relative allowance, so that no deduction rests on rounding e
 SPARE_ROUNDINGS = 64  # for the products, and the sums over an integer's bits
 EXACT_INTEGERS = 2.0**53
 EPSILON, TINIEST = float(np.finfo(float).eps), float(np.finfo(float).smallest_subnormal)
+LONG_EPSILON = float(np.finfo(np.longdouble).eps)  # on some machines, no smaller
 
 
-def least(expressions: Expressions, domains: Domains) -> Array:
+def least(expressions: Expressions, domains: Domains, rounded_down: bool = False) -> Array:
     """Return a value that each row cannot go below."""
-    return _extreme(expressions, domains, 1.0)
+    return _extreme(expressions, domains, 1.0, rounded_down)
 
 
-def greatest(expressions: Expressions, domains: Domains) -> Array:
+def greatest(expressions: Expressions, domains: Domains, rounded_up: bool = False) -> Array:
     """Return a value that each row cannot go above."""
-    return -_extreme(expressions, domains, -1.0)
+    return -_extreme(expressions, domains, -1.0, rounded_down=rounded_up)
 
 
 def rounding_error(expressions: Expressions, domains: Domains) -> Array:
     """Bound the error of evaluating each row in floats, in any order, in variables or in bits."""
     reach = np.abs(domains.lower) + (domains.upper - domains.lower)
-    row, u, v, bias = expressions.products
-    size = np.abs(expressions.constant) + abs(expressions.linear) @ reach
-    size += np.bincount(row, np.abs(bias) * reach[u] * reach[v], len(expressions))
-    terms = np.diff(expressions.linear.indptr) + np.bincount(row, minlength=len(expressions))
-    error: Array = (terms + SPARE_ROUNDINGS) * (EPSILON * size + TINIEST * (size > 0))
+    size = expressions.sizes(reach)
+    error: Array = (expressions.lengths + SPARE_ROUNDINGS) * (EPSILON * size + TINIEST * (size > 0))
     return error
 
 
 def always_holds(rows: Rows, domains: Domains) -> Array:
-    """Return which rows hold at every point of the domains."""
-    holds: Array = (greatest(rows.residual, domains) <= rows.tolerance) & (
-        ~rows.is_equality | (least(rows.residual, domains) >= -rows.tolerance)
-    )
+    """Return which rows hold at every point of the domains, however their sums are rounded."""
+    above = greatest(rows.residual, domains, rounded_up=True)
+    below = -least(rows.residual, domains, rounded_down=True)
+    worst = np.where(rows.is_equality, np.maximum(above, below), above)
+    holds: Array = worst + rows.blur <= rows.tolerance
     return holds
 
 
@@ -54,14 +53,14 @@ def can_force(rows: Rows, domains: Domains) -> bool:
 
 def never_holds(rows: Rows, domains: Domains) -> Array:
     """Return which rows provably hold at no point of the domains."""
-    allowed = rows.tolerance + ROUNDING * np.abs(rows.residual.constant)
-    unit = spacing(rows.residual, domains)
-    corner = rows.residual.at(domains.lower)
-    miss = np.abs(corner - unit * np.round(corner / np.where(unit > 0, unit, 1.0)))
-    misses_zero = (unit > 0) & (miss > allowed + ROUNDING * np.abs(corner))
-    fails: Array = (least(rows.residual, domains) > allowed) | (
-        rows.is_equality & (misses_zero | (greatest(rows.residual, domains) < -allowed))
-    )
+    residual, allowed = rows.residual, rows.tolerance + rows.blur
+    unit, base = spacing(residual, domains), np.clip(domains.step - 1, domains.lower, domains.upper)
+    value = residual.at(base)
+    miss = np.abs(value - unit * np.round(value / np.where(unit > 0, unit, 1.0)))
+    misses_zero = (unit > 0) & (miss > allowed + ROUNDING * residual.sizes(np.abs(base)))
+    is_above = least(residual, domains, rounded_down=True) > allowed
+    is_below = greatest(residual, domains, rounded_up=True) < -allowed
+    fails: Array = is_above | (rows.is_equality & (misses_zero | is_below))
     return fails
 
 
@@ -81,17 +80,25 @@ def spacing(expressions: Expressions, domains: Domains) -> Array:
     return np.where(np.bincount(row, ~whole, len(base)) == 0, base * divisor, 0.0)
 
 
-def _extreme(expressions: Expressions, domains: Domains, sign: float) -> Array:
+def summing_error(size: Array, count: Array, has_fraction: Array) -> Array:
+    """Bound the error of sums of `count` terms. Whole numbers add up exactly."""
+    is_exact = ~has_fraction & (size < EXACT_INTEGERS)
+    return np.where(is_exact, 0.0, EPSILON * count * size)
+
+
+def _extreme(expressions: Expressions, domains: Domains, sign: float, rounded_down: bool) -> Array:
     """Bound `sign * expressions` from below, term by term."""
-    linear, products = expressions.linear, expressions.products
-    a = sign * linear.data
+    linear, products, count = expressions.linear, expressions.products, len(expressions)
+    a, constant = sign * linear.data, sign * expressions.constant
     terms = np.minimum(a * domains.lower[linear.indices], a * domains.upper[linear.indices])
-    total: Array = (
-        sign * expressions.constant
-        + np.bincount(entry_rows(linear), terms, len(expressions))
-        + np.bincount(products.row, least_of_products(products, domains, sign), len(expressions))
-    )
-    return total
+    terms = np.append(terms, least_of_products(products, domains, sign))
+    row = np.append(entry_rows(linear), products.row)
+    total: Array = constant + np.bincount(row, terms, count)
+    if not rounded_down:
+        return total
+    size = np.abs(constant) + np.bincount(row, np.abs(terms), count)
+    has_fraction = (np.bincount(row, terms != np.round(terms), count) > 0) | (constant % 1 != 0)
+    return total - summing_error(size, expressions.lengths, has_fraction)
 
 
 def least_of_products(products: Products, domains: Domains, sign: float) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from .expressions import Expressions, entry_rows
+from .expressions import Expressions
 from .ranges import EPSILON, EXACT_INTEGERS
 
 DIMOD_ABSOLUTE, DIMOD_RELATIVE = 1e-8, 1e-6  # the defaults of `SampleSet.from_samples_cqm`
@@ -18,14 +18,10 @@ def tolerances(
     dimod's relative tolerance lets `a <= 2e6` pass at 2,000,002. It stays for equalities with
     fractions, which could hardly hold otherwise, and for soft rows, whose energy it defines.
     """
-    linear, products = lhs.linear, lhs.products
-    row = np.concatenate([entry_rows(linear), products.row])
-    bias = np.concatenate([linear.data, products.bias])
-    has_real = np.concatenate([is_real[linear.indices], is_real[products.u] | is_real[products.v]])
-    is_whole = np.bincount(row, has_real | (bias != np.round(bias)), len(lhs)) == 0
+    is_whole = ~lhs.has_fraction & (lhs.support @ is_real == 0)
     size = np.abs(rhs) + np.abs(lhs.constant)
     is_exact = is_whole & (size < EXACT_INTEGERS) & (lhs.constant == np.round(lhs.constant))
-    rounding = np.where(is_exact, 0.0, EPSILON * (np.bincount(row, minlength=len(lhs)) + 1) * size)
+    rounding = np.where(is_exact, 0.0, EPSILON * (lhs.lengths + 1) * size)
     dimods = DIMOD_ABSOLUTE + DIMOD_RELATIVE * np.abs(rhs)
     is_strict = is_hard & (is_whole | ~is_equality)
     return np.where(is_strict, np.minimum(dimods, np.maximum(STRICT, rounding)), dimods)

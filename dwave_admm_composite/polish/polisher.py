@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
 from ..model.lattice import lattice_of
 from ..model.problem import Problem, Scored, smallest_problem
 from .descent import Descent
@@ -28,13 +29,18 @@ class Polisher:
     """
 
     def __init__(
-        self, problem: Problem, allowance: int, rng: np.random.Generator, enough: float
+        self,
+        problem: Problem,
+        allowance: int,
+        rng: np.random.Generator,
+        enough: float,
+        clock: Clock,
     ) -> None:
         self._problem, self._descent = problem, Descent(problem, rng)
         self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
         self._puzzles: Puzzles | None = None
-        self._rng, self._goal = rng, (0.0, enough)
+        self._rng, self._goal, self.clock = rng, (0.0, enough), clock
         self.allowance = allowance + MODEL_WORK * problem.size
         self._childs_work, self._debt = allowance, 0
         self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
@@ -43,7 +49,7 @@ class Polisher:
         """Polish samples, then go on from the anchor or, if there is none, from their best."""
         found = self.descended(x, multipliers)
         has_arrived = self._descent.work > 0 and self._descent.rank <= self._goal
-        if not has_arrived:
+        if not (has_arrived or self.clock.is_up):
             found += self._from_anchor(self._best([*x, *found]) if anchor is None else anchor)
         return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
 
@@ -56,7 +62,7 @@ class Polisher:
                 break
             if descent.is_new(sample):
                 found += self._finished(sample)
-                if descent.rank <= self._goal:
+                if descent.rank <= self._goal or self.clock.is_up:
                     break
         self._debt = max(self._debt + descent.work - self.allowance, 0)
         return found
@@ -75,7 +81,7 @@ class Polisher:
         if self._rank < (violation, cost - descent.tables.least_gain):  # the child's reads did
             self._share = max(self._share / SHARE_CHANGE, least)
         found = self._forced(anchor) if self._rank[0] else []
-        work = min(int(self._share * self._childs_work), MOST_WORK)
+        work = self.clock.affordable(min(self._share * self._childs_work, MOST_WORK))
         if better := self._detours.explore(anchor, work, self._goal):
             descent.go_to(better[-1])
             self._rank, self._share = descent.rank, min(self._share * SHARE_CHANGE, most)
@@ -85,7 +91,8 @@ class Polisher:
         if self._problem.rows.residual.is_quadratic.any():
             return []
         self._puzzles = self._puzzles or Puzzles(self._problem, self._descent.tables, self._rng)
-        solved = self._puzzles.solve(anchor, min(PUZZLE_SHARE * self.allowance, MOST_WORK))
+        work = self.clock.affordable(min(PUZZLE_SHARE * self.allowance, MOST_WORK))
+        solved = self._puzzles.solve(anchor, work)
         return solved + self._finished(solved[0]) if solved else []
 
     def _finished(self, sample: Array) -> list[Array]:
@@ -95,7 +102,7 @@ class Polisher:
             descent.state.totals["work"] += work
             if solution is not None:
                 found.append(sample := solution)
-        if descent.improve(sample, OVERDRAFT * self.allowance):
+        if descent.improve(sample, self.clock.affordable(OVERDRAFT * self.allowance)):
             found.append(descent.state.x.copy())
         return found
 

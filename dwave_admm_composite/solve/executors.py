@@ -1,15 +1,13 @@
 """Starts on an executor, whose finished iterations survive Ctrl-C."""
 
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import contextmanager, suppress
 
+from ..clock import Halt, caught_signals
 from .legs import FirstLeg, Leg
 from .record import Record
 from .start import Ending, Job, Start
-from .stopping import Halt
 
 POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
 
@@ -36,18 +34,10 @@ def on_executor(
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Put Ctrl-C off for a moment, so that no task is running without being on our list."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    with caught_signals() as raised:
         yield
-        return
-    pressed: list[int] = []
-    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if pressed:
-        raise KeyboardInterrupt
+    if raised:
+        raise raised[0]
 
 
 class _Relay:
@@ -68,7 +58,9 @@ class _Relay:
 
     def finish(self) -> list[Ending]:
         while self._pending:
-            for future in wait(self._pending, POLL_SECONDS, FIRST_COMPLETED).done:
+            done = wait(self._pending, POLL_SECONDS, FIRST_COMPLETED).done
+            # `wait` overlooks a future that was cancelled and that no worker has looked at since.
+            for future in done | {future for future in self._pending if future.cancelled()}:
                 with _uninterrupted():
                     self._collect(future)
         for ending in self._endings:

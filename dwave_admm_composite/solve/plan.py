@@ -14,7 +14,6 @@ from ..admm.blocks.rule import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
-from ..followers.unbounded import check_bounded
 from ..model.big_m import without_big_m
 from ..model.compile import Compiled
 from ..model.followers import is_schedule
@@ -25,6 +24,7 @@ from .stopping import Limits
 
 PATIENCE_SHARE = 1 / 3  # of max_iter
 LEAST_PATIENCE = 10
+MISS_PATIENCE = 30
 PERSISTENCE = 2.5e8  # the work that a free child spends on a first feasible sample; about 5 s
 LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
 
@@ -39,7 +39,6 @@ class Given(NamedTuple):
 def check_against_model(options: Options, compiled: Compiled, labels: list[Hashable]) -> Given:
     """Check the options that depend on the model."""
     rows = compiled.original.rows
-    check_bounded(compiled.unboxed, compiled.labels)
     if options.method == "paper":
         for variable in np.flatnonzero(compiled.problem.domains.is_real)[:1]:
             raise ValueError(
@@ -79,12 +78,13 @@ def plan(
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
     else:
         # A given rho is meant for the row as the user wrote it.
-        implied = tightened(problem.rows, problem.domains, problem.domains.is_real)
+        implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
         problem = replace(problem, rows=without_big_m(problem.rows, implied, np.isnan(rho)))
         rule = Adaptive if child.block_size is None else InBlocks
         make_method = partial(rule, encoding=compiled.encoding, child=child)
     return Job(
         problem=problem,
+        open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child),
@@ -107,8 +107,7 @@ def _limits(options: Options, child: Child) -> Limits:
         max_iter = options.max_iter or child.max_iter
         share = LARGE_PATIENCE_SHARE if child.num_edges > LARGE_BQM else PATIENCE_SHARE
         patience = max(LEAST_PATIENCE, round(max_iter * share))
-    is_capped = child.kind.is_paid and options.max_iter is None
-    if is_capped:
+    if child.kind.is_paid:
         max_iter = min(max_iter, child.max_iter)
     empty_handed = options.max_iter or max_iter
     if options.max_iter is None and options.method != "paper":
@@ -120,5 +119,6 @@ def _limits(options: Options, child: Child) -> Limits:
         max_iter_empty_handed=empty_handed,
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
-        max_calls=max_iter if is_capped else math.inf,
+        max_calls=(options.max_iter or max_iter) if child.kind.is_paid else math.inf,
+        miss_patience=0 if child.kind.is_paid else MISS_PATIENCE,
     )

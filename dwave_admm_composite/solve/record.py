@@ -57,6 +57,12 @@ class Record:
         self.num_reads = self.num_interactions = 0
         self.num_satisfying = np.zeros(len(problem.rows))
         self.child_s = self.polish_s = 0.0
+        self.searched = problem.domains
+        self.clash: tuple[int, ...] | None = (
+            None  # constraints that are proven not to hold together
+        )
+        self._began = self._finished = self._avoidable_s = 0.0  # of the last iteration
+        self._dtype = problem.domains.dtype
         self._hardness = problem.hardness if keep_infeasible else None
         self.offset, self._started = problem.offset, time.time()
 
@@ -66,13 +72,15 @@ class Record:
         return np.inf if self.feasible.best is None else self.feasible.best.rank
 
     @property
-    def iteration_s(self) -> float:
-        """How long the last iteration took."""
-        return self.history[-1].seconds - (self.history[-2].seconds if len(self.history) > 1 else 0)
+    def unavoidable_s(self) -> float:
+        """How long the last iteration took, without the steps that a clock can cut short."""
+        return self._finished - self._began - self._avoidable_s
 
     def begin_iteration(self, step: Sampled) -> None:
         """Open an iteration with what the child returned."""
-        (scored, counts, _), response = step
+        (scored, counts, _), response = step.reads, step.response
+        self._avoidable_s = step.completion_s
+        self._began = time.time() - step.seconds
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
@@ -87,7 +95,9 @@ class Record:
         """Add what the polish and the update made of those reads."""
         if step.polished is not None:
             self.polish_s += step.polish_s
+            self._avoidable_s += step.polish_s
             self._keep(step.polished, np.ones(len(step.polished.x), dtype=int), polished=True)
+        self._finished = time.time()
         return self._refresh(step.residual)
 
     def fail(self, error: BaseException) -> None:
@@ -106,6 +116,7 @@ class Record:
 
     def _keep(self, scored: Scored, counts: Array, polished: bool) -> None:
         good, when = scored.is_feasible, (len(self.history), polished)
+        scored = scored._replace(x=scored.x.astype(self._dtype, copy=False))  # ranges may widen
         self.feasible.add(
             scored.x[good], scored.energy[good], scored.energy[good], counts[good], *when
         )

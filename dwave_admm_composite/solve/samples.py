@@ -9,9 +9,11 @@ import numpy as np
 from ..arrays import Array
 from ..model.compile import Compiled
 from ..model.problem import Problem
-from ..model.ranges import rounding_error
+from ..model.ranges import EPSILON
 from .pool import Entry, Pool
 from .record import NEAR_MISSES, Record, sample_capacity
+
+PENALTY_ROUNDING = 1e-12  # relative; a soft row's violation is part of the energy
 
 
 def merged_samples(records: list[Record], problem: Problem) -> list[Entry]:
@@ -66,8 +68,12 @@ def _violations(cqm: dimod.ConstrainedQuadraticModel, original: Problem, x: Arra
     """Evaluate the rows, and let dimod do it wherever rounding could change the verdict."""
     rows, labels = original.rows, list(cqm.constraints)
     residuals = rows.residual.values(x)
-    error = rounding_error(rows.residual, original.domains)
+    reach = np.abs(x).max(axis=0, initial=0).astype(float)
+    error = EPSILON * (rows.residual.lengths + 1) * rows.residual.sizes(reach) + rows.blur
     is_close = (np.abs(np.abs(residuals) - rows.tolerance) <= error).any(axis=0)
+    is_close |= ~rows.is_hard & (
+        (error > PENALTY_ROUNDING * np.abs(residuals)) & (residuals != 0)
+    ).any(axis=0)
     for row in np.flatnonzero(is_close):
         constraint = cqm.constraints[labels[row]]
         excess = constraint.lhs.energies((x, cqm.variables)) - constraint.rhs

@@ -3,23 +3,33 @@
 import logging
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..admm.lagrangian import Lagrangian
-from ..admm.loop import Polish, Sampled, iterate
+from ..admm.loop import Polish, Sampled, Updated, iterate
 from ..admm.method import Method
 from ..children.calling import Caller, ChildFailed
 from ..children.child import Child
-from ..followers.completer import Completer, make_completer
+from ..clock import Clock, Halt
+from ..followers.completer import make_completer
+from ..model.parts import Domains
 from ..model.problem import Problem
+from ..proofs.infeasible import clashing_rows
 from .kernels import load_kernels
 from .record import Iteration, Record
-from .stopping import Halt, Limits
+from .stopping import Limits
+from .widening import Widening
 
 Ending = Record | Exception | None  # None for a start that never began
+
+DOUBT_AFTER = 3  # iterations with nothing feasible, after which the relaxation is tried for a proof
+DOUBT_SHARE, DOUBT_WORK = (
+    0.15,
+    2e9,
+)  # the most for that: of the time left, and in the polish's units
 
 logger = logging.getLogger(__name__)
 
@@ -29,15 +39,25 @@ class Job:
     """All that a start needs. It can be pickled, if the child and the callback can."""
 
     problem: Problem
+    open_domains: Domains | None  # the variables' own, if `problem` has guessed ranges
     child: Child
-    make_method: Callable[..., Method]  # of a Lagrangian, `completer` and `rng`
+    make_method: Callable[..., Method]  # of a Lagrangian, `completer`, `rng` and `clock`
     limits: Limits
     polish: bool
     is_schedule: bool
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
     seed: int
+    clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
+    grace: float = 0.0  # the time until which a first iteration may go on past the deadline
     halt: Halt = field(default_factory=Halt)
+
+    @property
+    def unboxed(self) -> Problem:
+        """The problem with no guessed range."""
+        if self.open_domains is None:
+            return self.problem
+        return replace(self.problem, domains=self.open_domains)
 
     def load_kernels(self) -> float:
         """Compile or load what this job needs of Numba, and return the seconds that took."""
@@ -52,7 +72,9 @@ class Start:
     """
 
     def __init__(self, job: Job, number: int, deadline: float) -> None:
-        self.job, self._number, self._deadline = job, number, deadline
+        self.job, self._number = job, number
+        self._clock = Clock(deadline, job.halt)
+        self._grace_s = max(job.grace - deadline, 0.0)
         self._record: Record | None = None
 
     def run(self, seconds: float = math.inf) -> Record | None:
@@ -62,10 +84,9 @@ class Start:
             The record so far, or None if it is too late to begin.
         """
         job = self.job
-        is_late = self._number and time.time() >= self._deadline
-        if self._record is None and (job.halt.status or is_late):
+        if self._record is None and (job.halt.status or (self._number and self._clock.is_up)):
             return None
-        self._deadline += job.load_kernels()
+        self._clock.deadline += job.load_kernels()
         record = self._record = self._record or self._begin()
         try:
             self._iterate(record, time.time() + seconds)
@@ -80,45 +101,83 @@ class Start:
         return record
 
     def _begin(self) -> Record:
-        job, rng = self.job, np.random.default_rng([self.job.seed, self._number])
-        self._lagrangian = Lagrangian(job.problem)
-        completer = self._completer = make_completer(job.problem, rng)
-        if completer:
-            completer.pause(self._deadline)
-        self._method = job.make_method(self._lagrangian, completer=completer, rng=rng)
-        self._polish = _polish(job, completer, rng)
-        self._caller = Caller(job.child, job.limits.max_calls, rng)
+        job = self.job
+        self._rng = np.random.default_rng([job.seed, self._number])
+        self._clock.deadline += self._grace_s
+        self._set_up(job.problem)
+        self._caller = Caller(job.child, job.limits.max_calls, self._rng)
+        self._widening = None if job.open_domains is None else Widening(job.open_domains)
         duals, bill = self._method.duals(), self._caller.bill
-        return Record(job.problem, self._number, duals, bill, job.include_infeasible)
+        record = Record(job.unboxed, self._number, duals, bill, job.include_infeasible)
+        record.searched, record.clash = job.problem.domains, job.clash
+        return record
+
+    def _set_up(self, problem: Problem) -> None:
+        """Make all that depends on the ranges searched."""
+        job, rng, clock = self.job, self._rng, self._clock
+        self._lagrangian = Lagrangian(problem)
+        completer = self._completer = make_completer(problem, rng, clock)
+        self._method = job.make_method(self._lagrangian, completer=completer, rng=rng, clock=clock)
+        self._polish = self._make_polish(problem) if job.polish else None
+
+    def _make_polish(self, problem: Problem) -> Polish:
+        from ..followers.finisher import Finisher
+        from ..polish.polisher import Polisher
+
+        job, completer = self.job, self._completer
+        enough = max(job.limits.target_energy - problem.offset, job.limits.optimal_energy)
+        polisher = Polisher(problem, job.child.work_per_call, self._rng, enough, self._clock)
+        return Finisher(problem, polisher, completer).polish if completer else polisher.polish
+
+    def _steps(self) -> Iterator[Sampled | Updated]:
+        parts = self._lagrangian, self._caller, self._method, self._completer, self._polish
+        return iterate(*parts, self._clock)
 
     def _iterate(self, record: Record, pause: float) -> None:
-        steps = iterate(self._lagrangian, self._caller, self._method, self._completer, self._polish)
+        steps = self._steps()
         record.status = self._reason_to_stop(record) if record.history else ""
         while not record.status:
             if isinstance(step := next(steps), Sampled):
                 record.begin_iteration(step)
                 continue
             if self._completer:
-                self._completer.pause(self._deadline)
+                self._completer.pause()
             _announce(self.job, record.finish_iteration(step))
+            self._doubt(record)
+            self._clock.deadline -= self._grace_s
+            self._grace_s = 0.0
             record.status = self._reason_to_stop(record)
+            if not record.status and self._widen(record):
+                steps = self._steps()
             if time.time() >= pause:
                 return
 
+    def _doubt(self, record: Record) -> None:
+        """Try once to prove that nothing is feasible, when a few iterations have found nothing."""
+        when = min(DOUBT_AFTER, self.job.limits.max_iter_empty_handed)
+        if len(record.history) == when and record.feasible.best is None and record.clash is None:
+            problem = self.job.unboxed
+            rows = clashing_rows(problem, self._clock.share(DOUBT_SHARE), DOUBT_WORK)
+            record.clash = tuple(problem.rows.source[rows]) or None
+
+    def _widen(self, record: Record) -> bool:
+        """Begin again from the anchor in wider ranges, if the guessed ones are in the way."""
+        problem, anchor = self._lagrangian.problem, self._method.anchor
+        if self._widening is None or anchor is None or record.clash is not None:
+            return False
+        wider = self._widening.after_iteration(problem, anchor, record.feasible.best is not None)
+        if wider is None:
+            return False
+        problem, record.searched = replace(problem, domains=wider), wider
+        self._set_up(problem)
+        self._method.begin_at(problem.score(anchor[np.newaxis].astype(wider.dtype)))
+        return True
+
     def _reason_to_stop(self, record: Record) -> str:
-        reached = self.job.limits.reached(record, self._method, self._deadline)
-        return self.job.halt.status or reached or "max_iter" * (self._caller.calls_left < 1)
-
-
-def _polish(job: Job, completer: Completer | None, rng: np.random.Generator) -> Polish | None:
-    if not job.polish:
-        return None
-    from ..followers.finisher import Finisher
-    from ..polish.polisher import Polisher
-
-    enough = max(job.limits.target_energy - job.problem.offset, job.limits.optimal_energy)
-    polisher = Polisher(job.problem, job.child.work_per_call, rng, enough)
-    return Finisher(job.problem, polisher, completer).polish if completer else polisher.polish
+        reached = self.job.limits.reached(record, self._method, self._clock)
+        if not reached and self._caller.calls_left < 1:
+            reached = "max_iter"
+        return self.job.halt.status or reached
 
 
 def _announce(job: Job, iteration: Iteration) -> None:

@@ -1,10 +1,10 @@
 """Why a run ends."""
 
 import math
-import time
 from dataclasses import dataclass
 
 from ..admm.method import Method
+from ..clock import Clock
 from .record import Record
 
 ENERGY_ROUNDING = 1e-12  # relative; a sum of the same terms in another order still hits a target
@@ -16,7 +16,7 @@ MESSAGES = {
     "target": "a feasible sample reached target_energy",
     "stopped": "the callback stopped the run",
     "infeasible": "the constraints can never hold",
-    "lp_failed": "HiGHS could not solve the LP within tolerance; rescale the model's numbers",
+    "lp_failed": "HiGHS could not give an answer that we could prove; rescale the model's numbers",
     "child_failed": "the child failed; the samples so far are returned",
     "converged": "the best feasible read's residual fell below epsilon",
     "stalled": "the best feasible energy stopped improving",
@@ -25,12 +25,6 @@ MESSAGES = {
 }
 # With one of these, in this order, one start speaks for all.
 DECISIVE = ("interrupted", "optimal", "target", "stopped", "child_failed")
-
-
-class Halt:
-    """Lets one start, or Ctrl-C, stop the others in this process. An Event would not pickle."""
-
-    status = ""
 
 
 @dataclass(frozen=True)
@@ -42,22 +36,27 @@ class Limits:
     patience: float
     target_energy: float
     max_calls: float  # retries included
+    miss_patience: int  # iterations with no nearer miss, once nothing can be feasible
     optimal_energy: float = -math.inf  # without the offset
 
-    def reached(self, record: Record, method: Method, deadline: float) -> str:
+    def reached(self, record: Record, method: Method, clock: Clock) -> str:
         """Return the status to stop with, or an empty string."""
         best, done = record.feasible.best, len(record.history)
         if best is not None and best.rank <= self.optimal_energy:
             return "optimal"
         if best is not None and _least_reading(best.rank, record.offset) <= self.target_energy:
             return "target"
+        if best is None and record.clash is not None:
+            nearest = record.near_misses.best
+            if nearest is None or done - nearest.iteration >= self.miss_patience:
+                return "infeasible"
         if method.converged:
             return "converged"
         if best is not None and done - best.iteration >= self.patience:
             return "stalled"
         if done >= (self.max_iter_empty_handed if best is None else self.max_iter):
             return "max_iter"
-        return "time_limit" if time.time() + record.iteration_s >= deadline else ""
+        return "time_limit" if clock.seconds_left <= record.unavoidable_s else ""
 
 
 def _least_reading(energy: float, offset: float) -> float:

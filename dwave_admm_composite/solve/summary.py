@@ -1,6 +1,6 @@
-"""What a run says about itself: `info["admm"]` and the warnings."""
+"""What a run says about itself: `info["admm"]`."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -16,8 +16,6 @@ from .pool import Entry
 from .record import Iteration, Record, with_causes
 from .stopping import DECISIVE, MESSAGES
 
-NAMED_CONSTRAINTS = 5  # most that one warning lists
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -32,7 +30,8 @@ class Outcome:
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
     prices: Array | None = None  # the rows' dual values, where there were only followers
-    impossible: tuple[int, ...] = ()  # the constraints that can never hold
+    impossible: tuple[int, ...] = ()  # the constraints that can never hold, each alone
+    clash: tuple[int, ...] | None = None  # those that are proven not to hold together
 
     @property
     def best(self) -> Record:
@@ -45,18 +44,25 @@ class Outcome:
         decisive = set(DECISIVE) & {record.status for record in self.records}
         return self.verdict or min(decisive, key=DECISIVE.index, default=self.best.status)
 
-    def bounded_by(self, sampleset: dimod.SampleSet) -> "Outcome":
-        """Keep the bound below the energies as dimod sums them, which may round differently."""
-        if self.lower_bound is None:
-            return self
-        energies = sampleset.record.energy[sampleset.record.is_feasible]
-        return replace(self, lower_bound=float(energies.min(initial=self.lower_bound)))
+    def checked_against(self, sampleset: dimod.SampleSet, impossible: Array) -> "Outcome":
+        """Claim nothing that the samples, as dimod scores them, contradict.
 
-    def disproved_by(self, impossible: Array) -> "Outcome":
-        """Keep a proof that nothing is feasible, though the search went on for a nearest miss."""
-        if not len(impossible):
-            return self
-        return replace(self, verdict=self.verdict or "infeasible", impossible=tuple(impossible))
+        Args:
+            impossible: What compiling proved, though the search went on for a nearest miss.
+        """
+        energies = sampleset.record.energy[sampleset.record.is_feasible]
+        bound = self.lower_bound
+        if bound is not None:
+            bound = float(energies.min(initial=bound)) if np.isfinite(bound) else None
+        if len(energies):
+            is_doubted = self.status == "infeasible"
+            verdict = ("stalled" if self.records else "lp_failed") if is_doubted else self.verdict
+            return replace(self, verdict=verdict, lower_bound=bound, clash=None)
+        if len(impossible) or self.clash is not None or self.status == "infeasible":
+            verdict = "interrupted" if self.status == "interrupted" else "infeasible"
+            return replace(self, verdict=verdict, lower_bound=None, impossible=tuple(impossible))
+        verdict = "lp_failed" if self.status in ("optimal", "target") else self.verdict
+        return replace(self, verdict=verdict, lower_bound=bound)
 
     def total(self, name: str) -> Any:
         """Sum one of the records' counters."""
@@ -75,10 +81,10 @@ def describe(
         "seed": seed,
         "num_iterations": len(history),
         "status": outcome.status,
-        "message": "; ".join([MESSAGES[outcome.status], *_faults(outcome)]),
+        "message": "; ".join([MESSAGES[outcome.status], *faults(outcome)]),
         "multipliers": multipliers.tolist(),
         "rho": rho.tolist(),
-        "satisfied_fraction": _satisfied_fraction(outcome, compiled).tolist(),
+        "satisfied_fraction": satisfied_fraction(outcome, compiled).tolist(),
         "lower_bound": outcome.lower_bound,
         "num_bqm_variables": len(outcome.child.labels) if outcome.child else 0,
         "num_bqm_interactions": max((r.num_interactions for r in outcome.records), default=0),
@@ -99,44 +105,8 @@ def describe(
     }
 
 
-def complaints(
-    outcome: Outcome, compiled: Compiled, labels: list[Hashable], found_feasible: bool
-) -> Iterator[str]:
-    """Describe whatever went wrong."""
-    yield from _faults(outcome)
-    untimed = sum(record.bill.num_untimed for record in outcome.records)
-    if untimed and outcome.child and outcome.child.kind.is_paid:
-        yield (
-            f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
-            "and problem_ids are incomplete; Leap's dashboard has the full bill"
-        )
-    if outcome.impossible:
-        names = ", ".join(repr(labels[row]) for row in outcome.impossible[:NAMED_CONSTRAINTS])
-        yield (
-            f"the model is infeasible: constraint {names} can never hold within the "
-            "variables' bounds, as given or as other constraints narrow them"
-        )
-    elif outcome.verdict == "infeasible":
-        yield "the model is infeasible: no values within the variables' bounds meet all constraints"
-    elif not found_feasible:
-        yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels)}"
-    elif compiled.problem is not compiled.unboxed:
-        yield from _at_the_edge(outcome.entries[0].x, compiled)
-
-
-def _at_the_edge(x: Array, compiled: Compiled) -> Iterator[str]:
-    box, domains = compiled.problem.domains, compiled.unboxed.domains
-    is_stopped = ((x == box.lower) & (x > domains.lower)) | ((x == box.upper) & (x < domains.upper))
-    has_cost = compiled.problem.objective.support.toarray()[0] > 0
-    for variable in np.flatnonzero(is_stopped & has_cost)[:1]:
-        yield (
-            f"integer variable {compiled.labels[variable]!r} has no bound, and the best sample "
-            f"lies at the end of the range searched, {x[variable]:g}; the objective may be "
-            "unbounded. Give it bounds"
-        )
-
-
-def _faults(outcome: Outcome) -> Iterator[str]:
+def faults(outcome: Outcome) -> Iterator[str]:
+    """Describe the starts that failed or never began."""
     for start, error in outcome.failures.items():
         yield f"start {start} failed and has no samples: {with_causes(error)}"
     for record in outcome.records:
@@ -145,18 +115,6 @@ def _faults(outcome: Outcome) -> Iterator[str]:
             yield f"{when} the child raised {record.error}"
     if outcome.num_skipped:
         yield f"the time ran out before {outcome.num_skipped} of the starts could begin"
-
-
-def _most_failed(outcome: Outcome, compiled: Compiled, labels: list[Hashable]) -> str:
-    if not outcome.total("num_reads"):
-        return "the child returned no samples" if outcome.child else MESSAGES[outcome.status]
-    failed = (1 - _satisfied_fraction(outcome, compiled)) * compiled.original.rows.is_hard
-    worst = [row for row in np.argsort(-failed, kind="stable") if failed[row] > 0]
-    names = [f"{labels[row]!r} ({failed[row]:.0%})" for row in worst[:NAMED_CONSTRAINTS]]
-    return (
-        f"the constraints that failed in the most reads were {', '.join(names)}. One may still "
-        "exist; try a time_limit, or include_infeasible=True to see the nearest misses"
-    )
 
 
 def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, Array]:
@@ -173,7 +131,8 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
     return np.maximum(multipliers, floor), rho
 
 
-def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:
+def satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:
+    """Return, by constraint, the share of the reads in which it held."""
     fraction, num_reads = np.ones(len(compiled.original.rows)), max(outcome.total("num_reads"), 1)
     fraction[compiled.problem.rows.source] = outcome.total("num_satisfying") / num_reads
     return fraction

@@ -116,7 +116,8 @@ def test_the_stand_in_for_leap():
 def test_the_new_flags_and_an_mps_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("m.lp").write_text("max\n 3 x + 2 y + r\nst\n c: x + y + r <= 1.5\nbin\n x y\nend\n")
-    assert main("m.lp --max-iter 20 --block-size 1 --seed 1 --solution m.sol".split()) == 0
+    line = "m.lp --max-iter 20 --block-size 1 --seed 1 --solution m.sol"
+    assert main(line.split()) == 0
     assert Path("m.sol").read_text() == "x 1\ny 0\nr 0.5\n"
     Path("m.mps").write_text(
         "NAME\nROWS\n N o\n G c\nCOLUMNS\n r o 2 c 1\nRHS\n rhs c 1.5\nENDATA\n"

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Array, Sparse
+from ...clock import Clock
 from ...followers.completer import Completer
 from ...model.expressions import Expressions, entry_rows
 from ...model.groups import one_hot_groups
@@ -19,7 +20,7 @@ ASCENT_TERMS = 30_000_000  # linear terms that the ascents may visit, in all
 TIE_BREAK = 1e-4
 
 
-def first_guess(problem: Problem) -> tuple[Array, Array]:
+def first_guess(problem: Problem, clock: Clock) -> tuple[Array, Array]:
     """Return the sample that the best multipliers of a linearised model favour, and those."""
     domains, rounds = problem.domains, 1 if problem.is_linear else ROUNDS
     terms = len(domains) + problem.rows.residual.support.nnz
@@ -29,20 +30,24 @@ def first_guess(problem: Problem) -> tuple[Array, Array]:
     doubled = triangle + triangle.T
     for _ in range(rounds):
         costs, residual = linear + doubled @ point, problem.rows.residual.tangent(point)
-        multipliers = _best_multipliers(problem, costs, residual, steps)
+        multipliers = _best_multipliers(problem, costs, residual, steps, clock)
         costs = costs + residual.columns @ multipliers
         x = np.where(_with_one_per_group(costs, groups), domains.upper, domains.lower)
         point = (point + x) / 2
+        if clock.is_up:
+            break
     return np.where(domains.span > 1, np.round(point), x), multipliers
 
 
-def _best_multipliers(problem: Problem, costs: Array, residual: Expressions, steps: int) -> Array:
+def _best_multipliers(
+    problem: Problem, costs: Array, residual: Expressions, steps: int, clock: Clock
+) -> Array:
     rows, domains = problem.rows, problem.domains
     if len(rows) == 1 and rows.is_hard[0] and not rows.is_equality[0]:
         return np.array([_price_of_one_row(costs, residual, domains)])
     objective = Expressions(np.zeros(1), sparse.csr_array([costs]), residual.products)
     tangent = Problem(domains, objective, replace(rows, residual=residual))
-    return Dual(tangent, linear_relaxation(tangent)).ascend(steps).multipliers
+    return Dual(tangent, linear_relaxation(tangent)).ascend(steps, clock).multipliers
 
 
 def _price_of_one_row(costs: Array, residual: Expressions, domains: Domains) -> float:

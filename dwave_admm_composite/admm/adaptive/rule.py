@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child
+from ...clock import Clock
 from ...followers.completer import Completer
 from ...model.block import Block
 from ...model.encoding import Encoding
@@ -21,6 +22,7 @@ STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 20  # iterations without progress, and between two kicks
 RESTART_AFTER = 40  # iterations without progress
+GUESS_SHARE = 0.3  # of a time limit
 
 
 class Adaptive:
@@ -37,9 +39,10 @@ class Adaptive:
         multipliers: Array,
         completer: Completer | None,
         rng: np.random.Generator,
+        clock: Clock,
     ) -> None:
         problem = self._problem = lagrangian.problem
-        self._encoding, self._num_reads = encoding, child.num_reads
+        self._encoding, self._num_reads, self._rng = encoding, child.num_reads, rng
         rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
         shapes = self._shapes = row_shapes(problem)
         self._given_rho = rho * scale**2 / sigma
@@ -58,7 +61,7 @@ class Adaptive:
         if completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
-            self._begin_greedily(needs_origin=child.block_size is not None)
+            self._begin_greedily(needs_origin=child.block_size is not None, clock=clock)
         self._first = self._multipliers, self._z
 
     def _begin(self, multipliers: Array, z: Array) -> None:
@@ -68,7 +71,7 @@ class Adaptive:
         self._step = self._penalties.rho / np.sqrt(self._shapes.overlap)
         self._last_gap, self._since_kick = np.zeros(len(z)), KICK_EVERY
 
-    def _begin_greedily(self, needs_origin: bool) -> None:
+    def _begin_greedily(self, needs_origin: bool, clock: Clock) -> None:
         """Multipliers that must move together would take dozens of calls to find."""
         problem, scale = self._problem, self._problem.row_scales
         # Several rows' multipliers at the tangent of a quadratic model mislead more than they help.
@@ -76,7 +79,7 @@ class Adaptive:
         needs_none = self._multipliers.any() or self._shapes.is_two_valued.all()
         takes_prices = is_sound and not needs_none
         if needs_origin or takes_prices:
-            self._origin, multipliers = first_guess(problem)
+            self._origin, multipliers = first_guess(problem, clock.share(GUESS_SHARE))
         if takes_prices:
             self._multipliers = multipliers * scale / problem.sigma * ~self._shapes.is_two_valued
             residuals = problem.rows.residual.at(self._origin) / scale
@@ -86,6 +89,12 @@ class Adaptive:
     def anchor(self) -> Array | None:
         """The sample that the search goes on from."""
         return self._search.anchor
+
+    def begin_at(self, scored: Scored) -> None:
+        """Take the best of some known samples as the anchor."""
+        self._search.offer(scored)
+        if self.anchor is not None:
+            self._origin = self.anchor.astype(float)
 
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand, in the model's own units."""
@@ -111,9 +120,9 @@ class Adaptive:
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         """Return the whole model, with any followers held at the origin's values."""
-        whole, domains = self._encoding.whole, self._problem.domains
-        self._origin_bits = self._encoding.encode(self._origin[np.newaxis])[0]
-        return whole._replace(origin=np.where(domains.follows, self._origin, domains.lower)), duals
+        domains = self._problem.domains
+        block, self._origin_bits = self._encoding.window(domains, self._origin, self._rng)
+        return block, duals
 
     def _own_duals(self) -> Duals:
         scale, sigma = self._problem.row_scales, self._problem.sigma

@@ -77,7 +77,7 @@ class Search:
         self.idle += 1
         for scored in reads.scored, polished:
             if scored is not None and len(scored.x):
-                self._offer(scored)
+                self.offer(scored)
         self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
 
     def _measured_spread(self, reads: Reads) -> float | None:
@@ -90,7 +90,7 @@ class Search:
             return float(2 * ones @ (count - ones) / (count * (count - 1)))
         return float(np.count_nonzero(bits[0] != previous))
 
-    def _offer(self, scored: Scored) -> None:
+    def offer(self, scored: Scored) -> None:
         """Anchor at the least violating sample, then the cheapest. A tie moves along a plateau."""
         best, rank = self._problem.best_of(scored)
         if rank < self._rank:

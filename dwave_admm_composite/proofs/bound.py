@@ -10,21 +10,25 @@ import numpy as np
 from ..admm.dual import Dual, Relaxation, linear_relaxation
 from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
-from ..followers.verdict import Verdict
+from ..clock import Clock
+from ..highs.lp import solve_precisely
 from ..model.block import Block
 from ..model.encoding import Encoding
 from ..model.problem import Problem
-from ..model.ranges import EPSILON, EXACT_INTEGERS, least, rounding_error, spacing
+from ..model.ranges import EPSILON, EXACT_INTEGERS, SPARE_ROUNDINGS, least, rounding_error, spacing
+from .certificates import dual_bound
+from .outer import outer_program
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
 # The widest gap that rounding may excuse: as a share of the bound, and of the least coefficient.
 CLOSED, UNNOTICED = 1e-9, 1e-6
 ROOF_DUALITY_TERMS = 3_000_000  # quadratic terms that the ascent may solve for, in all
+LP_SHARE = 0.7  # of the bound's time; the rest is for the ascent, should the LP be cut short
 
 
 class Bound(NamedTuple):
-    """No feasible sample is below `value`.
+    """No feasible sample is below `value`, which is infinite if none is feasible at all.
 
     One whose energy without the offset is at most `attained` meets it, up to rounding.
     """
@@ -33,35 +37,69 @@ class Bound(NamedTuple):
     attained: float
 
 
-def lower_bound(problem: Problem, deadline: float) -> Bound:
-    """Bound the optimum, with at least one step of ascent and no new one after the deadline."""
-    value = _from_lp(problem, deadline) if problem.is_linear else None
-    if value is None and problem.is_linear:
-        value = Dual(problem, linear_relaxation(problem)).ascend(MOST_STEPS, deadline).value
-    elif value is None:
+NO_BOUND = Bound(-math.inf, -math.inf)
+
+
+def lower_bound(problem: Problem, clock: Clock) -> Bound:
+    """Bound the optimum, by an LP if the model is linear and that ends in time, or by an ascent."""
+    if not problem.is_linear:
         terms = problem.objective.num_terms + problem.rows.residual.num_terms
         steps = min(MOST_STEPS, max(FEWEST_STEPS, ROOF_DUALITY_TERMS // terms))
-        value = Dual(problem, _roof_relaxation(problem)).ascend(steps, deadline).value
+        return _by_ascent(problem, _roof_relaxation(problem), steps, clock)
+    lp_clock = clock.share(LP_SHARE)
+    bound = linear_bound(problem, lp_clock)[0]
+    if bound == NO_BOUND or lp_clock.is_up or problem.rows.is_squared.any():
+        return max(bound, _by_ascent(problem, linear_relaxation(problem), MOST_STEPS, clock))
+    return bound
+
+
+def linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
+    """Return the bound that we sum from HiGHS's multipliers, with its point and those."""
+    rows, domains = problem.rows, problem.domains
+    # A real could use up a row's tolerance, but the optimum is that of the row as it was written.
+    allowance = rows.tolerance * (rows.residual.support @ domains.is_real == 0)
+    prices = np.where(rows.is_squared, 0.0, rows.weight)
+    relaxation, program = outer_program(problem, prices, allowance)
+    answer = solve_precisely(program, clock)
+    multipliers = relaxation.multipliers(answer).astype(float)
+    if answer.x is None:
+        return NO_BOUND, None, multipliers
+    point, sizes = relaxation.point(answer, domains.lower), np.abs(answer.x)
+    candidates = answer.multipliers, 0 * answer.multipliers
+    value = max(dual_bound(program, y, answer.x) for y in candidates)
+    if value == -math.inf:
+        return NO_BOUND, point, multipliers
+    bound = _rounded_up(value, _around(problem, point))
+    if domains.is_real.any():
+        # Reals meet their rows only up to rounding, which costs what the multipliers say.
+        terms = float(np.abs(program.costs) @ sizes)
+        size = terms + float(np.abs(answer.multipliers) @ (abs(program.matrix) @ sizes))
+        widest = min(CLOSED * terms or math.inf, UNNOTICED * _least_coefficient(problem))
+        excused = min(
+            SPARE_ROUNDINGS * EPSILON * size + np.abs(multipliers) @ rows.blur * 2, widest
+        )
+        bound = bound._replace(attained=max(bound.attained, value + excused))
+    return bound, point, multipliers
+
+
+def _around(problem: Problem, x: Array) -> Problem:
+    """Return the problem near a point, where the rounding is that of samples like it."""
+    domains = problem.domains
+    reach = np.where(domains.is_real, 2 * np.abs(x), 2 * np.ceil(np.abs(x)) + 1)
+    lower, upper = np.maximum(domains.lower, -reach), np.minimum(domains.upper, reach)
+    return replace(problem, domains=replace(domains, lower=lower, upper=upper))
+
+
+def _by_ascent(problem: Problem, relaxation: Relaxation, steps: int, clock: Clock) -> Bound:
+    dual = Dual(problem, relaxation)
+    value = dual.ascend(steps, clock).value
+    if value > dual.worst_energy():
+        return Bound(math.inf, -math.inf)
     if np.any(problem.domains.is_open):  # rounding over such a range says nothing
-        floor = float(least(problem.objective, problem.domains)[0])
-        value = max(value, floor - CLOSED * abs(floor))
-        return Bound(_with_offset(value, problem, 0.0), value + CLOSED * abs(value))
+        floor = float(least(problem.objective, problem.domains, rounded_down=True)[0])
+        value = max(value, floor)
+        return Bound(_with_offset(value, problem, 0.0), value)
     return _rounded_up(value, problem)
-
-
-def _from_lp(problem: Problem, deadline: float) -> float | None:
-    """Take the multipliers from HiGHS, and the bound from our own sum, which is rounded down."""
-    from ..followers.lp import LinearProgram
-
-    program, domains = LinearProgram(problem), problem.domains
-    program.deadline = deadline
-    if program.is_held.any() or program.solve(domains.lower, domains.upper) is not Verdict.OPTIMAL:
-        return None
-    # At these multipliers an open end has no gain, so any box around the optimum will do.
-    reach, (is_low, is_high) = 2 * np.abs(program.solution().x) + 1, domains.is_open
-    lower, upper = np.where(is_low, -reach, domains.lower), np.where(is_high, reach, domains.upper)
-    boxed = replace(problem, domains=replace(domains, lower=lower, upper=upper))
-    return Dual(boxed, linear_relaxation(boxed)).at(program.multipliers())
 
 
 def _roof_relaxation(problem: Problem) -> Relaxation:
@@ -108,14 +146,17 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
 
 
 def _least_coefficient(problem: Problem) -> float:
-    objective = problem.objective
-    biases = np.concatenate([objective.linear.data, objective.products.bias, problem.rows.weight])
+    """Return the least cost of a discrete step; a real has no least step."""
+    objective, rows, is_real = problem.objective, problem.rows, problem.domains.is_real
+    weights = rows.weight[rows.residual.support @ is_real == 0]
+    biases = np.concatenate([objective.linear_of_one[~is_real], objective.products.bias, weights])
     return float(np.abs(biases[biases != 0]).min(initial=math.inf))
 
 
 def _with_offset(value: float, problem: Problem, unit: float) -> float:
     """Add the offset, less what adding the terms to it one by one could lose."""
     offset = problem.offset
+    value -= problem.offset_blur
     is_whole = unit > 0 and all(float(part).is_integer() for part in (value, offset, unit))
     if is_whole and abs(value) + abs(offset) < EXACT_INTEGERS:
         return value + offset

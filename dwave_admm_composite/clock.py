@@ -1,0 +1,81 @@
+"""What ends a long step early: the time limit, Ctrl-C, or another start."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from types import FrameType
+
+WORK_PER_SECOND = 4e8  # of the polish's units; about half of what a usual core does
+# Those whose handlers commonly raise. Windows has no alarm.
+SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGALRM") if hasattr(signal, name)
+]
+
+
+class Halt:
+    """Lets one start, or Ctrl-C, stop the others in this process. An Event would not pickle."""
+
+    status = ""
+
+
+@dataclass
+class Clock:
+    """Every step that can take long looks at one of these."""
+
+    deadline: float = math.inf  # by `time.time`, which processes share
+    halt: Halt = field(default_factory=Halt)
+
+    @property
+    def seconds_left(self) -> float:
+        """The time to the deadline, and 0 after it or after a halt."""
+        if self.halt.status:
+            return 0.0
+        return max(self.deadline - time.time(), 0.0)
+
+    @property
+    def is_up(self) -> bool:
+        """Whether to stop now."""
+        return self.seconds_left == 0
+
+    def affordable(self, work: float) -> int:
+        """Cut an amount of the polish's work down to what surely fits before the deadline."""
+        return int(min(work, WORK_PER_SECOND * self.seconds_left))
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """Keep a step, such as loading a kernel, off the clock."""
+        began = time.time()
+        yield
+        self.deadline += time.time() - began
+
+    def share(self, fraction: float) -> "Clock":
+        """Return a clock for a part of the time that is left."""
+        return Clock(time.time() + fraction * self.seconds_left, self.halt)
+
+
+@contextmanager
+def caught_signals() -> Iterator[list[BaseException]]:
+    """Collect what signal handlers raise, such as KeyboardInterrupt, for the caller to act on."""
+    raised: list[BaseException] = []
+
+    def guarded(handler: Callable[..., object], number: int, frame: FrameType | None) -> None:
+        try:
+            handler(number, frame)
+        except BaseException as error:
+            raised.append(error)
+
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        handlers = {s: handler for s in SIGNALS if callable(handler := signal.getsignal(s))}
+    try:
+        for number, handler in handlers.items():
+            signal.signal(number, partial(guarded, handler))
+        yield raised
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,93 @@
+"""Linear programs: one solved precisely, or many solved quickly from each other's basis."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..clock import Clock
+from .program import Answer, Program, Verdict
+from .refinement import refined
+from .scaling import LARGEST, PASSES, scaling_of, spread, typical, widest
+from .session import Basis, Session
+
+SIMPLEX = {
+    "presolve": "off",  # it would discard the basis
+    "solver": "simplex",
+    "simplex_iteration_limit": 2000,  # past these, the interior-point method is usually sooner
+    "primal_feasibility_tolerance": 1e-9,  # dimod allows 1e-8
+    "dual_feasibility_tolerance": 1e-9,
+}
+INTERIOR = {"solver": "ipm", "simplex_iteration_limit": 2**31 - 1}
+SCALINGS = (typical, PASSES), (widest, PASSES), (typical, 0)  # tried in turn
+WIDE = 1e6  # the ratio of scaled costs, or of scaled entries, past which HiGHS may overlook some
+
+
+def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf) -> Answer:
+    """Solve an LP to the last digits, under each scaling until one gives an optimum."""
+    work = 0.0
+    for side_unit, passes in SCALINGS:
+        scaling = scaling_of(program, side_unit, passes)
+        scaled = scaling.applied(program)
+        session = Session(scaled, SIMPLEX)
+        answer = _solved(session, clock, most_work - work)
+        if answer.verdict is Verdict.OPTIMAL and (basis := session.basis()):
+            answer = refined(scaled, answer, basis, SIMPLEX, clock)
+        work += answer.work
+        if answer.verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
+            break
+    return scaling.undone(answer._replace(work=work), program)
+
+
+class WarmLP:
+    """Solves programs that share a matrix, each from the basis of the last."""
+
+    def __init__(self, program: Program) -> None:
+        self._scaling = scaling_of(program)
+        scaled = self._scaling.applied(program)
+        self._is_wide = max(spread(scaled.costs), spread(scaled.matrix.data)) > WIDE
+        self._session: Session | None = None
+        self._basis: Basis | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_session": None}
+
+    def pause(self) -> None:
+        """Keep the basis alone, so that a seeded run repeats wherever it is pickled."""
+        if self._session is not None:
+            self._basis, self._session = self._session.basis(), None
+
+    def solve(self, program: Program, clock: Clock) -> Answer:
+        """Solve quickly, and precisely where the numbers put a quick answer in doubt."""
+        scaled = self._scaling.applied(program)
+        if self._session is None:
+            self._session = Session(scaled, SIMPLEX)
+            if self._basis is not None:
+                self._session.set_basis(self._basis)
+        self._session.change(scaled)
+        answer = _solved(self._session, clock, math.inf)
+        if answer.verdict is Verdict.OPTIMAL and self._is_wide:
+            if basis := self._session.basis():
+                answer = refined(scaled, answer, basis, SIMPLEX, clock)
+        elif self._is_doubtful(answer.verdict, scaled):
+            self._session = self._basis = None
+            precise = solve_precisely(program, clock)
+            return precise._replace(work=precise.work + answer.work)
+        return self._scaling.undone(answer, program)
+
+    def _is_doubtful(self, verdict: Verdict, scaled: Program) -> bool:
+        if verdict is Verdict.INFEASIBLE:
+            needed = np.maximum(scaled.floor, -scaled.ceiling).max(initial=0)
+            return bool(self._is_wide or needed > LARGEST)
+        return verdict in (Verdict.UNBOUNDED, Verdict.FAILED)
+
+
+def _solved(session: Session, clock: Clock, most_work: float) -> Answer:
+    """Try the simplex method, and where it takes long, the interior-point method."""
+    first = session.run(clock, most_work)
+    if first.verdict is not Verdict.STOPPED or clock.is_up or first.work >= most_work:
+        return first
+    session.set_options(INTERIOR)
+    second = session.run(clock, most_work - first.work)
+    session.set_options(SIMPLEX)
+    return second._replace(work=first.work + second.work)

@@ -1,0 +1,45 @@
+"""An LP that every feasible sample meets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..highs.program import Program
+from ..highs.relaxation import Relaxation
+from ..model.expressions import Expressions
+from ..model.problem import Problem
+from ..model.ranges import EPSILON, greatest, least, spacing
+
+
+def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Relaxation, Program]:
+    """Relax integers to reals and products to their ranges.
+
+    Args:
+        prices: By row, the cost of a unit of violation; infinite where it must hold.
+        allowance: By row, the violation that is free.
+    """
+    rows, domains = problem.rows, problem.domains
+    relaxation = Relaxation(problem, np.ones(len(domains), dtype=bool), prices)
+    residual, allowance = rows.residual, allowance + rows.blur
+    products = Expressions(np.zeros(len(rows)), 0 * residual.linear, residual.products)
+    ceiling = allowance - least(products, domains) - residual.constant
+    floor = -allowance - greatest(products, domains) - residual.constant
+    # Over integers with whole coefficients, a row takes only multiples of their divisor.
+    unit = spacing(
+        replace(residual, products=residual.products.where(products.products.row < 0)), domains
+    )
+    is_whole = (unit > 0) & (unit == np.round(unit)) & np.isinf(prices)
+    is_whole &= residual.support @ (domains.step != 1) == 0
+    unit = np.where(is_whole, unit, 1.0)
+    ceiling = np.where(is_whole, unit * np.floor(_above(ceiling / unit)), ceiling)
+    floor = np.where(is_whole, -unit * np.floor(_above(-floor / unit)), floor)
+    floor = np.where(rows.is_equality, np.minimum(floor, ceiling), -np.inf)
+    kept = relaxation.rows
+    return relaxation, relaxation.base._replace(floor=floor[kept], ceiling=ceiling[kept])
+
+
+def _above(values: Array) -> Array:
+    """Undo what a division may have rounded away."""
+    above: Array = values + EPSILON * np.abs(values)
+    return above

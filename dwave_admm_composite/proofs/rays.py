@@ -1,0 +1,70 @@
+"""Directions along which the objective falls without end, from any feasible sample."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..clock import Clock
+from ..highs.lp import solve_precisely
+from ..highs.relaxation import Relaxation, nonlinear_variables
+from ..highs.scaling import PASSES, equilibrated
+from ..model.problem import Problem
+from .certificates import is_ray
+
+
+class Ray(NamedTuple):
+    """The variable that gains most along a ray, and which way it goes."""
+
+    variable: int
+    rises: bool
+
+
+def find_ray(problem: Problem, clock: Clock) -> Ray | None:
+    """Return a checked ray, if one is found. The model may still be infeasible."""
+    is_low, is_high = problem.domains.is_open
+    if not (is_low | is_high).any():
+        return None
+    direction, costs = _lone_ray(problem), problem.objective.linear_of_one
+    if not direction.any() and ((is_low & (costs > 0)) | (is_high & (costs < 0))).any():
+        direction = _linear_ray(problem, clock)
+    if not direction.any():
+        return None
+    variable = int(np.argmax(np.where(direction != 0, -direction * costs, -np.inf)))
+    return Ray(variable, bool(direction[variable] > 0))
+
+
+def _lone_ray(problem: Problem) -> Array:
+    """Find variables in products of the objective that no row holds back."""
+    rows, domains, objective = problem.rows, problem.domains, problem.objective
+    squares = objective.products_of_one.diagonal()
+    slope = objective.jacobian(np.clip(0, domains.lower, domains.upper)).toarray()[0]
+    is_tied = (rows.is_equality | rows.residual.is_quadratic) @ rows.residual.support > 0
+    ray = np.zeros(len(domains))
+    is_curved = np.isin(np.arange(len(domains)), [objective.products.u, objective.products.v])
+    for sign, is_open in zip((-1, 1), domains.is_open, strict=True):
+        is_blocked = is_tied | (np.ones(len(rows)) @ (sign * rows.residual.linear > 0) > 0)
+        falls = (squares < 0) | ((squares == 0) & (sign * slope < 0) & (len(rows) == 0))
+        ray[is_open & is_curved & falls & ~is_blocked] = sign
+    return ray
+
+
+def _linear_ray(problem: Problem, clock: Clock) -> Array:
+    """Minimise over the short directions that keep every row."""
+    is_free = np.logical_or(*problem.domains.is_open) & ~nonlinear_variables(problem)
+    direction = np.zeros(len(is_free))
+    if not is_free.any():
+        return direction
+    relaxation = Relaxation(problem, is_free, problem.rows.weight)
+    program = relaxation.base
+    _, length = equilibrated(program.matrix, PASSES)
+    cone = program._replace(
+        floor=np.where(np.isinf(program.floor), -np.inf, 0.0),
+        ceiling=np.zeros(len(program.ceiling)),
+        lower=-length * np.isinf(program.lower),
+        upper=length * np.isinf(program.upper),
+    )
+    answer = solve_precisely(cone, clock)
+    if answer.x is not None and is_ray(program, answer.x):
+        direction[is_free] = answer.x[: len(relaxation.columns)]
+    return direction

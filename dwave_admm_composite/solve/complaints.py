@@ -1,0 +1,117 @@
+"""The warnings: what went wrong, and what to try that the call has not tried."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.compile import Compiled
+from ..model.open_ends import pressing
+from ..proofs.rays import Ray
+from .options import Options
+from .stopping import MESSAGES
+from .summary import Outcome, faults, satisfied_fraction
+from .unbounded import ray_in_words
+
+NAMED = 5  # constraints that one warning lists, at most
+
+
+def complaints(
+    outcome: Outcome,
+    compiled: Compiled,
+    labels: list[Hashable],
+    options: Options,
+    is_found: bool,
+    ray: Ray | None,
+) -> Iterator[str]:
+    """Describe whatever went wrong."""
+    yield from faults(outcome)
+    untimed = sum(record.bill.num_untimed for record in outcome.records)
+    if untimed and outcome.child and outcome.child.kind.is_paid:
+        yield (
+            f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
+            "and problem_ids are incomplete; Leap's dashboard has the full bill"
+        )
+    if outcome.impossible or outcome.clash is not None or outcome.status == "infeasible":
+        yield f"the model is infeasible: {_proof(outcome, labels)}"
+    elif not is_found:
+        yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels, options)}"
+        yield from _guessed_ranges(outcome, compiled)
+        if ray:
+            cause = ray_in_words(ray, compiled)
+            yield f"if any sample is feasible, the objective has no least value: {cause}"
+    elif outcome.child is None and outcome.status in ("time_limit", "interrupted"):
+        yield "the LP was cut short, so the sample is feasible but may be far from the best"
+    else:
+        yield from _at_the_edge(outcome, compiled)
+
+
+def _proof(outcome: Outcome, labels: list[Hashable]) -> str:
+    if outcome.impossible:
+        return (
+            f"constraint {_named(outcome.impossible, labels)} can never hold within the "
+            "variables' bounds, as given or as other constraints narrow them"
+        )
+    which = f"of {_named(outcome.clash, labels)}" if outcome.clash else "constraints"
+    return f"no values within the variables' bounds, as given or narrowed, meet all {which}"
+
+
+def _named(rows: Sequence[int], labels: list[Hashable]) -> str:
+    names = ", ".join(repr(labels[row]) for row in sorted(rows)[:NAMED])
+    return names if len(rows) <= NAMED else f"{names} and {len(rows) - NAMED} more"
+
+
+def _most_failed(
+    outcome: Outcome, compiled: Compiled, labels: list[Hashable], options: Options
+) -> str:
+    if not outcome.total("num_reads"):
+        return "the child returned no samples" if outcome.records else MESSAGES[outcome.status]
+    failed = (1 - satisfied_fraction(outcome, compiled)) * compiled.original.rows.is_hard
+    worst = np.argsort(-failed, kind="stable")[:NAMED]
+    names = ", ".join(f"{labels[row]!r} ({failed[row]:.0%})" for row in worst if failed[row] > 0)
+    return (
+        f"the constraints that failed in the most reads were {names}. One may still exist"
+        + _advice(outcome, options)
+    )
+
+
+def _advice(outcome: Outcome, options: Options) -> str:
+    ways = []
+    if outcome.status == "time_limit":
+        ways.append("a longer limit on time")
+    elif outcome.status == "max_iter":
+        is_paid = outcome.child is not None and outcome.child.kind.is_paid
+        is_lifted_by_time = options.max_iter is None and options.method != "paper" and not is_paid
+        ways.append("a time_limit" if is_lifted_by_time else "a larger max_iter")
+    if not options.include_infeasible:
+        ways.append("include_infeasible=True to see the nearest misses")
+    return f"; try {', or '.join(ways)}" if ways else ""
+
+
+def _guessed_ranges(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
+    if not (compiled.has_guesses and outcome.records):
+        return
+    box, given = outcome.best.searched, compiled.unboxed.domains
+    guessed = np.flatnonzero((box.lower > given.lower) | (box.upper < given.upper))
+    ranges = [
+        f"{compiled.labels[v]!r} from {box.lower[v]:g} to {box.upper[v]:g}" for v in guessed[:NAMED]
+    ]
+    more = f", and {len(guessed) - NAMED} more" if len(guessed) > NAMED else ""
+    yield (
+        f"integer variables with no bound were searched in guessed ranges: {', '.join(ranges)}"
+        f"{more}. If a solution lies outside, give them bounds"
+    )
+
+
+def _at_the_edge(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
+    if not (compiled.has_guesses and outcome.records) or outcome.status in ("optimal", "target"):
+        return
+    x, searched = outcome.entries[0].x, replace(compiled.problem, domains=outcome.best.searched)
+    is_pressing = pressing(searched, compiled.unboxed.domains, x)
+    if is_pressing.any():
+        variable = int(is_pressing.argmax())
+        yield (
+            f"integer variable {compiled.labels[variable]!r} has no bound, and the best sample "
+            f"lies near the end of the range searched, at {x[variable]:g}; the objective may be "
+            "unbounded. Give it bounds"
+        )

@@ -1,0 +1,53 @@
+"""A ray proves the objective unbounded only together with a feasible sample."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..clock import Clock
+from ..followers.completion import ElasticLP
+from ..followers.inside import Inside
+from ..highs.relaxation import nonlinear_variables
+from ..model.compile import Compiled
+from ..model.expressions import Expressions
+from ..model.problem import Problem
+from ..proofs.rays import Ray
+
+
+def without_objective(compiled: Compiled) -> Compiled:
+    """Return the model in which to look for that sample. Its bits stay the same."""
+    objective = compiled.problem.objective
+    products = objective.products.where(objective.products.row < 0)
+    nothing = Expressions(objective.constant, objective.linear.copy(), products)
+    nothing.linear.data[:] = 0
+    nothing.linear.eliminate_zeros()
+    unboxed = replace(compiled.unboxed, objective=nothing)
+    problem = replace(compiled.problem, objective=nothing) if compiled.has_guesses else unboxed
+    return replace(compiled, problem=problem, unboxed=unboxed)
+
+
+def has_plain_sample(problem: Problem, clock: Clock) -> bool:
+    """Return whether the point nearest 0 is feasible, or the relaxation's once it is rounded."""
+    domains = problem.domains
+    points = [np.clip(domains.step - 1, domains.lower, domains.upper)]
+    lp = ElasticLP(problem, ~nonlinear_variables(problem))
+    relaxed = lp.relaxation.point(lp.solve(points[0], clock)[0], points[0])
+    rounded = np.where(domains.is_real, relaxed, np.round(relaxed))
+    points.append(Inside(problem, clock).moved(rounded))
+    x = np.array(points)
+    return bool((problem.score(x).is_feasible & domains.hold(x)).any())
+
+
+def unbounded_error(ray: Ray, compiled: Compiled) -> ValueError:
+    """Return the error for a model that has a ray and a feasible sample."""
+    side = "upper" if ray.rises else "lower"
+    return ValueError(
+        f"the objective is unbounded: {ray_in_words(ray, compiled)}; add a constraint that "
+        f"limits it, or call cqm.set_{side}_bound()"
+    )
+
+
+def ray_in_words(ray: Ray, compiled: Compiled) -> str:
+    """Say along which variable the objective falls."""
+    way = "rises" if ray.rises else "falls"
+    return f"it improves without end as variable {compiled.labels[ray.variable]!r} {way}"
