@@ -228,7 +228,8 @@ def options_for(seed):
         "bound": rng.random() < 0.85,
         "polish": rng.random() < 0.85,
         "include_infeasible": rng.random() < 0.2,
-        "max_iter": rng.choice([2, 4, 8]),
+        "patience": rng.choice([1, 2, 4]),
+        "max_iter": 40,
     }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..highs.lp import WarmLP
+from ..highs.lp import WarmLP, solve_precisely
 from ..highs.program import Answer, Verdict
 from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..model.problem import Problem
@@ -75,6 +75,9 @@ class ElasticLP:
         answer = self._solved(self.relaxation, x, clock)
         if answer.verdict is Verdict.INFEASIBLE:
             return self._solved(self._elastic, x, clock), False
+        if answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):  # any feasible point beats none
+            program = self.relaxation.around(x)
+            answer = solve_precisely(program._replace(costs=0 * program.costs), clock)
         return answer, answer.verdict is Verdict.OPTIMAL
 
     def pause(self) -> None:

@@ -20,6 +20,7 @@ SIMPLEX = {
 }
 INTERIOR = {"solver": "ipm", "simplex_iteration_limit": 2**31 - 1}
 SCALINGS = (typical, PASSES), (widest, PASSES), (typical, 0)  # tried in turn
+BOX = 2.0**40
 WIDE = 1e6  # the ratio of scaled costs, or of scaled entries, past which HiGHS may overlook some
 
 
@@ -31,6 +32,9 @@ def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf)
         scaled = scaling.applied(program)
         session = Session(scaled, SIMPLEX)
         answer = _solved(session, clock, most_work - work)
+        if answer.verdict is Verdict.UNBOUNDED:  # it may have shunned a tiny pivot
+            session = Session(_boxed(scaled), SIMPLEX)
+            answer = _solved(session, clock, most_work - work)
         if answer.verdict is Verdict.OPTIMAL and (basis := session.basis()):
             answer = refined(scaled, answer, basis, SIMPLEX, clock)
         work += answer.work
@@ -80,6 +84,13 @@ class WarmLP:
             needed = np.maximum(scaled.floor, -scaled.ceiling).max(initial=0)
             return bool(self._is_wide or needed > LARGEST)
         return verdict in (Verdict.UNBOUNDED, Verdict.FAILED)
+
+
+def _boxed(program: Program) -> Program:
+    """Close the open ends far out. The refinement opens them again."""
+    lower = np.where(np.isinf(program.lower), -BOX, program.lower)
+    upper = np.where(np.isinf(program.upper), BOX, program.upper)
+    return program._replace(lower=lower, upper=upper)
 
 
 def _solved(session: Session, clock: Clock, most_work: float) -> Answer:

@@ -46,9 +46,8 @@ def pressing(searched: Problem, given: Domains, x: Array) -> Array:
     return np.asarray(is_pressing)
 
 
-def widened(box: Domains, given: Domains, variables: Array, factor: float) -> Domains:
-    """Move the guessed ends of some variables out, so that their ranges grow by a factor."""
-    growth = np.where(variables, np.minimum((factor - 1) * (box.span + 1), MOST_REACH), 0.0)
+def widened(box: Domains, given: Domains, growth: Array) -> Domains:
+    """Move each variable's guessed ends out by a whole number."""
     lower = np.maximum(box.lower - growth, np.minimum(box.lower, -MOST_REACH))
     upper = np.minimum(box.upper + growth, np.maximum(box.upper, MOST_REACH))
     return replace(box, lower=np.maximum(lower, given.lower), upper=np.minimum(upper, given.upper))

@@ -32,8 +32,9 @@ def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
             break
     # A fraction of dimod's default bound is as good as no bound.
     is_low, is_high = given.is_open
-    lower = np.where(is_low & (domains.lower < -FAR), given.lower, domains.lower)
-    upper = np.where(is_high & (domains.upper > FAR), given.upper, domains.upper)
+    is_far = domains.span > FAR
+    lower = np.where(is_low & is_far & (domains.lower < -FAR), given.lower, domains.lower)
+    upper = np.where(is_high & is_far & (domains.upper > FAR), given.upper, domains.upper)
     return replace(domains, lower=lower, upper=upper)
 
 

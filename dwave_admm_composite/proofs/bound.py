@@ -134,12 +134,12 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
     """Raise a bound to the next possible energy, where energies come in whole units."""
     objective, domains = problem.objective, problem.domains
     error = float(rounding_error(objective, domains)[0])
-    unit = float(spacing(objective, domains)[0])
+    unit, proven = float(spacing(objective, domains)[0]), value
     if unit > 0 and problem.rows.is_hard.all():
         corner = float(objective.at(domains.lower)[0])
         value = corner + unit * math.ceil((value - corner - error) / unit)
         if not (unit.is_integer() and corner.is_integer() and error < 1):
-            value -= error
+            value = max(value - error, proven)
     # The error is the worst over all the domains, and may be too large to call a gap closed.
     allowance = min(2 * error, CLOSED * abs(value), UNNOTICED * _least_coefficient(problem))
     return Bound(_with_offset(value, problem, unit), value + min(allowance, unit / 2 or math.inf))

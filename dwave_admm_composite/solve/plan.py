@@ -85,6 +85,7 @@ def plan(
     return Job(
         problem=problem,
         open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
+        may_widen=not is_paper,
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child),

@@ -40,6 +40,7 @@ class Job:
 
     problem: Problem
     open_domains: Domains | None  # the variables' own, if `problem` has guessed ranges
+    may_widen: bool
     child: Child
     make_method: Callable[..., Method]  # of a Lagrangian, `completer`, `rng` and `clock`
     limits: Limits
@@ -104,12 +105,16 @@ class Start:
         job = self.job
         self._rng = np.random.default_rng([job.seed, self._number])
         self._clock.deadline += self._grace_s
-        self._set_up(job.problem)
+        problem, self._widening = job.problem, None
+        if job.open_domains is not None and job.may_widen:
+            self._widening = Widening(job.open_domains)
+            domains = self._widening.at_first(problem, self._clock.share(DOUBT_SHARE))
+            problem = replace(problem, domains=domains)
+        self._set_up(problem)
         self._caller = Caller(job.child, job.limits.max_calls, self._rng)
-        self._widening = None if job.open_domains is None else Widening(job.open_domains)
         duals, bill = self._method.duals(), self._caller.bill
         record = Record(job.unboxed, self._number, duals, bill, job.include_infeasible)
-        record.searched, record.clash = job.problem.domains, job.clash
+        record.searched, record.clash = problem.domains, job.clash
         return record
 
     def _set_up(self, problem: Problem) -> None:

@@ -1,8 +1,13 @@
 """When to widen the ranges that were guessed for integers with no bound."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
+from ..followers.completion import ElasticLP
+from ..highs.relaxation import nonlinear_variables
 from ..model.open_ends import pressing, widened
 from ..model.parts import Domains
 from ..model.problem import Problem
@@ -23,6 +28,14 @@ class Widening:
         self._given, self._factor, self._despair = given, float(FACTOR), FIRST_DESPAIR
         self._pressed_for = self._iterations = 0
 
+    def at_first(self, problem: Problem, clock: Clock) -> Domains:
+        """Return domains that hold the relaxation's optimum, with room to spare."""
+        box, unboxed = problem.domains, replace(problem, domains=self._given)
+        lp = ElasticLP(unboxed, ~nonlinear_variables(problem))
+        x = lp.relaxation.point(lp.solve(box.centre, clock)[0], box.centre)
+        outside = np.maximum(x - box.upper, box.lower - x)
+        return widened(box, self._given, np.ceil(2 * outside + box.span) * (outside > 0))
+
     def after_iteration(self, problem: Problem, anchor: Array, is_feasible: bool) -> Domains | None:
         """Return wider domains to search, or None to go on."""
         self._iterations += 1
@@ -32,7 +45,11 @@ class Widening:
             if is_feasible or self._iterations < self._despair:
                 return None
             variables, self._despair = np.ones(len(anchor), dtype=bool), 2 * self._iterations
-        wider = widened(problem.domains, self._given, variables, self._factor)
+        wider = widened(
+            problem.domains,
+            self._given,
+            variables * (self._factor - 1) * (problem.domains.span + 1),
+        )
         if np.array_equal(wider.span, problem.domains.span):
             return None
         self._factor, self._pressed_for = min(self._factor * FACTOR, FACTOR**4), 0
