@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from .main import BAD_INPUT
 from .messages import PROGRAM, complain
+from .statuses import BAD_INPUT
 
 STANDARD = "-"  # standard input or output, in place of a file
 OUTPUTS = ("output", "solution", "plot")

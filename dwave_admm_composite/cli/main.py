@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 
-FEASIBLE, NONE_FEASIBLE, BAD_INPUT = 0, 1, 2
+from .statuses import BAD_INPUT, FEASIBLE, NONE_FEASIBLE
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
