@@ -1,6 +1,6 @@
 """A label of its own for every constraint."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 
 def _fresh(wanted: str, taken: Container[str], first: int = 1) -> str:
@@ -11,13 +11,13 @@ def _fresh(wanted: str, taken: Container[str], first: int = 1) -> str:
     return label
 
 
-def distinct_labels(names: list[str], is_range: list[bool]) -> list[tuple[str, str]]:
-    """Return each row's label and, for a range, that of its lower side."""
-    taken, uses, labels = set(names), dict.fromkeys(names, 0), []
+def distinct_labels(names: list[str], is_range: list[bool]) -> Iterator[tuple[str, str]]:
+    """Yield each row's label and, for a range, that of its lower side."""
+    taken = set(names)
+    uses = dict.fromkeys(names, 0)
     for name, has_two in zip(names, is_range, strict=True):
         uses[name] += 1
         label = _fresh(name, taken, uses[name]) if uses[name] > 1 else name
         other = _fresh(f"{label}_lower", taken) if has_two else ""
         taken |= {label, other}
-        labels.append((label, other))
-    return labels
+        yield label, other

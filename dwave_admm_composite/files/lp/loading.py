@@ -15,22 +15,22 @@ from .syntax import check_syntax
 def load_lp(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     """Return the model in LP text, and whether the text maximises."""
     sections = split_sections(normalize(text))
-    text = rewritten(sections, check_syntax(sections))
-    cqm = _loaded(text)
+    content = rewritten(sections, check_syntax(sections))
+    cqm = _loaded(content)
     if not cqm.variables:
         raise ValueError("the model has no variables")
-    bounds = _loaded(rewritten([section for section in sections if section.kind == "bounds"], []))
+    bounds = _loaded(rewritten([section for section in sections if section.kind == "bounds"]))
     check_names(cqm, bounds, sections)
     check_bounds(cqm, bounds, sections)
-    if any(shield in text for shield in SHIELD + STAND_INS):
+    if any(shield in content for shield in (SHIELD + STAND_INS).encode()):
         cqm.relabel_variables(_as_written(cqm.variables))
         cqm.relabel_constraints(_as_written(cqm.constraints))
     return cqm, any(section.kind == "maximize" for section in sections)
 
 
-def _loaded(text: str) -> dimod.ConstrainedQuadraticModel:
+def _loaded(content: bytes) -> dimod.ConstrainedQuadraticModel:
     try:
-        return dimod.lp.loads(text)
+        return dimod.lp.loads(content)
     except (ValueError, RuntimeError) as error:
         raise ValueError(f"dimod cannot read this as an LP file ({error})") from error
 

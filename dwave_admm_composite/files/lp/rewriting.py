@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..labels import distinct_labels
 from ..shields import SHIELD
 from .sections import Section
-from .syntax import Row
+from .syntax import Outline, iter_rows
 from .words import DELIMITERS, INFINITY, NAME, WORD_END, pattern
 
 # dimod reads numbers as C does: "inflow" is infinity times "low", and "0x1" is hexadecimal.
@@ -16,26 +16,32 @@ FREE = pattern(rf"(?<=\s)free{WORD_END}")
 PLAIN_NAME = pattern(NAME)
 
 
-def rewritten(sections: list[Section], rows: list[Row]) -> str:
+def rewritten(sections: list[Section], outline: Outline | None = None) -> bytes:
     """Write each kind of section once, which is all that dimod takes."""
     parts: dict[str, list[str]] = {}
     for section in sections:
         body = FREE.sub(">= -inf", section.body) if section.kind == "bounds" else section.body
         parts.setdefault(section.kind, [f"{section.kind}\n"]).append(body)
-    names = [row.label[1] for row in rows if row.label]
-    is_plain = len(set(names)) == len(names) and all(map(PLAIN_NAME.match, names))
-    if not is_plain or any(row.range_start for row in rows):
-        parts["subject to"][1:] = _constraints(rows)
+    if outline is not None and not _is_plain(outline):
+        parts["subject to"][1:] = _constraints(sections, outline)
     bodies = (_without_false_numbers(part) for kind in parts.values() for part in kind)
-    return "".join([*bodies, "end\n"])
+    return "".join([*bodies, "end\n"]).encode()
 
 
-def _constraints(rows: list[Row]) -> Iterator[str]:
+def _is_plain(outline: Outline) -> bool:
+    """Tell whether dimod can take the constraints as they are written."""
+    labels = outline.labels
+    if outline.ranges or len(set(labels)) < len(labels):
+        return False
+    return all(map(PLAIN_NAME.match, labels))
+
+
+def _constraints(sections: list[Section], outline: Outline) -> Iterator[str]:
     """Give each row a label of its own, and write a range as two rows."""
-    named = [row for row in rows if row.label]
-    names = [row.label[1] for row in rows if row.label]
-    labels = iter(distinct_labels(names, [bool(row.range_start) for row in named]))
-    for label, range_start, start, right_side in rows:
+    ranges = set(outline.ranges)
+    is_range = [index in ranges for index in range(len(outline.labels))]
+    labels = distinct_labels(outline.labels, is_range)
+    for label, range_start, start, right_side in iter_rows(sections):
         upper, lower = (f"{SHIELD}{name}:" for name in next(labels)) if label else ("", "")
         terms = right_side.string[start : right_side.start()]
         if range_start and range_start[2] == ">":

@@ -5,14 +5,16 @@ keyword or a variable on a right side would otherwise become a term of the next 
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .diagnosis import diagnose
 from .sections import OBJECTIVES, Section
-from .words import INFINITY, LABEL, NAME, NUMBER, WORD, WORD_END, pattern
+from .words import INFINITY, LABEL, NAME, NUMBER, WORD, WORD_END, WORD_START, pattern
 
 # The regex engine keeps state for each repeat, so long sums are matched in batches.
 TERMS_PER_MATCH = 200
+ROWS_PER_MATCH = 200
 SHORT_ROW = 30  # terms, up to which a constraint is tried in one match
 
 SIGN = r"\s*+[+-]\s*+(?:[+-]\s*+)?"
@@ -62,6 +64,14 @@ BOUND = pattern(
 LISTED_NAMES = pattern(rf"(?>\s*+{NAME}){{1,{TERMS_PER_MATCH}}}")
 REST_IS_BLANK = pattern(r"\s*+\Z")
 
+# The steps of `_skip_constraint`, for many short rows without a range in one match.
+USUAL_ROWS = pattern(
+    rf"(?>(?>{ROW_LABEL.pattern}|)(?!{VALUE}\s*+[<>]=)(?-i:{USUAL_ROW.pattern}){RIGHT_SIDE.pattern})"
+    rf"{{1,{ROWS_PER_MATCH}}}"
+)
+# In such rows, every colon ends a label.
+USUAL_LABEL = pattern(rf"{WORD_START}({WORD})\s*+:[^=]*+")
+
 
 class Row(NamedTuple):
     """Where the parts of one constraint stand."""
@@ -70,6 +80,13 @@ class Row(NamedTuple):
     range_start: re.Match[str] | None  # the `1 <=` of `1 <= x + y <= 2`
     start: int  # of its terms
     right_side: re.Match[str]
+
+
+class Outline(NamedTuple):
+    """The little that is kept of the constraints, as there may be millions."""
+
+    labels: list[str]  # of those that have one
+    ranges: list[int | None]  # for each range, the index of its label
 
 
 class Cursor:
@@ -98,9 +115,9 @@ class Cursor:
         raise diagnose(self.section, self.position, description)
 
 
-def check_syntax(sections: list[Section]) -> list[Row]:
-    """Refuse the first thing that is out of place. Return the constraints."""
-    rows: list[Row] = []
+def check_syntax(sections: list[Section]) -> Outline:
+    """Refuse the first thing that is out of place."""
+    outline = Outline(labels=[], ranges=[])
     for section in sections:
         cursor = Cursor(section)
         if section.kind in OBJECTIVES:
@@ -108,15 +125,36 @@ def check_syntax(sections: list[Section]) -> list[Row]:
             _skip_expression(cursor, OBJECTIVE_CLOSING, "'] / 2'")
             cursor.require(REST_IS_BLANK, "'+', '-' or a section keyword")
         elif section.kind == "subject to":
-            while not cursor.skip(REST_IS_BLANK):
-                rows.append(_skip_constraint(cursor))
+            _skip_constraints(cursor, outline)
         elif section.kind == "bounds":
             cursor.skip_all(BOUND)
             cursor.require(REST_IS_BLANK, "a bound such as '0 <= x <= 5', or a section keyword")
         else:
             cursor.skip_all(LISTED_NAMES)
             cursor.require(REST_IS_BLANK, "a variable's name or a section keyword")
-    return rows
+    return outline
+
+
+def iter_rows(sections: list[Section]) -> Iterator[Row]:
+    """Yield the constraints of checked sections. A list of them would outweigh the text."""
+    for section in sections:
+        if section.kind == "subject to":
+            cursor = Cursor(section)
+            while not cursor.skip(REST_IS_BLANK):
+                yield _skip_constraint(cursor)
+
+
+def _skip_constraints(cursor: Cursor, outline: Outline) -> None:
+    """Move to the end of the section, and add its constraints to the outline."""
+    while not cursor.skip(REST_IS_BLANK):
+        if rows := cursor.skip(USUAL_ROWS):
+            outline.labels.extend(USUAL_LABEL.findall(rows[0]))
+            continue
+        row = _skip_constraint(cursor)
+        if row.range_start:
+            outline.ranges.append(len(outline.labels) if row.label else None)
+        if row.label:
+            outline.labels.append(row.label[1])
 
 
 def _skip_constraint(cursor: Cursor) -> Row:
