@@ -5,6 +5,8 @@ It reads `1,5` as 1 and `abc` as 0, merges several right sides, and skips names 
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import ClassVar
 
 from ..decoding import check_characters
 from ..shields import SHIELD, shielded
@@ -12,6 +14,7 @@ from ..shields import SHIELD, shielded
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
 COMMENT = re.compile(r"(?m)^\*.*")
+LINE = re.compile(r"(?m)^.*")
 NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
 FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
 SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
@@ -24,6 +27,7 @@ UNSUPPORTED = {
         "this section is not supported",
     ),
 }
+KEYWORDS = SECTIONS | QUADRATIC | set(UNSUPPORTED)
 SENSES = dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], "MAX")
 SENSES |= dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE"], "MIN")
 VALUED_BOUNDS, BARE_BOUNDS = {"UP", "LO", "FX", "LI", "UI"}, {"FR", "MI", "PL", "BV"}
@@ -42,7 +46,8 @@ class Checker:
         self.maximize = False
         self._section = self._column = self._objective = ""
         self._kinds: dict[str, str] = {}
-        self._columns: set[str] = set()
+        self._kept_rows: dict[str, str] = {}  # each with its name for HiGHS
+        self._columns: dict[str, str] = {}  # likewise
         self._vectors: dict[str, str] = {}
         self._products: dict[tuple[str, str], float] = {}
 
@@ -50,9 +55,10 @@ class Checker:
         """Yield the lines for HiGHS."""
         text = COMMENT.sub("", text).replace("\t", " ").replace("\xa0", " ")
         check_characters(text)
-        for number, line in enumerate(text.split("\n"), 1):
+        for number, match in enumerate(LINE.finditer(text), 1):
+            line = match[0]
             try:
-                yield from self._line(line) if line.strip() else ()
+                yield from self._line(line)
             except ValueError as error:
                 raise ValueError(f"line {number}: {error}, in {line.strip()[:80]!r}") from None
         if self._section != "ENDATA":
@@ -60,24 +66,31 @@ class Checker:
 
     def _line(self, line: str) -> list[str]:
         fields = line.split()
-        keyword = fields[0].upper()
-        is_keyword = keyword in SECTIONS or keyword in QUADRATIC or keyword in UNSUPPORTED
-        is_data = self._section not in ("", "NAME") and len(fields) > (2 if line[0] != " " else 1)
+        if not fields:
+            return []
         if self._section == "ENDATA":
             raise ValueError("text after ENDATA")
-        if is_keyword and not is_data:
+        keyword = fields[0].upper()
+        if keyword in KEYWORDS and not self._is_data(line, fields):
             return self._heading(keyword, fields[1:])
-        read = self._reader()
+        read = self._READERS.get(self._section)
+        if read is None:
+            raise ValueError("expected a section keyword")
         try:
-            return read(fields)
+            return read(self, fields)
         except ValueError as error:
             fixed = [field for start, end in FIXED_FIELDS if (field := line[start:end].strip())]
             if fixed == fields or "".join(fixed).replace(" ", "") != "".join(fields):
                 raise
             try:
-                return read(fixed)  # in fixed form, a name may hold spaces
+                return read(self, fixed)  # in fixed form, a name may hold spaces
             except ValueError:
                 raise error from None
+
+    def _is_data(self, line: str, fields: list[str]) -> bool:
+        """Tell whether a line is too long for a heading, though it starts with a keyword."""
+        longest_heading = 1 if line.startswith(" ") else 2
+        return self._section not in ("", "NAME") and len(fields) > longest_heading
 
     def _heading(self, keyword: str, rest: list[str]) -> list[str]:
         is_quadratic_row = keyword == "QSECTION" and rest not in ([], [self._objective])
@@ -91,19 +104,6 @@ class Checker:
         if keyword == "OBJSENSE":
             return self._sense(rest) if rest else []
         return ["QMATRIX" if keyword == "QSECTION" else keyword]
-
-    def _reader(self) -> Callable[[list[str]], list[str]]:
-        readers = dict.fromkeys(QUADRATIC, self._product) | {
-            "OBJSENSE": self._sense,
-            "ROWS": self._row,
-            "COLUMNS": self._entries,
-            "RHS": self._right_sides,
-            "RANGES": self._right_sides,
-            "BOUNDS": self._bound,
-        }
-        if self._section not in readers:
-            raise ValueError("expected a section keyword")
-        return readers[self._section]
 
     def _sense(self, fields: list[str]) -> list[str]:
         if len(fields) != 1 or fields[0].upper() not in SENSES:
@@ -120,7 +120,10 @@ class Checker:
         self._kinds[name] = kind
         if kind == "N":
             self._objective = self._objective or name
-        return [f" {kind} {_name(name)}"] if self._is_kept(name) else []
+            if name != self._objective:  # an N row after the first limits nothing
+                return []
+        self._kept_rows[name] = _name(name)
+        return [f" {kind} {self._kept_rows[name]}"]
 
     def _entries(self, fields: list[str]) -> list[str]:
         if len(fields) == 3 and fields[1].upper() == "'MARKER'":
@@ -133,17 +136,20 @@ class Checker:
         for row, value in pairs:
             if abs(value) >= HUGE or (0 < abs(value) <= TINY and row != self._objective):
                 raise ValueError("a coefficient too large or too small for HiGHS's reader")
-        self._column = name
-        self._columns.add(name)
-        # A column must appear, even if its only entries are in rows that are left out.
-        pairs = pairs or [(self._objective, 0.0)]
-        return [f" {_name(name)} {_name(row)} {value!r}" for row, value in pairs]
+        if name != self._column:
+            self._column = name
+            self._columns[name] = _name(name)
+        column = self._columns[name]
+        if not pairs:  # a column must appear, even if its only rows are left out
+            return [f" {column} {_name(self._objective)} 0.0"]
+        return [f" {column} {self._kept_rows[row]} {value!r}" for row, value in pairs]
 
     def _right_sides(self, fields: list[str]) -> list[str]:
         has_name = len(fields) % 2
         pairs = self._pairs(fields[has_name:])
-        self._check_vector(fields[0] * has_name)
-        return [f" vector {_name(row)} {value!r}" for row, value in pairs]
+        if has_name:
+            self._check_vector(fields[0])
+        return [f" vector {self._kept_rows[row]} {value!r}" for row, value in pairs]
 
     def _bound(self, fields: list[str]) -> list[str]:
         kind, rest = fields[0].upper(), fields[1:]
@@ -155,7 +161,9 @@ class Checker:
         value = _number(rest.pop()) if has_value else 0.0
         column = self._known_column(rest.pop())
         self._check_vector("".join(rest))
-        return [f" {kind} vector {column} {repr(value) * (kind in VALUED_BOUNDS)}"]
+        if kind in VALUED_BOUNDS:
+            return [f" {kind} vector {column} {value!r}"]
+        return [f" {kind} vector {column} "]
 
     def _product(self, fields: list[str]) -> list[str]:
         if len(fields) != 3:
@@ -174,27 +182,38 @@ class Checker:
         for row in fields[::2]:
             if row not in self._kinds:
                 raise ValueError(f"ROWS has no row named {row}")
-        pairs = zip(fields[::2], map(_number, fields[1::2]), strict=True)
-        return [(row, value) for row, value in pairs if self._is_kept(row)]
-
-    def _is_kept(self, row: str) -> bool:
-        """An N row after the first limits nothing."""
-        return self._kinds[row] != "N" or row == self._objective
+        pairs = []
+        for index in range(0, len(fields), 2):
+            row, value = fields[index], _number(fields[index + 1])
+            if row in self._kept_rows:
+                pairs.append((row, value))
+        return pairs
 
     def _known_column(self, name: str) -> str:
         if name not in self._columns:
             raise ValueError(f"COLUMNS has no column named {name}")
-        return _name(name)
+        return self._columns[name]
 
     def _check_vector(self, name: str) -> None:
         if name and self._vectors.setdefault(self._section, name) != name:
             raise ValueError(f"a second set of {self._section}; keep one")
+
+    _READERS: ClassVar[dict[str, Callable[["Checker", list[str]], list[str]]]] = {
+        "OBJSENSE": _sense,
+        "ROWS": _row,
+        "COLUMNS": _entries,
+        "RHS": _right_sides,
+        "RANGES": _right_sides,
+        "BOUNDS": _bound,
+        **dict.fromkeys(QUADRATIC, _product),
+    }
 
 
 def _name(name: str) -> str:
     return SHIELD + shielded(name)
 
 
+@lru_cache(maxsize=1024)  # most files repeat a few numbers
 def _number(field: str) -> float:
     if not NUMBER.fullmatch(field):
         raise ValueError(f"{field} is no number; use a decimal point and no thousands separator")

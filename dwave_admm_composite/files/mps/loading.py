@@ -1,6 +1,7 @@
 """Hand checked MPS text to HiGHS, and copy its model into a CQM."""
 
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +15,37 @@ from ..shields import unshielded
 from .checking import HUGE, TINY, Checker
 
 LIMITS = {"INTEGER": OPEN_INTEGER, "REAL": 1e30}  # dimod's
+CHECKED_BYTES = 2**24  # of free memory, asked for at a time
+BYTES_PER_TERM = 200  # generous, and enough for both sides of a range
+BYTES_PER_ROW = 2000  # likewise
+GROWTH_PER_ROW = 64  # bytes, when dimod's list of all constraints doubles
 
 
 def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     """Return the model in MPS text, and whether the text maximises."""
-    checker = Checker()
-    model = _read("\n".join(checker.checked(text)) + "\n")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.mps")
+        maximize = _write_checked(text, path)
+        model = _read(path)
     names, cqm = list(map(unshielded, model.lp_.col_names_)), dimod.ConstrainedQuadraticModel()
     if not names:
         raise ValueError("the model has no variables")
     _add_variables(cqm, names, model.lp_)
-    _set_objective(cqm, names, model, -1.0 if checker.maximize else 1.0)
+    _set_objective(cqm, names, model, -1.0 if maximize else 1.0)
     _add_constraints(cqm, names, model.lp_)
-    return cqm, checker.maximize
+    return cqm, maximize
 
 
-def _read(text: str) -> Any:
+def _write_checked(text: str, path: Path) -> bool:
+    """Write the file for HiGHS, and return whether the text maximises."""
+    checker = Checker()
+    with path.open("w", encoding="utf-8") as file:
+        for line in checker.checked(text):
+            file.write(f"{line}\n")
+    return checker.maximize
+
+
+def _read(path: Path) -> Any:
     import highspy
 
     highs, complaints = highspy.Highs(), list[str]()  # type: ignore[no-untyped-call]
@@ -37,10 +53,7 @@ def _read(text: str) -> Any:
     for option, value in options.items():
         highs.setOptionValue(option, value)
     highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.mps")
-        path.write_text(text, encoding="utf-8")
-        status = highs.readModel(str(path))
+    status = highs.readModel(str(path))
     # It reports what it ignores as a warning, and goes on.
     causes = [line for line in complaints if line.startswith(("WARNING", "ERROR"))]
     causes = [line for line in causes if "bound" not in line.lower() or "duplicate" in line.lower()]
@@ -77,21 +90,38 @@ def _set_objective(
                         f"variable {name!r} is REAL and stands in a product or a square; mark it "
                         "as an integer, or write the term linearly"
                     )
-            terms += [(names[u], names[v], sign * bias / (1 + (u == v)))] * bool(bias)
+            if bias:
+                terms.append((names[u], names[v], sign * (bias / 2 if u == v else bias)))
     cqm.set_objective([*terms, (sign * model.lp_.offset_,)])
 
 
 def _add_constraints(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp: Any) -> None:
-    columns, floors, ceilings = lp.a_matrix_, lp.row_lower_, lp.row_upper_
-    entries = columns.value_, columns.index_, columns.start_
-    matrix = sparse.csc_array(entries, shape=(lp.num_row_, len(names))).tocsr()
+    matrix, floors, ceilings = _by_rows(lp), lp.row_lower_, lp.row_upper_
+    members = np.array(names, dtype=object)[matrix.indices]
     is_range = [-np.inf < low < high < np.inf for low, high in zip(floors, ceilings, strict=True)]
     labels = distinct_labels(list(map(unshielded, lp.row_names_)), is_range)
-    for row, ((label, other), low, high) in enumerate(zip(labels, floors, ceilings, strict=True)):
-        own = slice(*matrix.indptr[row : row + 2])
-        members = map(names.__getitem__, matrix.indices[own].tolist())
-        terms = list(zip(members, matrix.data[own].tolist(), strict=True))
+    spans = pairwise(matrix.indptr.tolist())
+    rows = zip(labels, spans, floors, ceilings, strict=True)
+    room = 0
+    for (label, other), (start, end), low, high in rows:
+        needed = BYTES_PER_ROW + BYTES_PER_TERM * (end - start)
+        if needed > room:
+            room = max(needed, CHECKED_BYTES)
+            _check_memory(room + GROWTH_PER_ROW * len(floors))
+        room -= needed
+        terms = list(zip(members[start:end].tolist(), matrix.data[start:end].tolist(), strict=True))
         if high < np.inf:
             cqm.add_constraint_from_iterable(terms, "==" if low == high else "<=", high, label)
         if -np.inf < low != high:
             cqm.add_constraint_from_iterable(terms, ">=", low, other or label)
+
+
+def _check_memory(num_bytes: int) -> None:
+    """Raise a MemoryError in time, since dimod aborts the process if a new row does not fit."""
+    np.empty(num_bytes, dtype=np.uint8)  # never touched, so it costs no time
+
+
+def _by_rows(lp: Any) -> sparse.csr_array:
+    columns = lp.a_matrix_
+    entries = columns.value_, columns.index_, columns.start_
+    return sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)).tocsr()
