@@ -15,6 +15,7 @@ from ..solve.kernels import Loading
 from . import outputs, text
 from .children import CHILDREN
 from .flags import OUTPUTS, STANDARD
+from .memory import file_size, model_size, prepare_cpp_exceptions, within_memory
 from .messages import complain
 
 
@@ -23,7 +24,17 @@ def run(flags: argparse.Namespace) -> bool:
     files = {name: path for name in OUTPUTS if (path := getattr(flags, name))}
     outputs.check_paths(flags.model, files)
     report = sys.stderr if STANDARD in files.values() else sys.stdout
-    name, (cqm, maximize) = _read(flags)
+    prepare_cpp_exceptions()
+    name, model = within_memory(lambda: _read(flags), size=lambda: file_size(flags.model))
+    return within_memory(
+        lambda: _solve_and_report(name, model, flags, report), size=lambda: model_size(model.cqm)
+    )
+
+
+def _solve_and_report(
+    name: str, model: ModelFile, flags: argparse.Namespace, report: TextIO
+) -> bool:
+    cqm, maximize = model
     _say(text.describe_model(name, cqm, maximize), report)
     loading_s, result = Loading.seconds, _solve(cqm, flags)
     seconds = result.info["admm"]["timing"]["total_s"] - (Loading.seconds - loading_s)

@@ -53,7 +53,8 @@ def _parser() -> argparse.ArgumentParser:
         prog=PROGRAM,
         description="Solve a constrained model on a BQM sampler, without slack variables.",
         epilog="A file named - is standard input or output. Exit status: 0 with a feasible answer, "
-        "1 with none, 2 for bad input. Ctrl-C prints and writes the best so far.",
+        "1 with none, 2 for bad input or too little memory. Ctrl-C prints and writes the best so "
+        "far.",
         allow_abbrev=False,
     )
     add, count = parser.add_argument, _number(int, 0, "a whole number above 0")

@@ -17,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _status(arguments: Sequence[str] | None) -> int:
     from .flags import parse
+    from .memory import is_out_of_memory
     from .messages import complain, relayed
 
     flags = parse(arguments)
@@ -25,10 +26,13 @@ def _status(arguments: Sequence[str] | None) -> int:
 
         with relayed():
             return FEASIBLE if run(flags) else NONE_FEASIBLE
-    except OSError as error:
-        complain(f"error: {error.filename}: {error.strerror}" if error.filename else str(error))
     except Exception as error:  # a QPU's client has many kinds of its own
         if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
             raise KeyboardInterrupt from None  # some imports disguise it
-        complain(f"error: {str(error) or type(error).__name__}")
+        if is_out_of_memory(error):
+            complain("error: there is too little memory to start")
+        elif isinstance(error, OSError) and error.filename:
+            complain(f"error: {error.filename}: {error.strerror}")
+        else:
+            complain(f"error: {str(error) or type(error).__name__}")
     return BAD_INPUT

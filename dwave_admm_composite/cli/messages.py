@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from ..printable import printable
 
 PROGRAM = "dwave-admm"
+PACKAGE = __name__.partition(".")[0]
 WORDS = {
     "num_reads": "--reads",
     "num_starts": "--starts",
@@ -37,8 +38,9 @@ def complain(message: str) -> None:
 
 @contextmanager
 def relayed() -> Iterator[None]:
-    """Show the library's warnings, and its notice that it is compiling."""
-    logger, handler = logging.getLogger(f"{__name__.partition('.')[0]}.jit"), _Once()
+    """Show the library's warnings, and its notices of what it is doing."""
+    logger, handler = logging.getLogger(PACKAGE), _Notices()
+    level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -47,7 +49,7 @@ def relayed() -> Iterator[None]:
             yield
     finally:
         logger.removeHandler(handler)
-        logger.setLevel(logging.NOTSET)
+        logger.setLevel(level)
 
 
 def _warn(message: str) -> None:
@@ -55,7 +57,16 @@ def _warn(message: str) -> None:
         complain(f"warning: {message}")
 
 
-class _Once(logging.Handler):
+class _Notices(logging.Handler):
+    """Prints every record, but only the first of those that come for each compiled kernel."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._has_told_of_kernels = False
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.name == f"{PACKAGE}.jit":
+            if self._has_told_of_kernels:
+                return
+            self._has_told_of_kernels = True
         complain(record.getMessage())
-        self.setLevel(logging.CRITICAL)

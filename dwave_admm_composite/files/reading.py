@@ -1,6 +1,7 @@
 """Choose the reader for a file by its content, and name the file in every refusal."""
 
 import io
+import logging
 import os
 from typing import NamedTuple
 
@@ -14,6 +15,10 @@ from .mps.checking import is_mps
 from .mps.loading import load_mps
 from .shields import unshielded
 from .unpacking import read_unpacked
+
+LARGE_BYTES = 5 * 10**6  # unpacked; from here on, reading takes a second or more
+
+logger = logging.getLogger(__name__)
 
 
 class ModelFile(NamedTuple):
@@ -72,9 +77,12 @@ def read_stream(file: io.BufferedIOBase, name: str) -> ModelFile:
     """Read an open file or a pipe, which errors call by the given name."""
     try:
         content = read_unpacked(file)
+        if len(content) >= LARGE_BYTES:
+            logger.info("reading %s (%.0f MB)", printable(name), len(content) / 1e6)
         if content.startswith(CQM_MAGIC):
             return ModelFile(load_cqm(content), maximize=False)
         text = decode(content)
+        del content  # the peak of memory is still to come
         return ModelFile(*(load_mps(text) if is_mps(text) else load_lp(text)))
     except ValueError as error:
         raise ValueError(printable(f"{name}: {unshielded(str(error))}")) from error.__cause__
