@@ -1,5 +1,6 @@
 """The public class: check, compile, plan, run, report."""
 
+import logging
 import secrets
 import sys
 import time
@@ -20,13 +21,17 @@ from .solve.complaints import complaints
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
 from .solve.record import Iteration
-from .solve.run import clock_for, run, with_grace
+from .solve.run import clocks_for, run
 from .solve.samples import build_sampleset
 from .solve.settle import settle
 from .solve.summary import describe
 from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
 
 OPTIONS = tuple(option.name for option in fields(Options))
+RAY_SHARE = 0.3  # of a time limit
+LARGE = 100_000  # variables and constraints, from which the steps are logged
+
+logger = logging.getLogger(__name__)
 
 
 class ADMMWarning(UserWarning):
@@ -145,24 +150,26 @@ class ADMMInequalityComposite(Parent):
         seed = secrets.randbits(31) if seed is None else int(seed)
 
         every_bit = method == "paper" or names_variables(parameters)
+        _log_if_large(cqm, "compiling the model, which counts towards a time limit")
         compiled, impossible = self._compiled(cqm, every_bit, options)
         labels = list(cqm.constraints)
         given = check_against_model(options, compiled, labels)
         if every_bit:
             check_whole(compiled, cqm)
 
-        clock = clock_for(options, compiled.problem, started)
-        if ray := find_ray(compiled.unboxed, with_grace(clock, started)):
+        _log_if_large(cqm, "searching")
+        clock, kind_clock = clocks_for(options, compiled.problem, started)
+        if ray := find_ray(compiled.unboxed, kind_clock.share(RAY_SHARE)):
             # All that is left to find out is whether any sample is feasible.
             compiled = without_objective(compiled)
             options = replace(options, bound=False, target_energy=sys.float_info.max)
-            if has_plain_sample(compiled.unboxed, with_grace(clock, started)):
+            if has_plain_sample(compiled.unboxed, kind_clock.share(RAY_SHARE)):
                 raise unbounded_error(ray, compiled)
         if len(compiled.encoding):
             job = plan(options, compiled, given, self._child, parameters, seed)
-            outcome = run(job, options, clock, started)
+            outcome = run(job, options, clock, kind_clock.deadline, started)
         else:
-            outcome = settle(compiled, options, with_grace(clock, started), started)
+            outcome = settle(compiled, options, kind_clock, started)
 
         sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
         is_found = bool(sampleset.record.is_feasible.any())
@@ -187,3 +194,9 @@ class ADMMInequalityComposite(Parent):
         if len(compiled.impossible) and self._searches_infeasible_models:
             compiled = compile_cqm(cqm, deduce=False)
         return compiled, impossible
+
+
+def _log_if_large(cqm: Any, step: str) -> None:
+    is_model = isinstance(cqm, dimod.ConstrainedQuadraticModel)
+    if is_model and len(cqm.variables) + len(cqm.constraints) >= LARGE:
+        logger.info(step)

@@ -40,10 +40,13 @@ def _solve_and_report(
     seconds = result.info["admm"]["timing"]["total_s"] - (Loading.seconds - loading_s)
     record = result.record[result.record.is_feasible]
     feasible = dimod.SampleSet(record, result.variables, result.info, result.vartype)
+    is_timed = flags.time_limit is not None
     with ExitStack() as steps:  # last first; a fault in one, such as a full disk, stops no other
         if flags.plot:
             steps.callback(outputs.write_plot, feasible, maximize, flags.plot)
-        steps.callback(lambda: _say(text.describe_result(cqm, result, maximize, seconds), report))
+        steps.callback(
+            lambda: _say(text.describe_result(cqm, result, maximize, seconds, is_timed), report)
+        )
         if flags.solution and len(feasible):
             steps.callback(outputs.write_solution, feasible, flags.solution)
         elif flags.solution:

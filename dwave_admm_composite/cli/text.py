@@ -19,8 +19,9 @@ ENDINGS = {
 NOTHING = "No feasible solution was found."
 CONTRADICTION = "\nWhat to try: check the constraints' limits and the variables' bounds."
 ADVICE = (
-    "\nWhat to try: a longer --time-limit, or more --starts. If the same constraints stay broken,"
-    "\nthey may contradict each other; check their limits and the variables' bounds."
+    "\nWhat to try: {}, or more --starts."
+    "\nIf the same constraints stay broken, they may contradict each other; check their limits"
+    "\nand the variables' bounds."
 )
 
 
@@ -36,7 +37,11 @@ def describe_model(name: str, cqm: dimod.ConstrainedQuadraticModel, maximize: bo
 
 
 def describe_result(
-    cqm: dimod.ConstrainedQuadraticModel, result: dimod.SampleSet, maximize: bool, seconds: float
+    cqm: dimod.ConstrainedQuadraticModel,
+    result: dimod.SampleSet,
+    maximize: bool,
+    seconds: float,
+    is_timed: bool,
 ) -> str:
     """Return the best sample in the file's own sense, or the nearest miss, and why it ended."""
     info, sign, record = result.info["admm"], -1 if maximize else 1, result.record
@@ -54,8 +59,13 @@ def describe_result(
             lines += _constraints(cqm, sample, info["multipliers"])
         else:
             lines += _broken(cqm, sample, record.is_satisfied[0])
-    if not is_found:
-        lines.append(CONTRADICTION if info["status"] == "infeasible" else ADVICE)
+    if info["status"] == "infeasible":
+        lines.append(CONTRADICTION)
+    elif not is_found and info["status"] == "time_limit":
+        lines.append(ADVICE.format("a longer --time-limit"))
+    elif not is_found and info["status"] == "max_iter":
+        instead = "" if is_timed else " or a --time-limit in its place"
+        lines.append(ADVICE.format(f"a larger --max-iter{instead}"))
     ending = ENDINGS.get(info["status"], f"{info['status']} ({printable(info['message'])})")
     ending = ending if is_found else ending.replace("done", "gave up", 1)
     count = _counted(info["num_iterations"], "iteration")

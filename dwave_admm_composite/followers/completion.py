@@ -29,11 +29,7 @@ class ByLinearProgram:
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
         answer, holds = self._lp.solve(x, self._clock)
-        point = self._lp.relaxation.point(answer, x)
-        if answer.verdict is not Verdict.OPTIMAL:
-            both = self._problem.score(np.stack([x, point]))
-            point = both.x[self._problem.best_of(both)[0]]
-        return self._inside.moved(point, should_hold=holds)
+        return self._inside.moved(self._lp.point(answer, x), should_hold=holds)
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
@@ -45,7 +41,7 @@ class ByLinearProgram:
     def relaxed(self, x: Array) -> Array:
         """Return the optimum of the linear relaxation, with the nonlinear variables at a point."""
         lp = ElasticLP(self._problem, ~nonlinear_variables(self._problem))
-        return lp.relaxation.point(lp.solve(x, self._clock.share(RELAXATION_SHARE))[0], x)
+        return lp.point(lp.solve(x, self._clock.share(RELAXATION_SHARE))[0], x)
 
     def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
         """Search from a completed sample and the best one so far. Return a sample and the work."""
@@ -79,6 +75,15 @@ class ElasticLP:
             program = self.relaxation.around(x)
             answer = solve_precisely(program._replace(costs=0 * program.costs), clock)
         return answer, answer.verdict is Verdict.OPTIMAL
+
+    def point(self, answer: Answer, x: Array) -> Array:
+        """Return a sample with the answer's values, unless it was cut short and is no better."""
+        point = self.relaxation.point(answer, x)
+        if answer.verdict is Verdict.OPTIMAL:
+            return point
+        both = self._problem.score(np.stack([x, point]))
+        best: Array = both.x[self._problem.best_of(both)[0]]
+        return best
 
     def pause(self) -> None:
         """Mark the end of an iteration."""

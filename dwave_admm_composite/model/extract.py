@@ -1,6 +1,7 @@
 """Copy a CQM into arrays, and refuse what no sampler could solve."""
 
-from collections.abc import Hashable, Sequence
+from array import array
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -17,14 +18,17 @@ from .tolerance import tolerances
 from .written import Written, as_written
 
 LARGEST = 1e100  # a larger coefficient could overflow when it is squared
+GE, EQ = dimod.sym.Sense.Ge, dimod.sym.Sense.Eq
 
 
 def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
     position = {label: index for index, label in enumerate(cqm.variables)}
     domains = _domains(cqm)
-    objective = _tidied(_expressions([cqm.objective], position))
-    rows, written = _rows(list(cqm.constraints.values()), position, domains.is_real)
+    terms = _Terms(position)
+    terms.add(cqm.objective)
+    objective = _tidied(terms.expressions())
+    rows, written = _rows(cqm, position, domains.is_real)
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     is_unusable = _unusable(rows.residual) | np.isnan(rows.weight)
@@ -73,53 +77,62 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
 
 
 def _rows(
-    constraints: Sequence[Any], position: dict[Hashable, int], is_real: Array
+    cqm: dimod.ConstrainedQuadraticModel, position: dict[Hashable, int], is_real: Array
 ) -> tuple[Rows, Written]:
-    sides = [constraint.lhs for constraint in constraints]
-    senses = [constraint.sense for constraint in constraints]
-    rhs = np.array([constraint.rhs for constraint in constraints], dtype=float)
-    sign = np.array([-1.0 if sense is dimod.sym.Sense.Ge else 1.0 for sense in senses])
-    is_equality = np.array([sense is dimod.sym.Sense.Eq for sense in senses], dtype=bool)
-    weight = np.array([side.weight() for side in sides], dtype=float)
-    lhs = _expressions(sides, position)
+    # One pass that keeps no view of a constraint, since a million of them take gigabytes.
+    terms, facts = _Terms(position), array("d")
+    for constraint in cqm.constraints.values():
+        side, sense = constraint.lhs, constraint.sense
+        terms.add(side)
+        is_squared = side.penalty() == "quadratic"
+        facts.extend((constraint.rhs, sense is GE, sense is EQ, side.weight(), is_squared))
+    rhs, is_ge, is_eq, weight, squares = np.array(facts).reshape(-1, 5).T.copy()
+    lhs, sign, is_equality = terms.expressions(), 1 - 2 * is_ge, is_eq > 0
     lhs.linear.data *= sign[entry_rows(lhs.linear)]
     lhs.products.bias[:] *= sign[lhs.products.row]
     written = as_written(sign * lhs.constant, lhs.linear, lhs.products, sign * rhs)
     lhs = _tidied(lhs)
     with np.errstate(invalid="ignore"):  # the caller names the row
-        residual = replace(lhs, constant=sign * (lhs.constant - rhs))
         has_fraction = (lhs.constant % 1 != 0) | (rhs % 1 != 0)
         size = (np.abs(lhs.constant) + np.abs(rhs)) * (lhs.constant != 0)
-        blur = summing_error(size, rhs != 0, has_fraction)
-        tolerance = tolerances(lhs, rhs, is_equality, np.isinf(weight), is_real)
-    rows = Rows(
-        residual=residual,
-        is_equality=is_equality,
-        tolerance=tolerance,
-        weight=weight,
-        is_squared=np.array([side.penalty() == "quadratic" for side in sides], dtype=bool),
-        source=np.arange(len(sides)),
-        blur=blur,
-    )
+        rows = Rows(
+            residual=replace(lhs, constant=sign * (lhs.constant - rhs)),
+            is_equality=is_equality,
+            tolerance=tolerances(lhs, rhs, is_equality, np.isinf(weight), is_real),
+            weight=weight,
+            is_squared=squares > 0,
+            source=np.arange(len(rhs)),
+            blur=summing_error(size, rhs != 0, has_fraction),
+        )
     return rows, written
 
 
-def _expressions(sides: Sequence[Any], position: dict[Hashable, int]) -> Expressions:
-    empty = np.empty(0, dtype=np.int32)
-    columns, biases, parts = [empty], [np.empty(0)], [Products(empty, empty, empty, np.empty(0))]
-    for row, side in enumerate(sides):
-        variables, linear = _linear_terms(side, position)
-        columns.append(variables)
-        biases.append(linear)
+class _Terms:
+    """Collects dimod's expressions, each with its variables in its own order."""
+
+    def __init__(self, position: dict[Hashable, int]) -> None:
+        self._position, self._offsets, self._ends = position, array("d"), array("q", [0])
+        self._variables, self._biases = bytearray(), bytearray()
+        none = np.empty(0, dtype=np.int32)
+        self._products = [Products(none, none, none, np.empty(0))]
+
+    def add(self, side: Any) -> None:
+        variables, biases = _linear_terms(side, self._position)
+        self._variables += variables.astype(np.int32, copy=False).tobytes()
+        self._biases += biases.tobytes()
+        self._ends.append(self._ends[-1] + len(biases))
         if not side.is_linear():
-            u, v, bias = _quadratic_terms(side, position)
-            rows = np.full(len(bias), row, dtype=np.int32)
-            parts.append(Products(rows, np.minimum(u, v), np.maximum(u, v), bias))
-    entries = np.concatenate(biases), np.concatenate(columns), np.cumsum(list(map(len, columns)))
-    matrix = sparse.csr_array(entries, shape=(len(sides), len(position)))
-    products = Products(*map(np.concatenate, zip(*parts, strict=True)))
-    constant = np.array([side.offset for side in sides], dtype=float)
-    return Expressions(constant, matrix, products.where(products.bias != 0))
+            u, v, bias = _quadratic_terms(side, self._position)
+            row = np.full(len(bias), len(self._offsets), dtype=np.int32)
+            self._products.append(Products(row, np.minimum(u, v), np.maximum(u, v), bias))
+        self._offsets.append(side.offset)
+
+    def expressions(self) -> Expressions:
+        variables = np.frombuffer(self._variables, dtype=np.int32).copy()
+        entries = np.frombuffer(self._biases).copy(), variables, np.array(self._ends)
+        matrix = sparse.csr_array(entries, shape=(len(self._offsets), len(self._position)))
+        products = Products(*map(np.concatenate, zip(*self._products, strict=True)))
+        return Expressions(np.array(self._offsets), matrix, products.where(products.bias != 0))
 
 
 def _tidied(expressions: Expressions) -> Expressions:

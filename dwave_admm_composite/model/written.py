@@ -64,7 +64,7 @@ def as_written(offsets: Array, linear: Sparse, products: Products, limits: Array
     row = np.concatenate([np.arange(count), entry_rows(linear), products.row])
     factor = np.concatenate([[size] * count, linear.indices, size + 1 + np.arange(len(products.u))])
     bias = np.concatenate([offsets, linear.data, products.bias])
-    later = np.concatenate([np.full(count, -1), np.arange(linear.nnz)])
+    later = np.append(linear.indptr[:-1] - 0.5, np.arange(linear.nnz))
     earlier = np.full(len(later), -1)
     if len(products.u):
         keys = entry_rows(linear) * size + linear.indices
@@ -72,7 +72,7 @@ def as_written(offsets: Array, linear: Sparse, products: Products, limits: Array
         wanted = products.row.astype(np.int64) * size + np.stack([products.u, products.v])
         places = by_key[np.searchsorted(keys[by_key], wanted)]
         later, earlier = np.append(later, places.max(0)), np.append(earlier, places.min(0))
-    order = np.lexsort((earlier, later, row))
+    order = np.lexsort((earlier, later))
     order = order[bias[order] != 0]
     starts = np.append(0, np.cumsum(np.bincount(row[order], minlength=count)))
     entries = bias[order], factor[order].astype(np.int32), starts

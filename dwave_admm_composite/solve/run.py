@@ -21,24 +21,24 @@ REPORT_SHARE, CELL_SECONDS = 0.1, 3e-8
 GRACE_SECONDS = 0.9  # that a first answer may take, however short the time limit
 
 
-def clock_for(options: Options, problem: Problem, started: float) -> Clock:
-    """Return the clock of a call, whose deadline leaves time to write the result."""
+def clocks_for(options: Options, problem: Problem, started: float) -> tuple[Clock, Clock]:
+    """Return a call's clock, and a kinder one for the steps without which there is no answer."""
+    now, limit = time.time(), float(options.time_limit or math.inf)
+    compiling_s = now - started
     cells = sample_capacity(problem) * (len(problem.domains) + len(problem.rows))
-    reserve = REPORT_SHARE * (time.time() - started) + CELL_SECONDS * cells
-    limit = float(options.time_limit or math.inf)
-    return Clock(started + max(limit - reserve, limit / 2))
+    reserve = REPORT_SHARE * compiling_s + CELL_SECONDS * cells
+    clock = Clock(started + max(limit - reserve, limit / 2))
+    grace = started + GRACE_SECONDS
+    if compiling_s > limit:  # the limit is lost already, and an empty result would not save it
+        grace = now + max(compiling_s, GRACE_SECONDS)
+    return clock, Clock(max(clock.deadline, grace), clock.halt)
 
 
-def with_grace(clock: Clock, started: float) -> Clock:
-    """Return the clock for the steps without which there is no answer at all."""
-    return Clock(max(clock.deadline, started + GRACE_SECONDS), clock.halt)
-
-
-def run(job: Job, options: Options, clock: Clock, started: float) -> Outcome:
+def run(job: Job, options: Options, clock: Clock, grace: float, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
-    loading_s = job.load_kernels()
-    clock.deadline += loading_s
-    job = replace(job, halt=clock.halt, grace=started + loading_s + GRACE_SECONDS)
+    grace_s = grace - clock.deadline if grace > clock.deadline else 0.0
+    clock.deadline += job.load_kernels()
+    job = replace(job, halt=clock.halt, grace_s=grace_s)
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
         job, proven = _with_bound(job, clock.share(BOUND_SHARE))

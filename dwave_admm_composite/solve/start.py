@@ -50,7 +50,7 @@ class Job:
     callback: Callable[[Iteration], object] | None
     seed: int
     clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
-    grace: float = 0.0  # the time until which a first iteration may go on past the deadline
+    grace_s: float = 0.0  # by which a first iteration may pass the deadline
     halt: Halt = field(default_factory=Halt)
 
     @property
@@ -75,7 +75,7 @@ class Start:
     def __init__(self, job: Job, number: int, deadline: float) -> None:
         self.job, self._number = job, number
         self._clock = Clock(deadline, job.halt)
-        self._grace_s = max(job.grace - deadline, 0.0)
+        self._grace_s = job.grace_s
         self._record: Record | None = None
 
     def run(self, seconds: float = math.inf) -> Record | None:

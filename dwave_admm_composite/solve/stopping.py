@@ -11,7 +11,7 @@ ENERGY_ROUNDING = 1e-12  # relative; a sum of the same terms in another order st
 OFFSET_ULPS = 4  # the same, for terms that were added to a large constant
 
 MESSAGES = {
-    "interrupted": "interrupted; the samples so far are returned",
+    "interrupted": "Ctrl-C ended the run; any samples so far are returned",
     "optimal": "the best sample is proven optimal",
     "target": "a feasible sample reached target_energy",
     "stopped": "the callback stopped the run",

@@ -31,7 +31,7 @@ def has_plain_sample(problem: Problem, clock: Clock) -> bool:
     domains = problem.domains
     points = [np.clip(domains.step - 1, domains.lower, domains.upper)]
     lp = ElasticLP(problem, ~nonlinear_variables(problem))
-    relaxed = lp.relaxation.point(lp.solve(points[0], clock)[0], points[0])
+    relaxed = lp.point(lp.solve(points[0], clock)[0], points[0])
     rounded = np.where(domains.is_real, relaxed, np.round(relaxed))
     points.append(Inside(problem, clock).moved(rounded))
     x = np.array(points)

@@ -32,7 +32,7 @@ class Widening:
         """Return domains that hold the relaxation's optimum, with room to spare."""
         box, unboxed = problem.domains, replace(problem, domains=self._given)
         lp = ElasticLP(unboxed, ~nonlinear_variables(problem))
-        x = lp.relaxation.point(lp.solve(box.centre, clock)[0], box.centre)
+        x = lp.point(lp.solve(box.centre, clock)[0], box.centre)
         outside = np.maximum(x - box.upper, box.lower - x)
         return widened(box, self._given, np.ceil(2 * outside + box.span) * (outside > 0))
 

@@ -191,3 +191,19 @@ def test_parallel_embeddings_get_the_chains_and_fields_of_a_fixed_one():
     assert [sent.quadratic[edge] for edge in meant.quadratic] == pytest.approx(
         list(meant.quadratic.values())
     )
+
+
+def test_retries_count_towards_a_given_max_iter_too():
+    child = flaky([call for call in range(99) if call % 3], listed=["annealing_time"])
+    result = solve(small_knapsack(), child, max_iter=12, patience=99)
+    assert (len(child.bqms), result.info["admm"]["num_iterations"]) == (12, 4)
+
+
+def test_a_stack_that_reports_no_broken_chains_keeps_the_first_strength():
+    qpu = Meter()
+    embeddings = [clique_embedding(CQM, qpu)]
+    parallel = system.ParallelEmbeddingComposite(qpu, embeddings=embeddings, one_to_iterable=True)
+    child = dimod.TrackingComposite(parallel)
+    history = solve(CQM, child, max_iter=3).info["admm"]["history"]
+    assert history["chain_break_fraction"] == [None] * 3
+    assert {call["chain_strength"].prefactor for call in child.inputs} == {1.41}

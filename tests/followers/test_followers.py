@@ -187,7 +187,7 @@ def test_highs_never_hears_of_an_integer(monkeypatch):
     run, kinds = highspy.Highs.run, []
 
     def spy(self):
-        kinds.append(len(self.getLp().integrality_))
+        kinds.extend(map(int, self.getLp().integrality_))
         return run(self)
 
     monkeypatch.setattr(highspy.Highs, "run", spy)

@@ -55,10 +55,13 @@ def test_no_feasible_state_is_lost_in_compiling(cqm):
 @pytest.mark.parametrize(("lower", "upper"), [(0, 1), (4, 5), (-3, 4), (-7, -2), (0.5, 11.7)])
 def test_an_encoding_reaches_every_value_and_no_other(lower, upper):
     cqm = model(dimod.Integer("i", lower_bound=lower, upper_bound=upper))
-    encoding = compile_cqm(cqm).encoding
+    compiled, rng = compile_cqm(cqm), np.random.default_rng(0)
+    encoding, domains = compiled.encoding, compiled.problem.domains
     values = encoding.whole.points(np.array(list(itertools.product((0, 1), repeat=len(encoding)))))
     assert set(values.ravel()) == set(range(int(np.ceil(lower)), int(upper) + 1))
-    assert (encoding.whole.points(encoding.encode(values)) == values).all()
+    for value in values:
+        block, bits = encoding.window(domains, value, rng)
+        assert block.origin == domains.lower and block.points(bits[np.newaxis]) == value
 
 
 @pytest.mark.parametrize("polish", [True, False])

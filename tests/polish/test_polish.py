@@ -14,6 +14,7 @@ from helpers import FunctionChild, assert_sound, model, scripted_child, solve
 from benchmarks import gurobi, structures
 from benchmarks.small_models import equalities
 from dwave_admm_composite import random_qkp
+from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.lattice import lattice_of
@@ -157,6 +158,9 @@ def test_a_sudoku_whose_clues_are_sums():
 
 def test_a_call_with_no_new_read_still_takes_detours_though_zero_would_meet_the_target():
     problem = extract(model(dimod.Integer("i", lower_bound=1, upper_bound=5)))
-    polisher, read = Polisher(problem, 10**6, np.random.default_rng(0), 1.0), np.array([[3]])
+    polisher, read = (
+        Polisher(problem, 10**6, np.random.default_rng(0), 1.0, Clock()),
+        np.array([[3]]),
+    )
     polisher.polish(read, np.zeros(0), read[0])
     assert polisher.polish(read, np.zeros(0), read[0]).x[-1:].tolist() == [[1]]

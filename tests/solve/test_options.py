@@ -11,13 +11,17 @@ import dimod.testing
 import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
-from helpers import exact_child, small_knapsack, solve, status
+from helpers import exact_child, model, small_knapsack, solve, status
 
 from dwave_admm_composite import (
     ADMMInequalityComposite,
+    ADMMWarning,
+    clock,
     random_qkp,
 )
-from dwave_admm_composite.solve import stopping
+from dwave_admm_composite.admm import loop
+from dwave_admm_composite.polish.polisher import Polisher
+from dwave_admm_composite.solve import record
 
 
 def test_is_a_composite_whose_parameters_match_its_signature():
@@ -99,9 +103,9 @@ def test_target_patience_and_callback_stop_the_run():
 
 
 def test_a_time_limit_alone_is_the_budget_to_use(monkeypatch):
-    child, real = exact_child(), stopping.time.time
-    clock = SimpleNamespace(time=lambda: real() + 1000 * len(child.bqms))  # 1,000 s a call
-    monkeypatch.setattr(stopping, "time", clock)
+    child, real = exact_child(), clock.time.time
+    fast = SimpleNamespace(time=lambda: real() + 1000 * len(child.bqms))  # 1,000 s a call
+    monkeypatch.setattr(clock, "time", fast)
     result = solve(small_knapsack(), child, time_limit=np.float32(149_990))
     assert (status(result), len(child.bqms)) == ("time_limit", 150)
 
@@ -123,3 +127,29 @@ def test_prints_nothing_unless_asked_and_logs_at_debug(capsys, caplog):
     assert "3/3" in capsys.readouterr().err
     solve(small_knapsack(), time_limit=0.01, progress=True)
     assert "best energy -9" in capsys.readouterr().err
+
+
+def test_a_slow_polish_does_not_end_the_run_early(monkeypatch):
+    def slow(polisher, x, *_):
+        spent.append(1000.0)
+        return polisher._problem.score(x[:0])
+
+    spent, real = [], clock.time.time
+    fast = SimpleNamespace(time=lambda: real() + sum(spent), perf_counter=lambda: sum(spent))
+    for module in clock, loop, record:
+        monkeypatch.setattr(module, "time", fast)
+    monkeypatch.setattr(Polisher, "polish", slow)
+    assert solve(small_knapsack(), time_limit=1500).info["admm"]["num_iterations"] == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"time_limit": 1e-9}, "try a longer limit on time, or include_infeasible"),
+        ({"time_limit": 600, "max_iter": 2, "include_infeasible": True}, "try a larger max_iter$"),
+    ],
+)
+def test_advice_fits_the_call(options, advice):
+    a, b, c = dimod.Binaries("abc")
+    with pytest.warns(ADMMWarning, match=advice):
+        solve(model(a, a + b == 1, b + c == 1, a + c == 1), **options)

@@ -125,3 +125,23 @@ def test_embedding_composites_in_other_processes():
             solve(cqm, FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)), executor=pool)
         result = solve(cqm, LazyFixedEmbeddingComposite(qpu), executor=pool, **options)
     assert len(result.info["admm"]["problem_ids"]) == 3
+
+
+def test_an_executor_that_is_shut_down_ends_the_call():
+    def shut_down(iteration):
+        submitted.wait()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+    class Pool(ThreadPoolExecutor):
+        def submit(self, task):
+            tasks.append(super().submit(task))
+            if len(tasks) == 4:
+                submitted.set()
+            return tasks[-1]
+
+    pool, submitted, tasks = Pool(1), threading.Event(), []
+    with pytest.warns(ADMMWarning, match="CancelledError"):
+        result = solve(
+            small_knapsack(), executor=pool, num_starts=4, max_iter=2, callback=shut_down
+        )
+    assert (result.first.energy, result.info["admm"]["num_iterations"]) == (-9, 2)
