@@ -66,10 +66,10 @@ SWITCHES = {
     "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}, ["mis"], pairs=96),
     "chains past two moves": _of_the_polish({"polish.tables.MAX_CHAIN": 2}, "gap"),
     "switches and swaps": _of_the_polish({"polish.descent.Descent._exchange": _nothing}, "qap"),
-    "detours": _of_the_polish({"polish.detours.Detours.explore": _nothing}, "qap"),
+    "detours": _of_the_polish({"polish.detours.Perturbation.explore": _nothing}, "qap"),
     "held levers": _of_the_polish(
         {"polish.detours.HELD_SHARE": 0}, "facility", pairs=56, has_pilot=False
     ),
-    "forcing": _of_the_polish({"polish.polisher.PUZZLE_SHARE": 0}, "miplib", pairs=96),
+    "forcing": _of_the_polish({"polish.polisher.BACKTRACKING_SHARE": 0}, "miplib", pairs=96),
     "walks and dives": _of_the_polish({"followers.finisher.MOST_SEARCHES": 0}, "jobshop"),
 }

@@ -34,9 +34,10 @@ _HOMES = "composite local solve.record qpu.composites qpu.embedding generators f
 
 def __getattr__(name: str) -> Any:
     """Import a name on first use, so that the command can catch Ctrl-C while Ocean loads."""
-    for home in _HOMES.split() if name in __all__ else ():
-        if hasattr(module := importlib.import_module(f".{home}", __name__), name):
-            return globals().setdefault(name, getattr(module, name))
+    if name in __all__:
+        for home in _HOMES.split():
+            if hasattr(module := importlib.import_module(f".{home}", __name__), name):
+                return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from types import FrameType
 
+from .status import Status
+
 WORK_PER_SECOND = 4e8  # of the polish's units; about half of what a usual core does
 # Those whose handlers commonly raise. Windows has no alarm.
 SIGNALS = [
@@ -20,7 +22,7 @@ SIGNALS = [
 class Halt:
     """Lets one start, or Ctrl-C, stop the others in this process. An Event would not pickle."""
 
-    status = ""
+    status: Status | None = None
 
 
 @dataclass

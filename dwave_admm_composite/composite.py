@@ -69,8 +69,10 @@ class ADMMInequalityComposite(Parent):
 
     def __getattr__(self, name: str) -> Any:
         # Not methods that raise: Ocean tells a BQM sampler by whether it has them.
-        remedy = "; it solves constrained models: call sample_cqm(cqm)" * name.startswith("sample")
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{remedy}")
+        message = f"{type(self).__name__!r} object has no attribute {name!r}"
+        if name.startswith("sample"):
+            message += "; it solves constrained models: call sample_cqm(cqm)"
+        raise AttributeError(message)
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -142,14 +144,40 @@ class ADMMInequalityComposite(Parent):
             ValueError: If an option or the model cannot be used. The child is not called, except
                 to find the feasible sample that proves an objective unbounded.
         """
-        arguments, started = locals(), time.time()
-        options = Options(**{name: arguments[name] for name in OPTIONS})
+        started = time.time()
+        options = Options(
+            method=method,
+            max_iter=max_iter,
+            block_size=block_size,
+            patience=patience,
+            epsilon=epsilon,
+            rho=rho,
+            initial_multipliers=initial_multipliers,
+            time_limit=time_limit,
+            target_energy=target_energy,
+            polish=polish,
+            bound=bound,
+            include_infeasible=include_infeasible,
+            seed=seed,
+            num_starts=num_starts,
+            executor=executor,
+            callback=callback,
+            progress=progress,
+            child_parameters=child_parameters,
+        )
         for message in unknown_warnings(parameters, self._child, OPTIONS):
             warnings.warn(message, ADMMWarning, stacklevel=2)
-        parameters = options.for_child(parameters)
-        seed = secrets.randbits(31) if seed is None else int(seed)
+        sampleset, messages = self._solve(cqm, options, options.for_child(parameters), started)
+        for message in messages:
+            warnings.warn(message, ADMMWarning, stacklevel=2)
+        return sampleset
 
-        every_bit = method == "paper" or names_variables(parameters)
+    def _solve(
+        self, cqm: Any, options: Options, parameters: dict[str, Any], started: float
+    ) -> tuple[dimod.SampleSet, list[str]]:
+        """Compile, plan, run and report. Return the result and its warnings."""
+        seed = secrets.randbits(31) if options.seed is None else int(options.seed)
+        every_bit = options.method == "paper" or names_variables(parameters)
         _log_if_large(cqm, "compiling the model, which counts towards a time limit")
         compiled, impossible = self._compiled(cqm, every_bit, options)
         labels = list(cqm.constraints)
@@ -171,16 +199,14 @@ class ADMMInequalityComposite(Parent):
         else:
             outcome = settle(compiled, options, kind_clock, started)
 
-        sampleset = build_sampleset(cqm, compiled, outcome.entries, include_infeasible)
+        sampleset = build_sampleset(cqm, compiled, outcome.entries, options.include_infeasible)
         is_found = bool(sampleset.record.is_feasible.any())
         if ray and is_found:
             raise unbounded_error(ray, compiled)
         outcome = outcome.checked_against(sampleset, impossible)
         total_s = time.time() - started
-        sampleset.info["admm"] = describe(outcome, compiled, given, method, seed, total_s)
-        for message in complaints(outcome, compiled, labels, options, is_found, ray):
-            warnings.warn(message, ADMMWarning, stacklevel=2)
-        return sampleset
+        sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
+        return sampleset, list(complaints(outcome, compiled, labels, options, is_found, ray))
 
     def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> tuple[Compiled, Array]:
         """Return the model to search, and the constraints that can never hold.

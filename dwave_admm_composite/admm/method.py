@@ -17,7 +17,7 @@ class XStep(NamedTuple):
     block: Block
     duals: Duals
     guidance: Guidance | None  # None leaves the child alone
-    drag: Array | float = 0.0  # a cost on each bit, which keeps the reads near a sample
+    proximal: Array | float = 0.0  # a cost on each bit, which keeps the reads near a sample
 
 
 class Reads(NamedTuple):

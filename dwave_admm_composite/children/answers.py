@@ -42,7 +42,9 @@ def _bits(sampleset: dimod.SampleSet, labels: list[Hashable]) -> Array:
         raise ValueError(f"the child's samples omit variable {error.args[0]!r}") from None
     low = -1 if sampleset.vartype is dimod.SPIN else 0
     bits: Array = values == 1
-    for row, index in np.argwhere(~bits & (values != low))[:1]:
+    is_outside = ~bits & (values != low)
+    if is_outside.any():
+        row, index = np.argwhere(is_outside)[0]
         raise ValueError(
             f"the child returned {values[row, index]} for variable {labels[index]!r}, "
             f"which is outside its vartype ({low} or 1)"

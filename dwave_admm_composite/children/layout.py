@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import dimod
 
 from ..model.compile import Compiled, fits_whole
-from ..model.groups import NONE, one_hot_rows
+from ..model.structure.groups import NONE, one_hot_rows
 from .keywords import names_variables
 from .kinds import Kind
 from .stack import has_layer, is_a, layers, states_a_clique

@@ -7,14 +7,15 @@ from typing import Any
 import dimod
 
 from ..printable import printable
+from ..status import Status
 
 MOST_VARIABLES = 50
 MOST_CONSTRAINTS = 20
 # The statuses whose own words would mislead here.
 ENDINGS = {
-    "stalled": "done (more iterations found nothing better)",
-    "max_iter": "done (all iterations were used)",
-    "time_limit": "done (the time is up)",
+    Status.STALLED: "done (more iterations found nothing better)",
+    Status.MAX_ITER: "done (all iterations were used)",
+    Status.TIME_LIMIT: "done (the time is up)",
 }
 NOTHING = "No feasible solution was found."
 CONTRADICTION = "\nWhat to try: check the constraints' limits and the variables' bounds."
@@ -50,7 +51,7 @@ def describe_result(
     if bound is not None:
         lines.append(f"Proven {'upper' if maximize else 'lower'} bound: {_number(sign * bound)}")
         if is_found:
-            gap = 0 if info["status"] == "optimal" else record.energy[0] - bound
+            gap = 0 if info["status"] == Status.OPTIMAL else record.energy[0] - bound
             lines.append(_gap(gap, record.energy[0]))
     if len(record):
         sample = dict(zip(result.variables, record.sample[0].tolist(), strict=True))
@@ -59,11 +60,11 @@ def describe_result(
             lines += _constraints(cqm, sample, info["multipliers"])
         else:
             lines += _broken(cqm, sample, record.is_satisfied[0])
-    if info["status"] == "infeasible":
+    if info["status"] == Status.INFEASIBLE:
         lines.append(CONTRADICTION)
-    elif not is_found and info["status"] == "time_limit":
+    elif not is_found and info["status"] == Status.TIME_LIMIT:
         lines.append(ADVICE.format("a longer --time-limit"))
-    elif not is_found and info["status"] == "max_iter":
+    elif not is_found and info["status"] == Status.MAX_ITER:
         instead = "" if is_timed else " or a --time-limit in its place"
         lines.append(ADVICE.format(f"a larger --max-iter{instead}"))
     ending = ENDINGS.get(info["status"], f"{info['status']} ({printable(info['message'])})")

@@ -1,6 +1,6 @@
 """Refusals that point at a line."""
 
-from .shields import unshielded
+from .escapes import unescaped
 
 QUOTED_CHARACTERS = 40
 
@@ -11,4 +11,4 @@ def error_at(text: str, position: int, cause: str) -> ValueError:
     start = max(line_start, position - QUOTED_CHARACTERS)
     quote = text[start : position + QUOTED_CHARACTERS].partition("\n")[0].strip()
     line_number = text.count("\n", 0, position) + 1
-    return ValueError(f"line {line_number}: {cause}, in {unshielded(quote)!r}")
+    return ValueError(f"line {line_number}: {cause}, in {unescaped(quote)!r}")

@@ -10,10 +10,10 @@ import dimod
 from ..printable import printable
 from .cqm_format import CQM_MAGIC, load_cqm
 from .decoding import decode
+from .escapes import unescaped
 from .lp.loading import load_lp
 from .mps.checking import is_mps
 from .mps.loading import load_mps
-from .shields import unshielded
 from .unpacking import read_unpacked
 
 LARGE_BYTES = 5 * 10**6  # unpacked; from here on, reading takes a second or more
@@ -85,4 +85,4 @@ def read_stream(file: io.BufferedIOBase, name: str) -> ModelFile:
         del content  # the peak of memory is still to come
         return ModelFile(*(load_mps(text) if is_mps(text) else load_lp(text)))
     except ValueError as error:
-        raise ValueError(printable(f"{name}: {unshielded(str(error))}")) from error.__cause__
+        raise ValueError(printable(f"{name}: {unescaped(str(error))}")) from error.__cause__

@@ -2,12 +2,10 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from ..arrays import Array
 from ..clock import Clock
-from ..model.followers import is_schedule
 from ..model.problem import Problem
+from ..model.structure.followers import is_schedule
 
 
 class Completer(Protocol):
@@ -22,21 +20,18 @@ class Completer(Protocol):
     def relaxed(self, x: Array) -> Array:
         """Return a completion of a fractional point, to begin from."""
 
-    def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
-        """Search from a completed sample and the best one so far. Return a sample and the work."""
-
     def pause(self) -> None:
         """Mark the end of an iteration, where a run may move to another process."""
 
 
-def make_completer(problem: Problem, rng: np.random.Generator, clock: Clock) -> Completer | None:
+def make_completer(problem: Problem, clock: Clock) -> Completer | None:
     """Return a completer, if there are followers. Only now are Numba or HiGHS imported."""
     if not problem.domains.follows.any():
         return None
     if is_schedule(problem):
         from .schedule import Schedule
 
-        return Schedule(problem, rng, clock)
+        return Schedule(problem, clock)
     from .completion import ByLinearProgram
 
-    return ByLinearProgram(problem, rng, clock)
+    return ByLinearProgram(problem, clock)

@@ -10,9 +10,7 @@ from ..highs.lp import WarmLP, solve_precisely
 from ..highs.program import Answer, Verdict
 from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..model.problem import Problem
-from .dives import Dives
 from .inside import Inside
-from .links import with_links
 
 VIOLATION_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
 RELAXATION_SHARE = 0.3  # of a time limit
@@ -21,10 +19,9 @@ RELAXATION_SHARE = 0.3  # of a time limit
 class ByLinearProgram:
     """Completes any followers that appear linearly. If HiGHS fails, they keep their values."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, clock: Clock) -> None:
-        self._problem, self._rng, self._clock = problem, rng, clock
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self._problem, self._clock = problem, clock
         self._lp, self._inside = ElasticLP(problem, problem.domains.follows), Inside(problem, clock)
-        self._dives: Dives | None = None
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
@@ -43,19 +40,9 @@ class ByLinearProgram:
         lp = ElasticLP(self._problem, ~nonlinear_variables(self._problem))
         return lp.point(lp.solve(x, self._clock.share(RELAXATION_SHARE))[0], x)
 
-    def improved(self, x: Array, anchor: Array, work: int) -> tuple[Array, int]:
-        """Search from a completed sample and the best one so far. Return a sample and the work."""
-        if self._dives is None:
-            program = with_links(self._problem, anchor, self._clock)
-            self._dives = Dives(self._problem, program, anchor, self._rng)
-        before, found = self._dives.lp.work, self._dives.search(x, anchor)
-        return x if found is None else self.complete(found), self._dives.lp.work - before
-
     def pause(self) -> None:
         """Mark the end of an iteration, where a run may move to another process."""
         self._lp.pause()
-        if self._dives:
-            self._dives.lp.pause()
 
 
 class ElasticLP:

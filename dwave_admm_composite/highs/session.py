@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock, caught_signals
+from ..status import Status
 from .program import Answer, Program, Verdict
 
 VERDICTS = {
@@ -100,7 +101,7 @@ class Session:
             return Answer(Verdict.FAILED, None, nothing, RUN_WORK)
         if clock.is_up:
             return Answer(Verdict.STOPPED, None, nothing, RUN_WORK)
-        highs.setOptionValue("time_limit", highs.getRunTime() + clock.seconds_left)
+        highs.setOptionValue(Status.TIME_LIMIT, highs.getRunTime() + clock.seconds_left)
         meter = _Meter(sum(matrix.shape), matrix.nnz, most_work)
         with self._own_threads(), self._watched(clock, meter):
             highs.run()
@@ -147,7 +148,7 @@ class Session:
         for error in raised:
             if not isinstance(error, KeyboardInterrupt):
                 raise error
-            clock.halt.status = "interrupted"
+            clock.halt.status = Status.INTERRUPTED
 
 
 class _Meter:

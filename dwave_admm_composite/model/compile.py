@@ -10,13 +10,13 @@ from ..arrays import Array
 from .encoding import Encoding
 from .expressions import Expressions
 from .extract import extract
-from .followers import followers
 from .graph import MAX_INTERACTIONS, TooManyInteractions
-from .open_ends import boxed
 from .parts import Domains, Rows
+from .presolve.open_ends import boxed
+from .presolve.tightening import tightened
 from .problem import Problem
 from .ranges import always_holds, can_force, never_holds, summing_error
-from .tightening import tightened
+from .structure.followers import followers
 from .written import Written
 
 DELICATE = 0.01  # of a row's tolerance
@@ -90,12 +90,12 @@ def compile_cqm(
 
 
 def _check_type(cqm: object) -> None:
-    if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
-        is_quadratic = isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel))
-        raise TypeError(
-            f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
-            + "; make one with ConstrainedQuadraticModel.from_quadratic_model" * is_quadratic
-        )
+    if isinstance(cqm, dimod.ConstrainedQuadraticModel):
+        return
+    message = f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
+    if isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel)):
+        message += "; make one with ConstrainedQuadraticModel.from_quadratic_model"
+    raise TypeError(message)
 
 
 def _presolved(problem: Problem) -> Problem:

@@ -45,10 +45,14 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
 def _check_reals(
     cqm: dimod.ConstrainedQuadraticModel, domains: Domains, *sides: Expressions
 ) -> None:
+    if not domains.is_real.any():
+        return
     is_free = domains.span > 0
-    for _, u, v, _ in (side.products for side in sides if domains.is_real.any()):
+    for side in sides:
+        _, u, v, _ = side.products
         is_bad = (domains.is_real[u] | domains.is_real[v]) & is_free[u] & is_free[v]
-        for term in np.flatnonzero(is_bad)[:1]:
+        if is_bad.any():
+            term = is_bad.argmax()
             real = cqm.variables[int(u[term] if domains.is_real[u[term]] else v[term])]
             raise ValueError(
                 f"variable {real!r} is REAL and stands in a product or a square; declare it "
@@ -62,13 +66,16 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
     vartypes = list(map(cqm.vartype, labels))
     is_binary, is_spin, is_real = (np.array([v is k for v in vartypes], dtype=bool) for k in kinds)
     low, high = (np.fromiter(map(end, labels), float) for end in (cqm.lower_bound, cqm.upper_bound))
-    for index in np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))[:1]:
+    is_finite = np.isfinite(low) & np.isfinite(high)
+    if not is_finite.all():
+        index = int(is_finite.argmin())
         raise ValueError(f"variable {labels[index]!r} has a NaN or infinite bound; make it finite")
     lower = np.where(is_real, low, np.ceil(low) + 0.0)
     upper = np.where(is_real, high, np.floor(high))
     lower[is_binary] = np.maximum(lower[is_binary], 0)
     upper[is_binary] = np.minimum(upper[is_binary], 1)
-    for index in np.flatnonzero(lower > upper)[:1]:
+    if (lower > upper).any():
+        index = int(np.argmax(lower > upper))
         raise ValueError(
             f"variable {labels[index]!r} has no {vartypes[index].name} value between its bounds "
             f"{low[index]:g} and {high[index]:g}; correct them"

@@ -16,6 +16,13 @@ from .written import Written
 LEAST_SIGMA = 1e-295  # a temperature must have an inverse
 
 
+class Rank(NamedTuple):
+    """What orders samples: the less violating is better, and then the cheaper."""
+
+    violation: float
+    energy: float
+
+
 class Scored(NamedTuple):
     """Samples, one per row of each array, with what the model says of them."""
 
@@ -78,11 +85,11 @@ class Problem:
         counts: Array = self.rows.residual.support @ self.domains.follows
         return counts
 
-    def best_of(self, scored: Scored) -> tuple[int, tuple[float, float]]:
+    def best_of(self, scored: Scored) -> tuple[int, Rank]:
         """Return the least violating sample, then the cheapest, with its violation and energy."""
         violation = scored.violations @ self.hardness
         best = int(np.lexsort((scored.energy, violation))[0])
-        return best, (float(violation[best]), float(scored.energy[best]))
+        return best, Rank(float(violation[best]), float(scored.energy[best]))
 
     def score(self, x: Array) -> Scored:
         """Evaluate a (samples, variables) array."""

@@ -1,1 +1,1 @@
-"""Repair and descent from the child's samples."""
+"""How a sample is improved."""

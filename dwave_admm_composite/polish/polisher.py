@@ -6,18 +6,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..model.lattice import lattice_of
-from ..model.problem import Problem, Scored, smallest_problem
-from .descent import Descent
-from .detours import Detours
-from .equalities import OnLattice
-from .exchanges import exchange
-from .puzzles import Puzzles
+from ..model.problem import Problem, Rank, Scored, smallest_problem
+from ..model.structure.lattice import lattice_of
+from .local.backtracking import Backtracking
+from .local.descent import Descent
+from .local.exchanges import exchange
+from .local.lattice import OnLattice
+from .local.perturbation import Perturbation
 
 MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
-DETOUR_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
-PUZZLE_SHARE = 8  # times the allowance
+PERTURBATION_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
+BACKTRACKING_SHARE = 8  # times the allowance
 MOST_WORK = 80_000_000  # of any such search in one iteration, about 0.1 s, which keeps a time limit
 
 
@@ -37,13 +37,13 @@ class Polisher:
         clock: Clock,
     ) -> None:
         self._problem, self._descent = problem, Descent(problem, rng)
-        self._detours, lattice = Detours(self._descent, rng), lattice_of(problem)
+        self._perturbation, lattice = Perturbation(self._descent, rng), lattice_of(problem)
         self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
-        self._puzzles: Puzzles | None = None
-        self._rng, self._goal, self.clock = rng, (0.0, enough), clock
+        self._backtracking: Backtracking | None = None
+        self._rng, self._goal, self.clock = rng, Rank(0.0, enough), clock
         self.allowance = allowance + MODEL_WORK * problem.size
         self._childs_work, self._debt = allowance, 0
-        self._share, self._rank = float(np.sqrt(np.prod(DETOUR_SHARES))), (0.0, -np.inf)
+        self._share, self._rank = float(np.sqrt(np.prod(PERTURBATION_SHARES))), Rank(0.0, -np.inf)
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Polish samples, then go on from the anchor or, if there is none, from their best."""
@@ -74,15 +74,15 @@ class Polisher:
         return best
 
     def _from_anchor(self, anchor: Array) -> list[Array]:
-        """Take detours, whose share of the work follows who found the last better sample."""
-        descent, (least, most), (violation, cost) = self._descent, DETOUR_SHARES, self._rank
+        """Take perturbations, whose share of the work follows who found the last better sample."""
+        descent, (least, most), (violation, cost) = self._descent, PERTURBATION_SHARES, self._rank
         descent.go_to(anchor)
         self._rank = descent.rank
         if self._rank < (violation, cost - descent.tables.least_gain):  # the child's reads did
             self._share = max(self._share / SHARE_CHANGE, least)
-        found = self._forced(anchor) if self._rank[0] else []
+        found = self._forced(anchor) if self._rank.violation else []
         work = self.clock.affordable(min(self._share * self._childs_work, MOST_WORK))
-        if better := self._detours.explore(anchor, work, self._goal):
+        if better := self._perturbation.explore(anchor, work, self._goal):
             descent.go_to(better[-1])
             self._rank, self._share = descent.rank, min(self._share * SHARE_CHANGE, most)
         return found + better
@@ -90,9 +90,11 @@ class Polisher:
     def _forced(self, anchor: Array) -> list[Array]:
         if self._problem.rows.residual.is_quadratic.any():
             return []
-        self._puzzles = self._puzzles or Puzzles(self._problem, self._descent.tables, self._rng)
-        work = self.clock.affordable(min(PUZZLE_SHARE * self.allowance, MOST_WORK))
-        solved = self._puzzles.solve(anchor, work)
+        self._backtracking = self._backtracking or Backtracking(
+            self._problem, self._descent.tables, self._rng
+        )
+        work = self.clock.affordable(min(BACKTRACKING_SHARE * self.allowance, MOST_WORK))
+        solved = self._backtracking.solve(anchor, work)
         return solved + self._finished(solved[0]) if solved else []
 
     def _finished(self, sample: Array) -> list[Array]:
@@ -114,4 +116,4 @@ def warm_up() -> None:
     descent = Descent(problem, rng)
     descent.improve(np.ones(1), 1, locks_spread=True)
     exchange(descent.tables, descent.state, 0, 0)
-    Puzzles(problem, descent.tables, rng).solve(np.ones(1), 1)
+    Backtracking(problem, descent.tables, rng).solve(np.ones(1), 1)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.compile import Compiled
-from ..model.open_ends import pressing
+from ..model.presolve.open_ends import pressing
 from ..proofs.rays import Ray
+from ..status import Status
 from .options import Options
 from .stopping import MESSAGES
 from .summary import Outcome, faults, satisfied_fraction
@@ -32,7 +33,7 @@ def complaints(
             f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
             "and problem_ids are incomplete; Leap's dashboard has the full bill"
         )
-    if outcome.impossible or outcome.clash is not None or outcome.status == "infeasible":
+    if outcome.impossible or outcome.clash is not None or outcome.status == Status.INFEASIBLE:
         yield f"the model is infeasible: {_proof(outcome, labels)}"
     elif not is_found:
         yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels, options)}"
@@ -40,7 +41,7 @@ def complaints(
         if ray:
             cause = ray_in_words(ray, compiled)
             yield f"if any sample is feasible, the objective has no least value: {cause}"
-    elif outcome.child is None and outcome.status in ("time_limit", "interrupted"):
+    elif outcome.child is None and outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         yield "the LP was cut short, so the sample is feasible but may be far from the best"
     else:
         yield from _at_the_edge(outcome, compiled)
@@ -77,9 +78,9 @@ def _most_failed(
 
 def _advice(outcome: Outcome, options: Options) -> str:
     ways = []
-    if outcome.status == "time_limit":
+    if outcome.status == Status.TIME_LIMIT:
         ways.append("a longer limit on time")
-    elif outcome.status == "max_iter":
+    elif outcome.status == Status.MAX_ITER:
         is_paid = outcome.child is not None and outcome.child.kind.is_paid
         is_lifted_by_time = options.max_iter is None and options.method != "paper" and not is_paid
         ways.append("a time_limit" if is_lifted_by_time else "a larger max_iter")
@@ -104,7 +105,10 @@ def _guessed_ranges(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
 
 
 def _at_the_edge(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
-    if not (compiled.has_guesses and outcome.records) or outcome.status in ("optimal", "target"):
+    if not (compiled.has_guesses and outcome.records) or outcome.status in (
+        Status.OPTIMAL,
+        Status.TARGET,
+    ):
         return
     x, searched = outcome.entries[0].x, replace(compiled.problem, domains=outcome.best.searched)
     is_pressing = pressing(searched, compiled.unboxed.domains, x)

@@ -5,8 +5,9 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 
 from ..clock import Halt, caught_signals
-from .legs import FirstLeg, Leg
+from ..status import Status
 from .record import Record
+from .slices import FirstSlice, Slice
 from .start import Ending, Job, Start
 
 POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
@@ -20,9 +21,9 @@ def on_executor(
     with suppress(KeyboardInterrupt):
         for number in range(num_starts):
             with _uninterrupted():
-                relay.submit(number, FirstLeg(Start(job, number, deadline)))
+                relay.submit(number, FirstSlice(Start(job, number, deadline)))
         return relay.finish()
-    job.halt.status = "interrupted"
+    job.halt.status = Status.INTERRUPTED
     relay.cancel_queued()
     while True:
         try:
@@ -41,16 +42,16 @@ def _uninterrupted() -> Iterator[None]:
 
 
 class _Relay:
-    """Keeps each start's latest record, and hands its next leg to the executor."""
+    """Keeps each start's latest record, and hands its next slice to the executor."""
 
     def __init__(
         self, halt: Halt, executor: Executor, num_starts: int, on_done: Callable[[], object]
     ) -> None:
         self._halt, self._executor, self._on_done = halt, executor, on_done
         self._endings: list[Ending] = [None] * num_starts
-        self._pending: dict[Future[Leg], int] = {}
+        self._pending: dict[Future[Slice], int] = {}
 
-    def submit(self, number: int, task: Callable[[], Leg]) -> None:
+    def submit(self, number: int, task: Callable[[], Slice]) -> None:
         try:
             self._pending[self._executor.submit(task)] = number
         except Exception as error:  # the pool is broken, or shut down
@@ -65,11 +66,11 @@ class _Relay:
                     self._collect(future)
         for ending in self._endings:
             if isinstance(ending, Record):
-                ending.status = ending.status or "interrupted"
+                ending.status = ending.status or Status.INTERRUPTED
         return self._endings
 
     def cancel_queued(self) -> None:
-        # Dask marks nothing as running, and would cancel the running legs too.
+        # Dask marks nothing as running, and would cancel the running slices too.
         if any(future.running() for future in self._pending):
             self._pending = {f: number for f, number in self._pending.items() if not f.cancel()}
 
@@ -77,13 +78,13 @@ class _Relay:
         if self._pending:
             self._pending.popitem()[0].cancel()
 
-    def _collect(self, future: Future[Leg]) -> None:
+    def _collect(self, future: Future[Slice]) -> None:
         number = self._pending.pop(future)
         error = CancelledError() if future.cancelled() else future.exception()
         record, rest = future.result() if error is None else (None, None)
         self._endings[number] = record or self._endings[number]
-        if isinstance(error, KeyboardInterrupt) or (record and record.status == "interrupted"):
-            self._halt.status = "interrupted"
+        if isinstance(error, KeyboardInterrupt) or (record and record.status == Status.INTERRUPTED):
+            self._halt.status = Status.INTERRUPTED
         elif isinstance(error, Exception):
             self._fail(number, error)
         elif rest and not self._halt.status:
@@ -91,7 +92,7 @@ class _Relay:
         self._on_done()
 
     def _fail(self, number: int, error: Exception) -> None:
-        if self._halt.status == "interrupted":  # workers die of Ctrl-C, too
+        if self._halt.status == Status.INTERRUPTED:  # workers die of Ctrl-C, too
             return
         if isinstance(record := self._endings[number], Record):
             record.fail(error)

@@ -24,6 +24,10 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
         from ..followers import schedule
 
         schedule.warm_up()
+    if schedules and polish:
+        from ..polish.local import walk
+
+        walk.warm_up()
     seconds = time.perf_counter() - started
     Loading.seconds += seconds
     return seconds

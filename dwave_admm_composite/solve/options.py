@@ -54,8 +54,8 @@ class Options:
     def for_child(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Join the loose keywords and `child_parameters`."""
         named = self.child_parameters or {}
-        for name in sorted(named.keys() & parameters.keys()):
-            raise TypeError(f"{name!r} is given both as a keyword and in child_parameters")
+        if twice := named.keys() & parameters.keys():
+            raise TypeError(f"{min(twice)!r} is given both as a keyword and in child_parameters")
         joined = {**parameters, **named}
         if joined.get("num_reads") is None:  # as in Ocean, None asks for the default
             joined.pop("num_reads", None)

@@ -14,10 +14,10 @@ from ..admm.blocks.rule import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
-from ..model.big_m import without_big_m
 from ..model.compile import Compiled
-from ..model.followers import is_schedule
-from ..model.tightening import tightened
+from ..model.presolve.big_m import without_big_m
+from ..model.presolve.tightening import tightened
+from ..model.structure.followers import is_schedule
 from .options import Options, by_constraint
 from .start import Job
 from .stopping import Limits
@@ -40,19 +40,24 @@ def check_against_model(options: Options, compiled: Compiled, labels: list[Hasha
     """Check the options that depend on the model."""
     rows = compiled.original.rows
     if options.method == "paper":
-        for variable in np.flatnonzero(compiled.problem.domains.is_real)[:1]:
+        if compiled.problem.domains.is_real.any():
+            variable = compiled.problem.domains.is_real.argmax()
             raise ValueError(
                 f"method='paper' takes no free real variables, and {compiled.labels[variable]!r} "
                 "is REAL; use method='adaptive', the default"
             )
-        for row in np.flatnonzero(~rows.is_hard | rows.residual.is_quadratic)[:1]:
+        is_refused = ~rows.is_hard | rows.residual.is_quadratic
+        if is_refused.any():
+            row = is_refused.argmax()
             raise ValueError(
                 f"method='paper' takes only hard linear constraints, and {labels[row]!r} is "
                 f"{'quadratic' if rows.is_hard[row] else 'soft'}; "
                 "use method='adaptive', the default"
             )
     multipliers = by_constraint("initial_multipliers", options.initial_multipliers, labels)
-    for row in np.flatnonzero((multipliers < 0) & ~rows.is_equality)[:1]:
+    is_negative = (multipliers < 0) & ~rows.is_equality
+    if is_negative.any():
+        row = is_negative.argmax()
         raise ValueError(
             f"initial_multipliers[{labels[row]!r}] must not be negative, as it is an inequality's"
         )

@@ -10,6 +10,7 @@ from ..admm.loop import Sampled, Updated
 from ..arrays import Array
 from ..children.bill import Bill
 from ..model.problem import Problem, Scored
+from ..status import Status
 from .pool import Pool
 
 # Every kept sample is scored again at the end, so large models keep fewer.
@@ -50,7 +51,8 @@ class Record:
     ) -> None:
         self.start = start
         self.duals, self.bill = duals, bill
-        self.status = self.error = ""
+        self.status: Status | None = None
+        self.error = ""
         self.history: list[Iteration] = []
         self.feasible = Pool(sample_capacity(problem))
         self.near_misses = Pool(NEAR_MISSES)
@@ -102,7 +104,7 @@ class Record:
 
     def fail(self, error: BaseException) -> None:
         """End on an error, keeping all that was found before it."""
-        self.status, self.error = "child_failed", with_causes(error)
+        self.status, self.error = Status.CHILD_FAILED, with_causes(error)
 
     def _refresh(self, residual: float) -> Iteration:
         best = self.feasible.best

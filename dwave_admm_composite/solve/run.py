@@ -8,6 +8,7 @@ from ..clock import Clock
 from ..model.problem import Problem
 from ..proofs.bound import lower_bound
 from ..proofs.infeasible import clashing_rows
+from ..status import Status
 from .options import Options
 from .record import Record, sample_capacity
 from .samples import merged_samples
@@ -44,14 +45,14 @@ def run(job: Job, options: Options, clock: Clock, grace: float, started: float) 
         job, proven = _with_bound(job, clock.share(BOUND_SHARE))
     setup_s = time.time() - started
     if job.clash is not None and not options.include_infeasible:
-        return Outcome([], "infeasible", None, setup_s, clash=job.clash)
+        return Outcome([], Status.INFEASIBLE, None, setup_s, clash=job.clash)
     endings = run_starts(job, options, clock.deadline)
     records = [ending for ending in endings if isinstance(ending, Record)]
     failures = {start: end for start, end in enumerate(endings) if isinstance(end, Exception)}
-    is_interrupted = job.halt.status == "interrupted" or not (records or failures)
+    is_interrupted = job.halt.status == Status.INTERRUPTED or not (records or failures)
     if not (records or is_interrupted):
         raise next(iter(failures.values()))
-    verdict = "interrupted" if is_interrupted else ""
+    verdict = Status.INTERRUPTED if is_interrupted else None
     skipped = 0 if job.halt.status else endings.count(None)
     entries = merged_samples(records, job.problem)
     clash = next((record.clash for record in records if record.clash is not None), job.clash)

@@ -10,12 +10,13 @@ from ..clock import Clock
 from ..followers.completer import make_completer
 from ..followers.inside import Inside
 from ..model.compile import Compiled
-from ..model.followers import is_schedule
+from ..model.presolve.tightening import tightened
 from ..model.problem import Problem, Scored
 from ..model.ranges import never_holds
-from ..model.tightening import tightened
+from ..model.structure.followers import is_schedule
 from ..proofs.bound import Bound, linear_bound
 from ..proofs.infeasible import clashing_rows
+from ..status import Status
 from .kernels import load_kernels
 from .options import Options
 from .pool import Entry
@@ -28,34 +29,34 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
     """Complete the followers, if there are any, and prove what can be proven."""
     problem = compiled.problem
     if len(compiled.impossible):
-        return Outcome([], "infeasible", None, time.time() - started)
+        return Outcome([], Status.INFEASIBLE, None, time.time() - started)
     if not len(problem.domains):
         return _outcome(problem.score(np.empty((1, 0))), _only_point(compiled), options, started)
     clock.deadline += load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
     narrowed = _with_narrow_integers(problem, clock)
     bound, point, prices = linear_bound(narrowed, clock)
     scored = _best_completion(problem, point, bound, clock)
-    status, clash = "lp_failed", np.empty(0, dtype=int)
+    status, clash = Status.LP_FAILED, np.empty(0, dtype=int)
     if scored.is_feasible[0] and scored.energy[0] <= bound.attained:
-        status = "optimal"
+        status = Status.OPTIMAL
     elif not scored.is_feasible[0] and len(clash := _clash(narrowed, clock)):
-        status = "infeasible"
+        status = Status.INFEASIBLE
     elif clock.is_up:
-        status = clock.halt.status or "time_limit"
+        status = clock.halt.status or Status.TIME_LIMIT
     outcome = _outcome(scored, (status, bound.value), options, started)
     return replace(outcome, prices=prices, clash=tuple(problem.rows.source[clash]) or None)
 
 
-def _only_point(compiled: Compiled) -> tuple[str, float]:
+def _only_point(compiled: Compiled) -> tuple[Status, float]:
     """Judge a model whose variables are all fixed."""
     scored = compiled.problem.score(np.empty((1, 0)))
     if scored.is_feasible[0]:
-        return "optimal", float(scored.energy[0]) + compiled.problem.offset
-    return "infeasible", -np.inf
+        return Status.OPTIMAL, float(scored.energy[0]) + compiled.problem.offset
+    return Status.INFEASIBLE, -np.inf
 
 
 def _outcome(
-    scored: Scored, proven: tuple[str, float], options: Options, started: float
+    scored: Scored, proven: tuple[Status, float], options: Options, started: float
 ) -> Outcome:
     energy, (status, bound) = float(scored.energy[0]), proven
     entry = Entry(scored.x[0], energy, energy, iteration=0, polished=False, num_occurrences=1)
@@ -72,7 +73,7 @@ def _best_completion(problem: Problem, point: Array | None, bound: Bound, clock:
     scored = problem.score(np.array(candidates[:1]))
     if scored.is_feasible[0] and scored.energy[0] <= bound.attained and not is_schedule(problem):
         return scored
-    if completer := make_completer(problem, np.random.default_rng(0), clock):
+    if completer := make_completer(problem, clock):
         candidates.insert(0, completer.complete(domains.centre))
     scored = problem.score(np.array(candidates))
     return scored.take(np.array([problem.best_of(scored)[0]]))

@@ -18,6 +18,7 @@ from ..followers.completer import make_completer
 from ..model.parts import Domains
 from ..model.problem import Problem
 from ..proofs.infeasible import clashing_rows
+from ..status import Status
 from .kernels import load_kernels
 from .record import Iteration, Record
 from .stopping import Limits
@@ -97,7 +98,7 @@ class Start:
                 raise error from error.__cause__
             record.fail(error)
         except KeyboardInterrupt:
-            record.status = job.halt.status = "interrupted"
+            record.status = job.halt.status = Status.INTERRUPTED
         record.duals = self._method.final_duals()
         return record
 
@@ -121,18 +122,22 @@ class Start:
         """Make all that depends on the ranges searched."""
         job, rng, clock = self.job, self._rng, self._clock
         self._lagrangian = Lagrangian(problem)
-        completer = self._completer = make_completer(problem, rng, clock)
+        completer = self._completer = make_completer(problem, clock)
         self._method = job.make_method(self._lagrangian, completer=completer, rng=rng, clock=clock)
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..followers.finisher import Finisher
+        from ..polish.finisher import Finisher
         from ..polish.polisher import Polisher
 
         job, completer = self.job, self._completer
         enough = max(job.limits.target_energy - problem.offset, job.limits.optimal_energy)
         polisher = Polisher(problem, job.child.work_per_call, self._rng, enough, self._clock)
-        return Finisher(problem, polisher, completer).polish if completer else polisher.polish
+        return (
+            Finisher(problem, polisher, completer, self._rng).polish
+            if completer
+            else polisher.polish
+        )
 
     def _steps(self) -> Iterator[Sampled | Updated]:
         parts = self._lagrangian, self._caller, self._method, self._completer, self._polish
@@ -140,7 +145,7 @@ class Start:
 
     def _iterate(self, record: Record, pause: float) -> None:
         steps = self._steps()
-        record.status = self._reason_to_stop(record) if record.history else ""
+        record.status = self._reason_to_stop(record) if record.history else None
         while not record.status:
             if isinstance(step := next(steps), Sampled):
                 record.begin_iteration(step)
@@ -178,10 +183,10 @@ class Start:
         self._method.begin_at(problem.score(anchor[np.newaxis].astype(wider.dtype)))
         return True
 
-    def _reason_to_stop(self, record: Record) -> str:
+    def _reason_to_stop(self, record: Record) -> Status | None:
         reached = self.job.limits.reached(record, self._method, self._clock)
         if not reached and self._caller.calls_left < 1:
-            reached = "max_iter"
+            reached = Status.MAX_ITER
         return self.job.halt.status or reached
 
 
@@ -191,4 +196,4 @@ def _announce(job: Job, iteration: Iteration) -> None:
         if job.callback is not None:
             job.callback(iteration)
     except StopIteration:
-        job.halt.status = "stopped"
+        job.halt.status = Status.STOPPED

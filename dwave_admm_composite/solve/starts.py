@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..status import Status
 from .executors import on_executor
 from .options import Options
 from .record import Iteration
@@ -57,5 +58,5 @@ def _in_sequence(job: Job, num_starts: int, deadline: float) -> list[Ending]:
             except Exception as error:
                 endings.append(error)
         return endings
-    job.halt.status = "interrupted"
+    job.halt.status = Status.INTERRUPTED
     return endings

@@ -11,6 +11,7 @@ from ..admm import paper
 from ..arrays import Array
 from ..children.child import Child
 from ..model.compile import Compiled
+from ..status import Status
 from .plan import Given
 from .pool import Entry
 from .record import Iteration, Record, with_causes
@@ -22,7 +23,7 @@ class Outcome:
     """What all starts came to."""
 
     entries: list[Entry]
-    verdict: str  # a status that was settled outside the starts, or an empty string
+    verdict: Status | None  # a status that was settled outside the starts
     lower_bound: float | None
     setup_s: float
     records: list[Record] = field(default_factory=list)
@@ -39,10 +40,13 @@ class Outcome:
         return min(self.records, key=lambda record: record.best_energy)
 
     @property
-    def status(self) -> str:
+    def status(self) -> Status:
         """Why the sampling stopped."""
-        decisive = set(DECISIVE) & {record.status for record in self.records}
-        return self.verdict or min(decisive, key=DECISIVE.index, default=self.best.status)
+        if self.verdict:
+            return self.verdict
+        statuses = {record.status for record in self.records}
+        decisive = [status for status in DECISIVE if status in statuses]
+        return decisive[0] if decisive else self.best.status or Status.INTERRUPTED
 
     def checked_against(self, sampleset: dimod.SampleSet, impossible: Array) -> "Outcome":
         """Claim nothing that the samples, as dimod scores them, contradict.
@@ -55,13 +59,19 @@ class Outcome:
         if bound is not None:
             bound = float(energies.min(initial=bound)) if np.isfinite(bound) else None
         if len(energies):
-            is_doubted = self.status == "infeasible"
-            verdict = ("stalled" if self.records else "lp_failed") if is_doubted else self.verdict
+            is_doubted = self.status == Status.INFEASIBLE
+            verdict = (
+                (Status.STALLED if self.records else Status.LP_FAILED)
+                if is_doubted
+                else self.verdict
+            )
             return replace(self, verdict=verdict, lower_bound=bound, clash=None)
-        if len(impossible) or self.clash is not None or self.status == "infeasible":
-            verdict = "interrupted" if self.status == "interrupted" else "infeasible"
+        if len(impossible) or self.clash is not None or self.status == Status.INFEASIBLE:
+            verdict = Status.INTERRUPTED if self.status == Status.INTERRUPTED else Status.INFEASIBLE
             return replace(self, verdict=verdict, lower_bound=None, impossible=tuple(impossible))
-        verdict = "lp_failed" if self.status in ("optimal", "target") else self.verdict
+        verdict = (
+            Status.LP_FAILED if self.status in (Status.OPTIMAL, Status.TARGET) else self.verdict
+        )
         return replace(self, verdict=verdict, lower_bound=bound)
 
     def total(self, name: str) -> Any:
@@ -80,7 +90,7 @@ def describe(
         "method": method,
         "seed": seed,
         "num_iterations": len(history),
-        "status": outcome.status,
+        "status": outcome.status.value,
         "message": "; ".join([MESSAGES[outcome.status], *faults(outcome)]),
         "multipliers": multipliers.tolist(),
         "rho": rho.tolist(),

@@ -8,8 +8,8 @@ from ..arrays import Array
 from ..clock import Clock
 from ..followers.completion import ElasticLP
 from ..highs.relaxation import nonlinear_variables
-from ..model.open_ends import pressing, widened
 from ..model.parts import Domains
+from ..model.presolve.open_ends import pressing, widened
 from ..model.problem import Problem
 
 FACTOR = 16  # by which a range grows at first; each time after, that is multiplied by this again

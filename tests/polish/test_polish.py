@@ -15,12 +15,12 @@ from benchmarks import gurobi, structures
 from benchmarks.small_models import equalities
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.clock import Clock
+from dwave_admm_composite.incremental.tables import build_tables
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
-from dwave_admm_composite.model.lattice import lattice_of
+from dwave_admm_composite.model.structure.lattice import lattice_of
+from dwave_admm_composite.polish.local.backtracking import Backtracking
 from dwave_admm_composite.polish.polisher import Polisher
-from dwave_admm_composite.polish.puzzles import Puzzles
-from dwave_admm_composite.polish.tables import build_tables
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -116,7 +116,7 @@ def test_forcing_finds_a_solution_just_where_there_is_one(seed):
     cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
     problem = extract(cqm)
     states = np.array(list(itertools.product((0, 1), repeat=11)))
-    found = Puzzles(problem, build_tables(problem), rng).solve(states[0], 1_000_000)
+    found = Backtracking(problem, build_tables(problem), rng).solve(states[0], 1_000_000)
     assert bool(found) == problem.score(states).is_feasible.any()
     assert all(cqm.check_feasible(dict(zip(cqm.variables, y, strict=True))) for y in found)
 
@@ -126,7 +126,7 @@ def test_forcing_knows_that_a_sum_takes_one_digit_from_each_group():
     x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
     cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
     problem = extract(cqm)
-    puzzles = Puzzles(problem, build_tables(problem), np.random.default_rng(0))
+    puzzles = Backtracking(problem, build_tables(problem), np.random.default_rng(0))
     (found,) = puzzles.solve(np.zeros(x.size), 20_000)
     assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
 

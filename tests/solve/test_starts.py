@@ -105,7 +105,7 @@ def test_ctrl_c_begins_no_queued_start():
     assert set(result.info["admm"]["history"]["start"]) == {0}
 
 
-def test_a_worker_that_dies_loses_no_earlier_leg():
+def test_a_worker_that_dies_loses_no_earlier_slice():
     def die(iteration):
         if iteration.iteration == 2:
             os._exit(1)

@@ -8,22 +8,22 @@ from ...model.problem import Problem
 from ..lagrangian import Duals
 
 FRESH = 0.5  # the share of the newest dual values in the prices
-LUCK = 0.5  # the spread of the random factor on each price, in its logarithm
+NOISE = 0.5  # the spread of the random factor on each price, in its logarithm
 DISTANCE, RESPONSE = 2.0, 0.3  # bits by which the best read should leave the anchor
-DRAG_RANGE = (1e-3, 1e6)  # in sigma
+PROXIMAL_RANGE = (1e-3, 1e6)  # in sigma
 
 
 class Following:
     """Prices the followers' rows by their dual values, which hold only near the anchor.
 
-    So each bit that leaves the anchor costs a drag, which is steered to let a few go.
+    So each bit that leaves the anchor has a proximal cost, which is steered to let a few go.
     """
 
     def __init__(self, problem: Problem, completer: Completer, rng: np.random.Generator) -> None:
         self._problem, self._completer, self._rng = problem, completer, rng
         self.has_follower = problem.follower_counts > 0
         self.prices = np.zeros(len(problem.rows))
-        self.drag = problem.sigma
+        self.proximal = problem.sigma
 
     def priced(self, duals: Duals, anchor: Array) -> Duals:
         """Return the x-step's duals, with the followers' rows centred on the anchor."""
@@ -31,12 +31,12 @@ class Following:
         fresh = self._completer.prices(anchor) * self.has_follower
         self.prices = self.prices + FRESH * (fresh - self.prices)
         # The prices of equalities balance each other, and would not if each were drawn apart.
-        luck = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, LUCK, len(rows))
+        noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, NOISE, len(rows))
         here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
         z = np.where(self.has_follower, here, duals.z)
-        return Duals(z, duals.multipliers + self.prices * luck, duals.rho, anchor)
+        return Duals(z, duals.multipliers + self.prices * noise, duals.rho, anchor)
 
     def follow(self, distance: float) -> None:
         """Learn from how many bits the best read changed."""
-        drag = self.drag / self._problem.sigma * (max(distance, 0.3) / DISTANCE) ** RESPONSE
-        self.drag = self._problem.sigma * float(np.clip(drag, *DRAG_RANGE))
+        proximal = self.proximal / self._problem.sigma * (max(distance, 0.3) / DISTANCE) ** RESPONSE
+        self.proximal = self._problem.sigma * float(np.clip(proximal, *PROXIMAL_RANGE))

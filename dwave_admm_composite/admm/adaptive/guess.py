@@ -9,9 +9,9 @@ from ...arrays import Array, Sparse
 from ...clock import Clock
 from ...followers.completer import Completer
 from ...model.expressions import Expressions, entry_rows
-from ...model.groups import one_hot_groups
 from ...model.parts import Domains
 from ...model.problem import Problem
+from ...model.structure.groups import one_hot_groups
 from ..dual import Dual, linear_relaxation
 
 ROUNDS = 8  # of linearising a quadratic model

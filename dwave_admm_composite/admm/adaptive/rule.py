@@ -115,8 +115,10 @@ class Adaptive:
         guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)
-        drag = self._following.drag * (1 - 2 * self._origin_bits) if self._following else 0.0
-        return XStep(block, duals, guidance, drag)
+        proximal = (
+            self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
+        )
+        return XStep(block, duals, guidance, proximal)
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         """Return the whole model, with any followers held at the origin's values."""
@@ -187,7 +189,7 @@ class Adaptive:
     def _step_sizes(self, gap: Array) -> Array:
         """Textbook ADMM steps by rho, which is too slow where rho is kept low."""
         rho, trend = self._penalties.rho, np.sign(gap * self._last_gap)
-        step = self._step * STEP_GROWTH ** (trend > 0) * STEP_SHRINKAGE ** (trend < 0)
+        step = self._step * np.select([trend > 0, trend < 0], [STEP_GROWTH, STEP_SHRINKAGE], 1.0)
         shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
         return np.asarray(np.clip(step, shortest, STEP_RANGE[1] * rho))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child, Guidance
-from ...model.problem import Problem, Scored
+from ...model.problem import Problem, Rank, Scored
 from ..method import Reads
 
 FIRST_TEMPERATURE = 0.07  # in sigma
@@ -41,7 +41,7 @@ class Search:
         if problem.domains.follows.any():
             self._spread = min(self._spread, FOLLOWERS_SPREAD)
         self.anchor: Array | None = None
-        self._rank = (math.inf, math.inf)
+        self._rank = Rank(math.inf, math.inf)
         self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
         self.restart()
@@ -55,7 +55,7 @@ class Search:
     @property
     def is_feasible(self) -> bool:
         """Whether the anchor is feasible."""
-        return self._rank[0] == 0
+        return self._rank.violation == 0
 
     def guidance(self, rho: Array, lengths: Array) -> Guidance:
         """Return the next call's temperatures, in units of energy, given rho in sigma."""
@@ -82,7 +82,9 @@ class Search:
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count = reads.bits, reads.counts.sum()
-        previous, self._last_bits = self._last_bits, bits[0] & (not self._in_blocks)
+        previous = self._last_bits
+        # The bits of a block are moves, so the next call begins with none made.
+        self._last_bits = np.zeros_like(bits[0]) if self._in_blocks else bits[0]
         if previous is None or (self._is_steered and count > 1 and not self.reheats):
             return None  # fresh anneals differ however cold they are
         if self._is_steered and count > 1:

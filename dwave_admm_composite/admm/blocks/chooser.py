@@ -9,11 +9,11 @@ from scipy import sparse
 from ...arrays import Array, Sparse
 from ...model.block import Block
 from ...model.expressions import entry_rows
-from ...model.moves import Moves
+from ...model.structure.moves import Moves
 from ..lagrangian import Lagrangian
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
-LEAST_LUCK = 0.2  # the power of the random factor on a rank is from this to 1
+LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
 LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
 TIE_BREAK = 1e-9  # in sigma
 
@@ -73,8 +73,8 @@ class Chooser:
         """Order moves by rank times a random factor, so that even the worst gets its turn."""
         rng, count = self._rng, len(costs)
         order = np.argsort(costs + TIE_BREAK * self._lagrangian.problem.sigma * rng.random(count))
-        luck = rng.standard_exponential(count) ** rng.uniform(LEAST_LUCK, 1)
-        return order[np.argsort((np.arange(count) + HEAD_START * self._size) * luck)]
+        noise = rng.standard_exponential(count) ** rng.uniform(LEAST_NOISE, 1)
+        return order[np.argsort((np.arange(count) + HEAD_START * self._size) * noise)]
 
     def _grown(self, x: Array, residuals: Array, moves: Sparse, effects: Sparse) -> Array:
         rows, domains = self._lagrangian.problem.rows, self._lagrangian.problem.domains

@@ -6,7 +6,7 @@ import re
 import dimod
 
 from ..errors import error_at
-from ..shields import SHIELD
+from ..escapes import ESCAPE
 from .sections import Section
 from .words import WORD_END, WORD_START
 
@@ -98,7 +98,7 @@ def _check_not_a_heading(name: str, sections: list[Section]) -> None:
 
 
 def _error_at_name(name: str, sections: list[Section], cause: str) -> ValueError:
-    word = re.compile(rf"{WORD_START}{re.escape(name.removeprefix(SHIELD))}{WORD_END}")
+    word = re.compile(rf"{WORD_START}{re.escape(name.removeprefix(ESCAPE))}{WORD_END}")
     for _, text, start, end in sections:
         if match := word.search(text, start, end):
             return error_at(text, match.start(), cause)

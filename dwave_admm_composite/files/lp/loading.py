@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import dimod
 
-from ..shields import SHIELD, STAND_INS, unshielded
+from ..escapes import ESCAPE, STAND_INS, unescaped
 from .declarations import check_bounds, check_names
 from .normalizing import normalize
 from .rewriting import rewritten
@@ -22,7 +22,7 @@ def load_lp(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     bounds = _loaded(rewritten([section for section in sections if section.kind == "bounds"]))
     check_names(cqm, bounds, sections)
     check_bounds(cqm, bounds, sections)
-    if any(shield in content for shield in (SHIELD + STAND_INS).encode()):
+    if any(escape in content for escape in (ESCAPE + STAND_INS).encode()):
         cqm.relabel_variables(_as_written(cqm.variables))
         cqm.relabel_constraints(_as_written(cqm.constraints))
     return cqm, any(section.kind == "maximize" for section in sections)
@@ -36,5 +36,5 @@ def _loaded(content: bytes) -> dimod.ConstrainedQuadraticModel:
 
 
 def _as_written(labels: Iterable[str | int]) -> dict[str, str]:
-    pairs = ((label, unshielded(label)) for label in labels if isinstance(label, str))
+    pairs = ((label, unescaped(label)) for label in labels if isinstance(label, str))
     return {label: written for label, written in pairs if label != written}

@@ -4,7 +4,7 @@ import re
 
 from ..decoding import check_characters
 from ..errors import error_at
-from ..shields import shielded
+from ..escapes import escaped
 from .words import DELIMITERS
 
 COMMENT = re.compile(r"\\[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))", re.DOTALL)
@@ -48,7 +48,7 @@ def normalize(text: str) -> str:
             text = text.replace(lookalike, plain)
     check_characters(text)
     if "[" in text:
-        text = SUBSCRIPTS.sub(lambda match: shielded(match[0]), text)
+        text = SUBSCRIPTS.sub(lambda match: escaped(match[0]), text)
     if is_gurobis:
         _check_hyphens(text)
     return _plain_operators(text)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from ..escapes import ESCAPE
 from ..labels import distinct_labels
-from ..shields import SHIELD
 from .sections import Section
 from .syntax import Outline, iter_rows
 from .words import DELIMITERS, INFINITY, NAME, WORD_END, pattern
@@ -42,7 +42,7 @@ def _constraints(sections: list[Section], outline: Outline) -> Iterator[str]:
     is_range = [index in ranges for index in range(len(outline.labels))]
     labels = distinct_labels(outline.labels, is_range)
     for label, range_start, start, right_side in iter_rows(sections):
-        upper, lower = (f"{SHIELD}{name}:" for name in next(labels)) if label else ("", "")
+        upper, lower = (f"{ESCAPE}{name}:" for name in next(labels)) if label else ("", "")
         terms = right_side.string[start : right_side.start()]
         if range_start and range_start[2] == ">":
             upper, lower = lower, upper
@@ -56,5 +56,5 @@ def _without_false_numbers(text: str) -> str:
     if "0x" in text or ("X" in text and "0X" in text):
         text = ZERO_TIMES_X.sub("0 ", text)
     if any(map(text.__contains__, "afAF")) and any(map(text.lower().__contains__, ("inf", "nan"))):
-        text = NUMBER_LIKE_NAME.sub(rf"\1{SHIELD}", text)
+        text = NUMBER_LIKE_NAME.sub(rf"\1{ESCAPE}", text)
     return text

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 from ..decoding import check_characters
-from ..shields import SHIELD, shielded
+from ..escapes import ESCAPE, escaped
 
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
@@ -40,7 +40,7 @@ def is_mps(text: str) -> bool:
 
 
 class Checker:
-    """Takes the lines in turn, and gives them back with every name shielded."""
+    """Takes the lines in turn, and gives them back with every name escaped."""
 
     def __init__(self) -> None:
         self.maximize = False
@@ -210,7 +210,7 @@ class Checker:
 
 
 def _name(name: str) -> str:
-    return SHIELD + shielded(name)
+    return ESCAPE + escaped(name)
 
 
 @lru_cache(maxsize=1024)  # most files repeat a few numbers

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ...model.parts import OPEN_INTEGER
+from ..escapes import unescaped
 from ..labels import distinct_labels
-from ..shields import unshielded
 from .checking import HUGE, TINY, Checker
 
 LIMITS = {"INTEGER": OPEN_INTEGER, "REAL": 1e30}  # dimod's
@@ -27,7 +27,7 @@ def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
         path = Path(folder, "model.mps")
         maximize = _write_checked(text, path)
         model = _read(path)
-    names, cqm = list(map(unshielded, model.lp_.col_names_)), dimod.ConstrainedQuadraticModel()
+    names, cqm = list(map(unescaped, model.lp_.col_names_)), dimod.ConstrainedQuadraticModel()
     if not names:
         raise ValueError("the model has no variables")
     _add_variables(cqm, names, model.lp_)
@@ -99,7 +99,7 @@ def _add_constraints(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp:
     matrix, floors, ceilings = _by_rows(lp), lp.row_lower_, lp.row_upper_
     members = np.array(names, dtype=object)[matrix.indices]
     is_range = [-np.inf < low < high < np.inf for low, high in zip(floors, ceilings, strict=True)]
-    labels = distinct_labels(list(map(unshielded, lp.row_names_)), is_range)
+    labels = distinct_labels(list(map(unescaped, lp.row_names_)), is_range)
     spans = pairwise(matrix.indptr.tolist())
     rows = zip(labels, spans, floors, ceilings, strict=True)
     room = 0

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from .expressions import entry_positions, entry_rows
-from .parts import Domains, Rows
-from .ranges import ROUNDING, least_of_parabolas, least_of_products
+from ...arrays import Array
+from ..expressions import entry_positions, entry_rows
+from ..parts import Domains, Rows
+from ..ranges import ROUNDING, least_of_parabolas, least_of_products
 
 MAX_TIGHTENING_ROUNDS = 100
 FAR = 2.0**31

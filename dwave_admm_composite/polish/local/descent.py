@@ -4,11 +4,11 @@ import hashlib
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.groups import NONE, is_one_hot
-from ..model.problem import Problem
-from . import exchanges, kernels
-from .tables import build_tables, state_at_zero
+from ...arrays import Array
+from ...incremental.tables import build_tables, state_at_zero
+from ...model.problem import Problem, Rank
+from ...model.structure.groups import NONE, is_one_hot
+from . import ejection, exchanges
 
 LEAST_PATIENCE = 4  # failed chains in a row
 SAMPLE_WORK = 40_000  # what Python spends on each sample
@@ -33,10 +33,10 @@ class Descent:
         return int(self.state.totals["work"][0])
 
     @property
-    def rank(self) -> tuple[float, float]:
+    def rank(self) -> Rank:
         """The state's violation, and its energy."""
         (now,) = self.state.totals
-        return float(now["violation"]) if now["num_broken"] else 0.0, float(now["cost"])
+        return Rank(float(now["violation"]) if now["num_broken"] else 0.0, float(now["cost"]))
 
     def begin(self, multipliers: Array) -> None:
         """Take new prices for the rows, and a fresh state without rounding errors."""
@@ -54,12 +54,12 @@ class Descent:
         """Move the state to a sample, and hold its followers there."""
         follows = self._follows
         self.tables.lower[follows] = self.tables.upper[follows] = sample[follows]
-        kernels.repair(self.tables, self.state, sample.astype(float), 0)
+        ejection.repair(self.tables, self.state, sample.astype(float), 0)
 
     def ranked_moves(self) -> Array:
         """Return the possible single steps by rising reduced cost: 2v up, and 2v + 1 down."""
         prices = np.empty(2 * len(self.state.x))
-        kernels.price_moves(self.tables, self.state, prices)
+        ejection.price_moves(self.tables, self.state, prices)
         return np.argsort(prices)
 
     def improve(
@@ -78,14 +78,14 @@ class Descent:
         self.go_to(sample)
         state.locked[:] = False if locked is None else locked
         if locks_spread:
-            kernels.lock_forced(tables, state)
-        kernels.repair(tables, state, state.x, limit)
+            ejection.lock_implied(tables, state)
+        ejection.repair(tables, state, state.x, limit)
         repaired = state.x.astype(sample.dtype)
         if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):
             return False
         self._exchange(limit)
-        if not self._is_matrix or self.rank[0]:
-            kernels.descend(tables, state, self.ranked_moves(), self._patience(), limit)
+        if not self._is_matrix or self.rank.violation:
+            ejection.descend(tables, state, self.ranked_moves(), self._patience(), limit)
         state.locked[:] = False
         self._exchange(limit)
         return not np.array_equal(state.x, sample)

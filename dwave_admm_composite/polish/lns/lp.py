@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..clock import Clock
-from ..highs.lp import WarmLP
-from ..highs.program import Verdict
-from ..highs.relaxation import Relaxation, nonlinear_variables
-from ..model.problem import Problem
+from ...arrays import Array
+from ...clock import Clock
+from ...highs.lp import WarmLP
+from ...highs.program import Verdict
+from ...highs.relaxation import Relaxation, nonlinear_variables
+from ...model.problem import Problem
 
 
 class Solution(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.lattice import Lattice
-from ..model.problem import Problem
+from ...arrays import Array
+from ...model.problem import Problem
+from ...model.structure.lattice import Lattice
 
 MOST_MOVES = 1500
 ROUNDS = 5  # of adding one more of the basis's moves to each

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Sparse
-from .expressions import entry_rows
-from .problem import Problem
-from .ranges import spacing
+from ...arrays import Array, Sparse
+from ..expressions import entry_rows
+from ..problem import Problem
+from ..ranges import spacing
 
 MOST_VARIABLES = 40  # the reduction takes about 0.1 s there, and grows with the fourth power
 LARGEST = 1e9  # coefficient, past which floats would lose the lattice

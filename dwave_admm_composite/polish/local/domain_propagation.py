@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import helper, kernel
-from .kernels import NONE
-from .tables import Tables
+from ...arrays import Array
+from ...incremental.moves import NONE
+from ...incremental.tables import Tables
+from ...jit import helper, kernel
 
 FREE, DOWN, UP = np.int64(-1), np.int64(0), np.int64(1)
 STEP_WORK, MEMBER_WORK = 100, 12
@@ -95,7 +95,7 @@ def _narrow(t: Tables, p: Parts, trail: Trail, row: int) -> bool:
 
 
 @helper
-def _force(t: Tables, p: Parts, trail: Trail) -> tuple[bool, int]:
+def _propagate(t: Tables, p: Parts, trail: Trail) -> tuple[bool, int]:
     """Narrow the waiting rows until none is left. Return whether all can hold, and the work."""
     holds, work, count = True, STEP_WORK, trail.counts[0]
     while count.waiting:
@@ -129,7 +129,7 @@ def _choice(t: Tables, trail: Trail, liking: Array) -> int:
 
 
 @kernel
-def force_feasible(
+def backtrack(
     t: Tables, p: Parts, trail: Trail, liking: Array, work_limit: int
 ) -> tuple[bool, int]:
     """Raise variables until no row needs one, backing out of dead ends. Return success and work."""
@@ -149,6 +149,6 @@ def force_feasible(
             break
         _set(t, trail, v, value)
         trail.is_choice[count.fixed - 1] = value == UP
-        holds, spent = _force(t, p, trail)
+        holds, spent = _propagate(t, p, trail)
         work += spent
     return False, work

@@ -1,21 +1,21 @@
-"""Sets up the search of `forcing` from a sample."""
+"""Sets up a backtracking search, with domain propagation, from a sample."""
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.expressions import entry_rows
-from ..model.groups import NONE, groups_within_rows
-from ..model.problem import Problem
-from ..model.ranges import spacing
-from .forcing import COUNTS, DOWN, FREE, UP, Parts, Trail, force_feasible
-from .tables import Tables, entry_variables
+from ...arrays import Array
+from ...incremental.tables import Tables, entry_variables
+from ...model.expressions import entry_rows
+from ...model.problem import Problem
+from ...model.ranges import spacing
+from ...model.structure.groups import NONE, groups_within_rows
+from .domain_propagation import COUNTS, DOWN, FREE, UP, Parts, Trail, backtrack
 
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
 HEAD_START = 1e4  # in blame, for weighted equalities, which force little until they are nearly set
 SETUP_WORK = 200_000
 
 
-class Puzzles:
+class Backtracking:
     """Decides the two-valued variables of linear rows anew, with a liking for a sample."""
 
     def __init__(self, problem: Problem, tables: Tables, rng: np.random.Generator) -> None:
@@ -33,7 +33,7 @@ class Puzzles:
         while work > 0:
             trail, liking = self._trail(base), (sample > base) + 2 * self._rng.random(len(base))
             limit = min(work, TRY_WORK * terms)
-            is_solved, spent = force_feasible(self._tables, self._parts, trail, liking, limit)
+            is_solved, spent = backtrack(self._tables, self._parts, trail, liking, limit)
             if is_solved:
                 return [base + domains.step * (trail.value == UP)]
             work -= spent + SETUP_WORK + 20 * terms

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from .expressions import entry_rows
-from .parts import Domains, Rows
-from .ranges import greatest, summing_error
+from ...arrays import Array
+from ..expressions import entry_rows
+from ..parts import Domains, Rows
+from ..ranges import greatest, summing_error
 
 
 def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..highs.program import Verdict
-from ..model.problem import Problem
+from ...arrays import Array
+from ...highs.program import Verdict
+from ...model.problem import Problem
 from .lp import LinearProgram
 from .parts import Parts
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from .expressions import entry_rows
-from .parts import Domains
-from .problem import Problem
+from ...arrays import Array
+from ..expressions import entry_rows
+from ..parts import Domains
+from ..problem import Problem
 
 LEAST_REACH, MOST_REACH = 16, 2.0**50
 ROUNDS = 4  # in which one open integer's range may widen another's

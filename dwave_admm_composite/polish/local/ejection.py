@@ -1,17 +1,17 @@
 """Numba kernels for repair and descent. They allocate nothing and release the GIL.
 
-A move adds `step` to one variable. A chain is one free move followed by the moves that it forces
-or allows, which is how swaps and exchanges within and between one-hot groups arise.
+An ejection chain is one free move followed by the moves that it forces or allows, which is how
+swaps and exchanges within and between one-hot groups arise.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..jit import helper, kernel
-from .tables import State, Tables
+from ...incremental.moves import NONE, move, violation_of
+from ...incremental.tables import State, Tables
+from ...jit import helper, kernel
 
-NONE = -1
 YES, NO = np.True_, np.False_  # Numba would compile a helper again for each literal True or False
 ROUNDING = 1e-9  # in steps of a row
 PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
@@ -19,40 +19,6 @@ REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to thei
 URGENCY_STEP = 0.4
 LATEST_ROWS = 100  # broken rows among which the worst is sought
 FINISHES, EASES, SHIFTS = range(3)  # what a mending move does to the violation, best first
-
-
-@helper
-def _violation(residual: float, is_equality: bool, tolerance: float) -> float:
-    excess = abs(residual) if is_equality else residual
-    return excess if excess > tolerance else 0.0
-
-
-@helper
-def move(t: Tables, s: State, variable: int, step: float) -> None:
-    """Make a move, and update the cost, the residuals, the broken rows and the slopes."""
-    now = s.totals[0]
-    now.cost += step * (s.slope[variable] + step * t.curve[variable])
-    for entry in range(t.column_start[variable], t.column_start[variable + 1]):
-        row = t.entry_row[entry]
-        s.residual[row] += step * (s.slope[entry] + step * t.curve[entry])
-        before = s.violation[row]
-        after = s.violation[row] = _violation(s.residual[row], t.is_equality[row], t.tolerance[row])
-        if after == before:
-            continue
-        now.violation += t.hardness[row] * (after - before)
-        if t.hardness[row] == 0:
-            now.cost += (after - before) * (t.weight[row] + t.square_weight[row] * (after + before))
-        elif before == 0:
-            s.broken[now.num_broken], s.place[row] = row, now.num_broken
-            now.num_broken += 1
-        elif after == 0:
-            now.num_broken -= 1
-            last = s.broken[now.num_broken]
-            s.broken[s.place[row]], s.place[last] = last, s.place[row]
-    for link in range(t.link_start[variable], t.link_start[variable + 1]):
-        s.slope[t.link_entry[link]] += step * t.link_bias[link]
-    s.x[variable] += step
-    now.work += t.move_work[variable]
 
 
 @helper
@@ -66,7 +32,7 @@ def _probe(
         row = t.entry_row[entry]
         change = step * (s.slope[entry] + step * t.curve[entry])
         before = s.violation[row]
-        after = _violation(s.residual[row] + change, t.is_equality[row], t.tolerance[row])
+        after = violation_of(s.residual[row] + change, t.is_equality[row], t.tolerance[row])
         work += 1
         if t.hardness[row] == 0:
             cost += (after - before) * (t.weight[row] + t.square_weight[row] * (after + before))
@@ -153,7 +119,7 @@ def _gaining_move(t: Tables, s: State, length: int) -> tuple[int, float]:
 
 
 @helper
-def try_chain(t: Tables, s: State, variable: int, step: float) -> bool:
+def try_ejection_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     """Follow the chain that starts with a move. Keep it if it ends cheaper, or less violating."""
     now = s.totals[0]
     start, violation = now.cost, now.violation
@@ -205,7 +171,7 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
 
 
 @kernel
-def lock_forced(t: Tables, s: State) -> None:
+def lock_implied(t: Tables, s: State) -> None:
     """Move and lock each variable that the locked ones leave only one value in some row."""
     for row in range(len(s.residual)):
         room = t.tolerance[row] - s.residual[row]
@@ -225,13 +191,13 @@ def lock_forced(t: Tables, s: State) -> None:
 @kernel
 def price_moves(t: Tables, s: State, prices: Any) -> None:
     """Write each variable's reduced cost for a step up, then for a step down."""
-    for move in range(len(prices)):
-        variable = move // 2
-        step = t.step[variable] * (1 - 2 * (move % 2))
-        prices[move] = np.inf
+    for index in range(len(prices)):
+        variable = index // 2
+        step = t.step[variable] * (1 - 2 * (index % 2))
+        prices[index] = np.inf
         if t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
             cost, price, _, _ = _probe(t, s, variable, step, NO)
-            prices[move] = cost + price
+            prices[index] = cost + price
 
 
 @kernel
@@ -245,7 +211,7 @@ def descend(t: Tables, s: State, moves: Any, patience: int, work_limit: int) -> 
         while t.lower[variable] <= s.x[variable] + step <= t.upper[variable]:
             if s.locked[variable]:
                 break
-            if not try_chain(t, s, variable, step):
+            if not try_ejection_chain(t, s, variable, step):
                 failures += 1
                 break
             passed, failures, step = 0, 0, 2 * step  # a wide integer gets far in few moves

@@ -1,7 +1,7 @@
-"""A start's journey through other processes, in legs.
+"""A start's journey through other processes, in slices.
 
 A worker may die of the same Ctrl-C as its client, and Dask can neither stop a task nor save one
-that it cancels. So a worker runs a start for a short leg and sends all of it back.
+that it cancels. So a worker runs a start for a short slice and sends all of it back.
 """
 
 import math
@@ -13,57 +13,60 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from ..status import Status
 from .record import Record
 from .start import Start
 
-LEG_SECONDS = 0.5
-PACKING_SHARE = 0.05  # of a leg, at most; a large model gets longer legs
+SLICE_SECONDS = 0.5
+PACKING_SHARE = 0.05  # of a slice, at most; a large model gets longer slices
 
 
-class Leg(NamedTuple):
+class Slice(NamedTuple):
     """What a worker returns."""
 
     record: Record | None
-    rest: "partial[Leg] | None" = None  # the task that goes on from here
+    rest: "partial[Slice] | None" = None  # the task that goes on from here
 
 
-class FirstLeg:
-    """A task that runs a start to its end in this process, or for one leg in any other."""
+class FirstSlice:
+    """A task that runs a start to its end in this process, or for one slice in any other."""
 
     def __init__(self, start: Start) -> None:
         self._start = start
         self._shipped: tuple[Any, ...] = ()
 
-    def __call__(self) -> Leg:
-        return Leg(self._start.run())
+    def __call__(self) -> Slice:
+        return Slice(self._start.run())
 
     def __reduce__(self) -> tuple[Any, ...]:
         # An executor that meets an error here would report it as a fault of its own.
         try:
-            self._shipped = self._shipped or (_run_leg, _packed(self._start), 0.0)
+            self._shipped = self._shipped or (_run_slice, _packed(self._start), 0.0)
         except Exception as error:
             self._shipped = _refuse, repr(error)
         return partial, self._shipped
 
 
-def _run_leg(packed: bytes, seconds: float) -> Leg:
+def _run_slice(packed: bytes, seconds: float) -> Slice:
     try:
         start = pickle.loads(packed)
     except Exception as error:
         return _refuse(repr(error))
     record = start.run(seconds)
     if record is None or record.status:
-        return Leg(record)
+        return Slice(record)
     try:
         began, packed = time.time(), _packed(start)
         pickle.loads(packed)
     except KeyboardInterrupt:
-        record.status = "interrupted"
-        return Leg(record)
+        record.status = Status.INTERRUPTED
+        return Slice(record)
     except Exception:  # a lazy composite no longer pickles once it has its embedding
-        return Leg(start.run(math.inf))
-    seconds = max(LEG_SECONDS, (time.time() - began) / PACKING_SHARE)
-    return Leg(record, partial(_run_leg, packed, 0.0 if start.job.child.kind.is_paid else seconds))
+        return Slice(start.run(math.inf))
+    seconds = max(SLICE_SECONDS, (time.time() - began) / PACKING_SHARE)
+    return Slice(
+        record, partial(_run_slice, packed, 0.0 if start.job.child.kind.is_paid else seconds)
+    )
 
 
 def _packed(start: Start) -> bytes:
@@ -72,7 +75,7 @@ def _packed(start: Start) -> bytes:
     return pickle.dumps(start)
 
 
-def _refuse(cause: str) -> Leg:
+def _refuse(cause: str) -> Slice:
     raise TypeError(
         f"the child or the callback does not survive pickling ({cause}), so it cannot run in "
         "another process. That is so of DWaveSampler and FixedEmbeddingComposite. Use a "

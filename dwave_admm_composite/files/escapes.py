@@ -1,15 +1,15 @@
 """Hides from dimod and HiGHS what they would misread in a name, behind control characters."""
 
-SHIELD = "\x01"  # before a name that looks like a number or a keyword
+ESCAPE = "\x01"  # before a name that looks like a number or a keyword
 OPERATORS, STAND_INS = " :+-<>=^/*[]", "\x02\x03\x04\x05\x06\x07\x0e\x0f\x10\x11\x12\x13"
-HIDDEN, SHOWN = str.maketrans(OPERATORS, STAND_INS), str.maketrans(STAND_INS, OPERATORS, SHIELD)
+HIDDEN, SHOWN = str.maketrans(OPERATORS, STAND_INS), str.maketrans(STAND_INS, OPERATORS, ESCAPE)
 
 
-def shielded(name: str) -> str:
+def escaped(name: str) -> str:
     """Hide a name's spaces and operators."""
     return name.translate(HIDDEN)
 
 
-def unshielded(text: str) -> str:
+def unescaped(text: str) -> str:
     """Return text as it was written."""
     return text.translate(SHOWN)

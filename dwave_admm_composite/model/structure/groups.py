@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array, Sparse
-from .expressions import entry_rows
-from .problem import Problem
+from ...arrays import Array, Sparse
+from ..expressions import entry_rows
+from ..problem import Problem
 
 NONE = -1
 

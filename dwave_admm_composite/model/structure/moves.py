@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Sparse
-from .expressions import pair_positions
+from ...arrays import Array, Sparse
+from ..expressions import pair_positions
+from ..problem import Problem
 from .groups import NONE, one_hot_rows
 from .lattice import lattice_of
-from .problem import Problem
 
 LADDER = np.array([1.0, 0.5, 0.25])  # an integer's steps in one direction, as shares of the longest
 

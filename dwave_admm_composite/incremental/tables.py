@@ -7,8 +7,8 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..model.expressions import entry_positions, entry_rows
-from ..model.groups import NONE, one_hot_rows
 from ..model.problem import Problem
+from ..model.structure.groups import NONE, one_hot_rows
 
 MAX_CHAIN, SWAP = 10, 4  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding

@@ -1,63 +1,64 @@
-"""Moves too long for a chain, such as closing a site: force a few steps, then mend and descend."""
+"""Iterated local search: force a few steps, such as closing a site, then repair and descend."""
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.groups import NONE
+from ...arrays import Array
+from ...model.problem import Rank
+from ...model.structure.groups import NONE
 from .descent import Descent
 
 ONE_MORE = 0.45  # the chance of forcing another step
 FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
-TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a detour may keep
+TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a perturbation may keep
 MEMORY = 0.05  # the share of the last loss in that mean
 RETURN = 0.1  # the chance of beginning again at the anchor, in each iteration
-# Where some variables stand in one-hot groups and some do not, the latter are levers: each decides
-# for many others, as a site does for its customers. Their losses are large, so less is kept.
-LEVER_TOLERANCES = (0.02, 0.2)
-PULLED_SHARE = 0.7  # of detours force levers alone
-HELD_SHARE = 0.85  # of detours hold all levers, or the repair would open a site for every customer
+# Where some variables stand in one-hot groups, the others are linking variables: each decides for
+# many, as a site does for its customers. Their losses are large, so less is kept.
+LINKING_TOLERANCES = (0.02, 0.2)
+PULLED_SHARE = 0.7  # of perturbations force linking variables alone
+HELD_SHARE = 0.85  # of them hold all those, or the repair would open a site for every customer
 
 
-class Detours:
-    """A walk from the best sample, in which a detour that loses little is kept."""
+class Perturbation:
+    """A walk from the best sample, in which a perturbation that loses little is kept."""
 
     def __init__(self, descent: Descent, rng: np.random.Generator) -> None:
         self._descent, self._rng = descent, rng
-        self._is_lever = descent.tables.first_group == NONE
-        self._has_levers = self._is_lever.any() and not self._is_lever.all()
+        self._is_linking = descent.tables.first_group == NONE
+        self._has_linking = self._is_linking.any() and not self._is_linking.all()
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
-    def explore(self, anchor: Array, work: int, goal: tuple[float, float]) -> list[Array]:
+    def explore(self, anchor: Array, work: int, goal: Rank) -> list[Array]:
         """Walk on for some work, or down to a rank, and return the samples that beat the anchor."""
         descent, found, end = self._descent, [], self._descent.work + work
         descent.go_to(anchor)
         best = descent.rank
         if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
             self._anchor = self._here = anchor
-            tolerances = LEVER_TOLERANCES if self._has_levers else TOLERANCES
+            tolerances = LINKING_TOLERANCES if self._has_linking else TOLERANCES
             self._tolerance = float(np.exp(self._rng.uniform(*np.log(tolerances))))
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while len(moves) and descent.work < end and best > goal:
-            self._take(moves, end - descent.work, is_feasible=not rank[0])
+            self._take(moves, end - descent.work, is_feasible=not rank.violation)
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
                 self._here = reached
                 rank, moves = descent.rank, self._moves()
-                if rank < (best[0], best[1] - descent.tables.least_gain):
+                if rank < (best.violation, best.energy - descent.tables.least_gain):
                     best = rank
                     found.append(reached)
         return found
 
     def _take(self, moves: Array, work: int, is_feasible: bool) -> None:
-        """Leave the descent's state at the end of one detour."""
-        if self._has_levers and self._rng.random() < PULLED_SHARE:
-            pulls = moves[self._is_lever[moves // 2]]
+        """Leave the descent's state at the end of one perturbation."""
+        if self._has_linking and self._rng.random() < PULLED_SHARE:
+            pulls = moves[self._is_linking[moves // 2]]
             moves = pulls if len(pulls) else moves
-        holds = bool(self._has_levers and is_feasible and self._rng.random() < HELD_SHARE)
+        holds = bool(self._has_linking and is_feasible and self._rng.random() < HELD_SHARE)
         sample = self._forced(moves)
-        locked = (sample != self._here) | (self._is_lever & holds)
+        locked = (sample != self._here) | (self._is_linking & holds)
         self._descent.improve(sample, work, locked, locks_spread=holds)
 
     def _moves(self) -> Array:
@@ -80,9 +81,9 @@ class Detours:
             sample[variable] = self._here[variable] + (-step if down else step)
         return sample
 
-    def _is_kept(self, rank: tuple[float, float], before: tuple[float, float]) -> bool:
-        if rank[0] or before[0]:
-            return rank[0] <= before[0]
-        if (loss := rank[1] - before[1]) > 0:
+    def _is_kept(self, rank: Rank, before: Rank) -> bool:
+        if rank.violation or before.violation:
+            return rank.violation <= before.violation
+        if (loss := rank.energy - before.energy) > 0:
             self._mean_loss += (loss - self._mean_loss) * (MEMORY if self._mean_loss else 1)
         return loss <= self._tolerance * self._mean_loss * self._rng.standard_exponential()

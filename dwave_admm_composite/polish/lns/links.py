@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Sparse
-from ..clock import Clock
-from ..highs.program import Verdict
-from ..model.expressions import entry_rows
-from ..model.parts import Rows
-from ..model.problem import Problem
-from ..model.tightening import tightened
+from ...arrays import Array, Sparse
+from ...clock import Clock
+from ...highs.program import Verdict
+from ...model.expressions import entry_rows
+from ...model.parts import Rows
+from ...model.presolve.tightening import tightened
+from ...model.problem import Problem
 from .lp import LinearProgram
 
 ROUNDS = 12

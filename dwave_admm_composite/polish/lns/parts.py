@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..model.problem import Problem
+from ...arrays import Array
+from ...model.problem import Problem
 
 FIRST_SIZE, LEAST_SIZE, GROWTH = 30.0, 4, 1.15
 SPREADING = 3  # steps from variable to row to variable

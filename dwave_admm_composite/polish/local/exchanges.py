@@ -6,9 +6,10 @@ each one to find out.
 
 import numpy as np
 
-from ..jit import helper, kernel
-from .kernels import NONE, move, try_chain
-from .tables import State, Tables
+from ...incremental.moves import NONE, move
+from ...incremental.tables import State, Tables
+from ...jit import helper, kernel
+from .ejection import try_ejection_chain
 
 PAIR_WORK = 25
 
@@ -101,7 +102,7 @@ def exchange(t: Tables, s: State, start: int, work_limit: int) -> None:
         if now.num_broken or now.cost > before - t.least_gain:
             _make(t, s, length, np.int64(-1))
             now.cost, now.violation = before, 0.0
-            if not try_chain(t, s, v, t.step[v]):  # other moves may make room for it
+            if not try_ejection_chain(t, s, v, t.step[v]):  # other moves may make room for it
                 continue
         _note_holders(t, s)
         passed = 0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
-from .expressions import entry_rows
-from .problem import Problem
+from ...arrays import Array
+from ..expressions import entry_rows
+from ..problem import Problem
 
 FEWEST_VALUES = 5  # of an integer that is worth following
 OPPOSITE = 1e-12  # relative

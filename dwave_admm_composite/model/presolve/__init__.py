@@ -1,0 +1,1 @@
+"""What the rows say before any search: bounds, big M, and ranges for open ends."""

@@ -1,0 +1,1 @@
+"""Large neighbourhood search: most variables stay, and HiGHS decides the rest."""

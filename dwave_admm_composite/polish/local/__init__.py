@@ -1,0 +1,1 @@
+"""Local search in Numba: repair, ejection chains, exchanges, perturbation and walks."""

@@ -1,0 +1,146 @@
+"""A Numba kernel that anneals a schedule by the moves on the rows that decide its cost."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...followers.propagation import CYCLE, Timeline, propagate, remember
+from ...incremental.moves import NONE, move
+from ...incremental.tables import State, Tables
+from ...jit import helper, kernel
+
+MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
+
+
+@helper
+def _note_moves(
+    t: Tables, s: State, line: Timeline, options: Array, row: int, sign: float, count: int
+) -> int:
+    """List the single steps that would ease a row."""
+    for member in range(t.row_start[row], t.row_start[row + 1]):
+        v, entry = t.member_variable[member], t.member_entry[member]
+        if line.partner[v] == NONE and count < len(options):
+            # In a product with followers, either direction may help.
+            is_product = t.link_start[v + 1] > t.link_start[v]
+            for step in (t.step[v], -t.step[v]):
+                helps = is_product or t.is_equality[row] or sign * step * s.slope[entry] < 0
+                is_possible = t.lower[v] <= s.x[v] + step <= t.upper[v]
+                if helps and is_possible and count < len(options):
+                    options[count, 0], options[count, 1] = v, step
+                    count += 1
+    return count
+
+
+@helper
+def _critical_moves(t: Tables, s: State, line: Timeline, options: Array, draw: float) -> int:
+    """List the steps that ease a broken row, or the rows behind a late or dear follower."""
+    now = s.totals[0]
+    if now.num_broken:
+        row = int(s.broken[int(draw * now.num_broken)])
+        return _note_moves(t, s, line, options, row, np.sign(s.residual[row]), NONE + 1)
+    is_late, total = False, 0.0
+    for v in line.order:
+        is_late = is_late or line.late[v] != NONE
+    for v in line.order:
+        total += 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
+    follower, count, draw = NONE, 0, draw * total
+    for v in line.order:
+        draw -= 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
+        if draw < 0:
+            follower = v
+            break
+    if is_late:
+        count = _note_moves(t, s, line, options, line.late[follower], 1.0, count)
+    for _ in range(len(line.order)):
+        if follower == NONE or line.cause[follower] == NONE:
+            break
+        count = _note_moves(t, s, line, options, line.cause[follower], 1.0, count)
+        follower = line.pusher[follower]
+    return count
+
+
+@helper
+def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
+    """Return by how much a step would break its rows, if no follower moved."""
+    total = 0.0
+    for entry in range(t.column_start[v], t.column_start[v + 1]):
+        row = t.entry_row[entry]
+        excess = s.residual[row] + step * s.slope[entry]
+        for member in range(t.row_start[row], t.row_start[row + 1]):
+            excess += s.slope[t.member_entry[member]] * line.value[t.member_variable[member]]
+        total += 0.0 if t.is_equality[row] else max(excess, 0.0)
+    return total
+
+
+@helper
+def _counterpart(t: Tables, s: State, line: Timeline, v: int, step: float, draw: float) -> int:
+    """Return the variable that keeps v's one-hot group whole: the least strained of a few."""
+    row, best, least = t.first_group[v], NONE, np.inf
+    if row == NONE or s.violation[row] > 0:
+        return NONE
+    first, size = int(t.row_start[row]), int(t.row_start[row + 1] - t.row_start[row])
+    left = 1 + int(draw * size * size) % size
+    for turn in range(size):
+        other = t.member_variable[first + (turn + int(draw * size)) % size]
+        if left and other != v and (s.x[other] > t.lower[other]) == (step > 0):
+            strain, left = _strain(t, s, line, other, -np.sign(step) * t.step[other]), left - 1
+            if strain < least:
+                best, least = other, strain
+    return int(best)
+
+
+@helper
+def _switch(t: Tables, s: State, v: int, step: float, other: int) -> None:
+    move(t, s, v, step)
+    if other != NONE:
+        move(t, s, other, -np.sign(step) * t.step[other])
+
+
+@kernel
+def walk(
+    t: Tables,
+    s: State,
+    line: Timeline,
+    options: Array,
+    start: tuple[float, float],
+    draws: Array,
+    heat: float,
+    wandering: float,
+    limit: int,
+) -> None:
+    """Anneal from a completed sample, and leave the best in `line.best`.
+
+    Args:
+        options: Room for the moves on a path, as (variable, step).
+        start: The sample's violation and cost.
+        draws: A row of random numbers for each move.
+        wandering: The share of moves that are drawn from all variables.
+    """
+    now = s.totals[0]
+    here = best = start
+    began, rises, count = now.work, (0.0, 0.0), 0
+    for path, pick, mate, chance, wander in draws:
+        if now.work >= limit:
+            break
+        count = count or _critical_moves(t, s, line, options, path)
+        v, step = int(options[int(pick * count), 0]), options[int(pick * count), 1]
+        if count == 0 or (wander < wandering and here[0] == 0):
+            v = line.movable[int(pick * len(line.movable))]
+            is_down = s.x[v] == t.upper[v] or (mate < 0.5 and s.x[v] > t.lower[v])
+            step = -t.step[v] if is_down else t.step[v]
+        other = _counterpart(t, s, line, v, step, mate)
+        _switch(t, s, v, step, other)
+        there = propagate(t, s, line)
+        side = int(here[0] == 0)  # first the violation counts, and then the cost
+        rise = np.inf if side and there[0] > 0 else there[side] - here[side]
+        mean = rises[side]
+        if 0 < rise < (np.inf if side else CYCLE / 2):
+            mean = mean + MEMORY * (min(rise, 3 * mean) - mean) if mean else rise
+            rises = (rises[0], mean) if side else (mean, rises[1])
+        temperature = heat * mean * (limit - now.work) / (limit - began)
+        if rise <= -max(temperature, 0.0) * np.log1p(-chance):
+            here, count = there, 0
+            if here <= best:
+                best = here
+                remember(s, line)
+        else:
+            _switch(t, s, v, -step, other)
