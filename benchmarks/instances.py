@@ -44,6 +44,14 @@ class Instance(NamedTuple):
         """Return the relative distance above the reference; the absolute one if that is 0."""
         return 0.0 if energy <= self.target else (energy - self.energy) / (abs(self.energy) or 1)
 
+    def primal_gap(self, energy):
+        """Return Berthold's primal gap, which is 1 if the signs differ or nothing is feasible."""
+        if energy <= self.target:
+            return 0.0
+        if energy == math.inf or energy * self.energy < 0:
+            return 1.0
+        return (energy - self.energy) / max(abs(energy), abs(self.energy))
+
 
 def from_folder(folder, families=None, per_family=None):
     """Read optima.csv (family, name, file, sense, value), with evenly spaced picks if asked."""

@@ -16,7 +16,6 @@ def highs(cqm, seconds, target, seed):
     import highspy
 
     costs, offset, matrix, floors, ceilings, domains = _arrays(cqm)
-    highspy.Highs.resetGlobalScheduler(True)  # an earlier LP may have set another thread count
     solver, columns = highspy.Highs(), np.arange(len(costs), dtype=np.int32)
     options = {
         "output_flag": False,

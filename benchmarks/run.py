@@ -23,7 +23,7 @@ HEADER = [
     "solver",
     "feasible",
     "at best value",
-    "mean gap",
+    "primal gap",
     "median",
     "mean time",
     "outside child",
@@ -43,6 +43,7 @@ def measure(instance, solver, time_limit, seed):
         return None
     record = {"family": instance.family, "name": instance.name, "solver": solver, "seed": seed}
     record |= {"gap": instance.gap(result["energy"]), "seconds": time.perf_counter() - started}
+    record["primal_gap"] = instance.primal_gap(result["energy"])
     record["trace"] = [(at, instance.gap(energy)) for at, energy in result.pop("trace", [])]
     if result.get("lower_bound") is not None:
         record["bound_gap"] = (instance.energy - result["lower_bound"]) / (
@@ -52,15 +53,16 @@ def measure(instance, solver, time_limit, seed):
 
 
 def table(records):
-    """Summarise by family and solver. The mean gap is over the feasible runs."""
+    """Summarise by family and solver. Gaps are primal gaps, so a run with no sample counts."""
     has_bounds = any("bound_gap" in record for record in records)
     rows = []
     for key, group in grouped(records, "family", "solver").items():
-        gaps = [record["gap"] for record in group if record["gap"] < math.inf]
+        gaps = [record["primal_gap"] for record in group]
+        num_feasible = sum(record["gap"] < math.inf for record in group)
         seconds = sum(record["seconds"] for record in group)
         child_s = sum(record.get("child_s", 0) for record in group)
-        row = [*key, f"{len(gaps)}/{len(group)}", f"{gaps.count(0)}/{len(group)}"]
-        row += [f"{middle(gaps):.4%}" if gaps else "-" for middle in (np.mean, np.median)]
+        row = [*key, f"{num_feasible}/{len(group)}", f"{gaps.count(0)}/{len(group)}"]
+        row += [f"{middle(gaps):.4%}" for middle in (np.mean, np.median)]
         row.append(f"{seconds / len(group):.2f} s")
         row.append(f"{1 - child_s / seconds:.0%}" if child_s else "-")
         if has_bounds:

@@ -14,7 +14,7 @@ from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
 from dwave_admm_composite.model.compile import compile_cqm
 
-from . import gurobi, linear_peers, penalties
+from . import gurobi, linear_peers, penalties, scip
 
 MOCK_SWEEPS = 200
 
@@ -100,6 +100,7 @@ PEERS = {
     "unbalanced-sweep": partial(_best_of, penalties.unbalanced, penalties.UNBALANCED_WEIGHTS),
     "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
     "highs": linear_peers.highs,
+    "scip": scip.solve,
     "cp-sat": linear_peers.cp_sat,
 }
 SOLVERS = OURS | PEERS

@@ -12,7 +12,7 @@ from types import FrameType
 
 from .status import Status
 
-WORK_PER_SECOND = 4e8  # of the polish's units; about half of what a usual core does
+WORK_PER_SECOND = 8e8  # of the polish's units, on a usual core
 # Those whose handlers commonly raise. Windows has no alarm.
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGALRM") if hasattr(signal, name)
@@ -46,7 +46,7 @@ class Clock:
 
     def affordable(self, work: float) -> int:
         """Cut an amount of the polish's work down to what surely fits before the deadline."""
-        return int(min(work, WORK_PER_SECOND * self.seconds_left))
+        return int(min(work, WORK_PER_SECOND * self.seconds_left / 2))
 
     @contextmanager
     def stopped(self) -> Iterator[None]:

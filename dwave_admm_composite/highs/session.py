@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock, caught_signals
 from ..status import Status
+from .meter import RUN_WORK, Meter
 from .program import Answer, Program, Verdict
 
 VERDICTS = {
@@ -24,9 +25,6 @@ VERDICTS = {
     "kInterrupt": Verdict.STOPPED,
 }
 ALWAYS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e101}
-# The polish's units of work: for a run, for each of its columns and rows, for each of those in a
-# pivot, and for each entry in an inner step of the interior-point method.
-RUN_WORK, LINE_WORK, PIVOT_WORK, INTERIOR_WORK = 60_000, 150, 15, 3
 
 
 class Basis(NamedTuple):
@@ -39,19 +37,24 @@ class Basis(NamedTuple):
 class Session:
     """Holds a scaled program, and runs it under a clock and a limit on work."""
 
-    def __init__(self, program: Program, options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, program: Program, options: Mapping[str, Any], is_integer: Array | None = None
+    ) -> None:
         import highspy  # slow to import, and many models never need it
 
         self._highspy: Any = highspy
         self._highs = self._highspy.Highs()
-        self._program = program
+        self._program, self._is_mip = program, is_integer is not None
         self.set_options(ALWAYS | dict(options))
         costs, matrix, floor, ceiling, lower, upper = program
+        kinds = (
+            np.zeros(len(costs), np.int32) if is_integer is None else is_integer.astype(np.int32)
+        )
         status = self._highs.passModel(
             *(len(costs), len(floor), matrix.nnz),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(costs, lower, upper, floor, ceiling),
-            *(matrix.indptr[:-1], matrix.indices, matrix.data, np.zeros(len(costs), np.int32)),
+            *(matrix.indptr[:-1], matrix.indices, matrix.data, kinds),
         )
         self._is_loaded = status != highspy.HighsStatus.kError
 
@@ -93,6 +96,10 @@ class Session:
         basis.valid, basis.alien = True, False
         self._highs.setBasis(basis)
 
+    def set_start(self, x: Array) -> None:
+        """Offer the MIP solver a first solution."""
+        self._highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
+
     def run(self, clock: Clock, most_work: float = math.inf) -> Answer:
         """Solve the program as it stands. Ctrl-C halts the clock, and raises nothing."""
         highs, matrix = self._highs, self._program.matrix
@@ -102,7 +109,7 @@ class Session:
         if clock.is_up:
             return Answer(Verdict.STOPPED, None, nothing, RUN_WORK)
         highs.setOptionValue(Status.TIME_LIMIT, highs.getRunTime() + clock.seconds_left)
-        meter = _Meter(sum(matrix.shape), matrix.nnz, most_work)
+        meter = Meter(matrix, self._is_mip, most_work)
         with self._own_threads(), self._watched(clock, meter):
             highs.run()
         meter.pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
@@ -128,7 +135,7 @@ class Session:
                 self._highs.resetThreadScheduler(False)
 
     @contextmanager
-    def _watched(self, clock: Clock, meter: "_Meter") -> Iterator[None]:
+    def _watched(self, clock: Clock, meter: Meter) -> Iterator[None]:
         """Let HiGHS ask whether to stop. An exception that passed through it would corrupt it."""
         kinds = self._highspy.cb.HighsCallbackType
         simplex, interior = kinds.kCallbackSimplexInterrupt, kinds.kCallbackIpmInterrupt
@@ -136,36 +143,23 @@ class Session:
         def ask(kind: int, _: str, report: Any, reply: Any, __: object) -> None:
             if kind == int(simplex):
                 meter.pivots = report.simplex_iteration_count
-            else:
+            elif kind == int(interior):
                 meter.inner_steps += 1
+            elif report.mip_node_count:
+                meter.node_checks += 1
+            else:
+                meter.root_checks += 1
             reply.user_interrupt = bool(raised) or clock.is_up or meter.is_spent
 
         with caught_signals() as raised:
             self._highs.setCallback(ask, None)
-            for kind in simplex, interior:
+            for kind in simplex, interior, kinds.kCallbackMipInterrupt:
                 self._highs.startCallback(kind)
             yield
         for error in raised:
             if not isinstance(error, KeyboardInterrupt):
                 raise error
             clock.halt.status = Status.INTERRUPTED
-
-
-class _Meter:
-    """Counts a run's work, which a seeded run repeats, as it would not repeat seconds."""
-
-    def __init__(self, lines: int, entries: int, most_work: float) -> None:
-        self._lines, self._entries, self._most_work = lines, entries, most_work
-        self.pivots = self.inner_steps = 0
-
-    @property
-    def work(self) -> float:
-        simplex = self._lines * (LINE_WORK + PIVOT_WORK * self.pivots)
-        return RUN_WORK + simplex + INTERIOR_WORK * self.inner_steps * (self._lines + self._entries)
-
-    @property
-    def is_spent(self) -> bool:
-        return self.work > self._most_work
 
 
 def _indices(mask: Array) -> Array:

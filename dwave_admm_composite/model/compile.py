@@ -73,10 +73,10 @@ def compile_cqm(
     box = boxed(original)
     if not every_bit:
         original = _presolved(original)
-    unboxed = _without_fixed(original)
+    unboxed = without_fixed(original)
     impossible = np.flatnonzero(rows.is_hard & never_holds(unboxed.rows, unboxed.domains) & deduce)
     if len(impossible):  # nothing is sampled
-        unboxed = _without_fixed(replace(original, domains=replace(domains, upper=domains.lower)))
+        unboxed = without_fixed(replace(original, domains=replace(domains, upper=domains.lower)))
     binding = unboxed.rows.take(np.flatnonzero(~always_holds(unboxed.rows, unboxed.domains)))
     unboxed = replace(unboxed, rows=_in_canonical_order(binding))
     if not len(impossible):
@@ -107,7 +107,8 @@ def _presolved(problem: Problem) -> Problem:
     return replace(problem, domains=replace(domains, follows=follows))
 
 
-def _without_fixed(problem: Problem) -> Problem:
+def without_fixed(problem: Problem) -> Problem:
+    """Fold the variables whose bounds meet into the constants. All rows stay."""
     domains, rows = problem.domains, problem.rows
     facts = domains.lower, domains.upper, domains.span == 1
     objective = problem.objective.simplified(*facts)

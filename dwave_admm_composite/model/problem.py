@@ -1,6 +1,6 @@
 """The model as the solver sees it: arrays, and no labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -84,6 +84,12 @@ class Problem:
         """How many followers stand in each row."""
         counts: Array = self.rows.residual.support @ self.domains.follows
         return counts
+
+    def without_objective(self) -> "Problem":
+        """Return the problem in which any sample that meets the rows is as good as another."""
+        products = self.objective.products.where(self.objective.products.row < 0)
+        nothing = Expressions(np.zeros(1), sparse.csr_array((1, len(self.domains))), products)
+        return replace(self, objective=nothing)
 
     def best_of(self, scored: Scored) -> tuple[int, Rank]:
         """Return the least violating sample, then the cheapest, with its violation and energy."""

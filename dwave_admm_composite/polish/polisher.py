@@ -1,119 +1,118 @@
-"""Polishes the most promising reads, within a budget tied to the child's own work."""
+"""Descends from the child's reads, then gives each operator its share of the work."""
 
 import functools
+import math
+import time
 
 import numpy as np
 
 from ..arrays import Array
-from ..clock import Clock
-from ..model.problem import Problem, Rank, Scored, smallest_problem
-from ..model.structure.lattice import lattice_of
+from ..clock import WORK_PER_SECOND, Clock
+from ..followers.schedule import Schedule
+from ..model.problem import Rank, Scored, smallest_problem
+from .lns.search import neighbourhood_searches
 from .local.backtracking import Backtracking
 from .local.descent import Descent
 from .local.exchanges import exchange
-from .local.lattice import OnLattice
 from .local.perturbation import Perturbation
+from .local.reads import FromReads
+from .local.walk import Walk
+from .operator import Operator, Setting, Situation
+from .shares import CHILD, Shares
 
-MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
-OVERDRAFT = 3  # iterations' allowances that one sample may use
-PERTURBATION_SHARES, SHARE_CHANGE = (1.0, 32.0), 1.3  # times the child's work
-BACKTRACKING_SHARE = 8  # times the allowance
-MOST_WORK = 80_000_000  # of any such search in one iteration, about 0.1 s, which keeps a time limit
+CHILD_PRIOR = 0.35
+ITERATION_WORK = 600_000  # what Python spends on one
+COMPLETION_WORK = 100  # for each term of the model, and each read
+MOST_WORK = 80_000_000  # of all operators in one iteration, about 0.1 s
+TURN_WORK = (300_000, 40_000_000)
+LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
+
+
+def operators_for(setting: Setting, descent: Descent) -> list[Operator]:
+    """Return the operators that suit a model, the cheapest first."""
+    operators: list[Operator] = [Backtracking(setting, descent), Perturbation(setting, descent)]
+    if isinstance(setting.completer, Schedule):
+        operators.append(Walk(setting, setting.completer))
+    return operators + neighbourhood_searches(setting)
 
 
 class Polisher:
-    """Repairs samples and descends from them.
+    """Improves one start's samples.
 
     Args:
-        enough: An energy that ends the run, so that the polish may stop at it.
+        childs_work: What one call to the child counts for.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        allowance: int,
-        rng: np.random.Generator,
-        enough: float,
-        clock: Clock,
-    ) -> None:
-        self._problem, self._descent = problem, Descent(problem, rng)
-        self._perturbation, lattice = Perturbation(self._descent, rng), lattice_of(problem)
-        self._on_lattice = None if lattice is None else OnLattice(problem, lattice)
-        self._backtracking: Backtracking | None = None
-        self._rng, self._goal, self.clock = rng, Rank(0.0, enough), clock
-        self.allowance = allowance + MODEL_WORK * problem.size
-        self._childs_work, self._debt = allowance, 0
-        self._share, self._rank = float(np.sqrt(np.prod(PERTURBATION_SHARES))), Rank(0.0, -np.inf)
+    def __init__(self, setting: Setting, childs_work: float) -> None:
+        self._setting, self._childs_work = setting, childs_work
+        descent = Descent(setting.problem, setting.rng)
+        self._from_reads = FromReads(setting, descent)
+        self._operators = operators_for(setting, descent)
+        self._shares = Shares(1 + len(self._operators))
+        self._rank: Rank | None = None
+        self._last_turn = time.time()
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
-        """Polish samples, then go on from the anchor or, if there is none, from their best."""
-        found = self.descended(x, multipliers)
-        has_arrived = self._descent.work > 0 and self._descent.rank <= self._goal
-        if not (has_arrived or self.clock.is_up):
-            found += self._from_anchor(self._best([*x, *found]) if anchor is None else anchor)
-        return self._problem.score(np.array(found, dtype=x.dtype).reshape(-1, x.shape[1]))
-
-    def descended(self, x: Array, multipliers: Array) -> list[Array]:
-        """Return where samples lead, for as many of them as the allowance and the goal permit."""
-        descent, found = self._descent, []
-        descent.begin(multipliers)
-        for sample in x:
-            if self._debt + descent.work >= self.allowance:
+        """Return samples that come from some reads and the anchor, the latest first."""
+        setting = self._setting
+        situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
+        found, work = self._from_reads.improve(situation, self._childs_work)
+        situation = self._at_best(situation, [*x, *([] if anchor is None else [anchor]), *found])
+        work = self._measured(work + self._work_of_a_call(len(x)))
+        most_work = math.inf if setting.is_timed else MOST_WORK
+        self._shares.record_call(work, most_work, self._priors(situation), *self._gain(situation))
+        while situation.rank > setting.goal and not setting.clock.is_up:
+            index, work = self._shares.next_turn(self._priors(situation))
+            if index == CHILD:
                 break
-            if descent.is_new(sample):
-                found += self._finished(sample)
-                if descent.rank <= self._goal or self.clock.is_up:
-                    break
-        self._debt = max(self._debt + descent.work - self.allowance, 0)
-        return found
+            work = setting.clock.affordable(np.clip(work, *TURN_WORK))
+            samples, work = self._operators[index - 1].improve(situation, work)
+            if samples:
+                situation = self._at_best(situation, [situation.anchor, *samples])
+                found += samples
+            self._shares.record(
+                index, self._measured(max(work, TURN_WORK[0])), *self._gain(situation)
+            )
+        return setting.problem.score(np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1]))
 
-    def _best(self, samples: list[Array]) -> Array:
-        problem = self._problem
-        scored = problem.score(np.array(samples, dtype=problem.domains.dtype))
-        best: Array = scored.x[problem.best_of(scored)[0]]
-        return best
+    def _priors(self, situation: Situation) -> Array:
+        return np.array([CHILD_PRIOR, *(operator.prior(situation) for operator in self._operators)])
 
-    def _from_anchor(self, anchor: Array) -> list[Array]:
-        """Take perturbations, whose share of the work follows who found the last better sample."""
-        descent, (least, most), (violation, cost) = self._descent, PERTURBATION_SHARES, self._rank
-        descent.go_to(anchor)
-        self._rank = descent.rank
-        if self._rank < (violation, cost - descent.tables.least_gain):  # the child's reads did
-            self._share = max(self._share / SHARE_CHANGE, least)
-        found = self._forced(anchor) if self._rank.violation else []
-        work = self.clock.affordable(min(self._share * self._childs_work, MOST_WORK))
-        if better := self._perturbation.explore(anchor, work, self._goal):
-            descent.go_to(better[-1])
-            self._rank, self._share = descent.rank, min(self._share * SHARE_CHANGE, most)
-        return found + better
+    def _at_best(self, situation: Situation, samples: list[Array]) -> Situation:
+        """Move to the best of some samples; among equals, to the last."""
+        problem = self._setting.problem
+        scored = problem.score(np.array(samples[::-1], dtype=problem.domains.dtype))
+        best, rank = problem.best_of(scored)
+        return situation._replace(anchor=scored.x[best], rank=rank)
 
-    def _forced(self, anchor: Array) -> list[Array]:
-        if self._problem.rows.residual.is_quadratic.any():
-            return []
-        self._backtracking = self._backtracking or Backtracking(
-            self._problem, self._descent.tables, self._rng
-        )
-        work = self.clock.affordable(min(BACKTRACKING_SHARE * self.allowance, MOST_WORK))
-        solved = self._backtracking.solve(anchor, work)
-        return solved + self._finished(solved[0]) if solved else []
+    def _gain(self, situation: Situation) -> tuple[Rank, Rank]:
+        """Return the best rank before a turn and after it. The first sample is no gain."""
+        before, rank = self._rank or situation.rank, situation.rank
+        if before.violation:
+            is_better = rank.violation < before.violation * (1 - LEAST_GAIN)
+        else:
+            is_better = rank.energy < before.energy - LEAST_GAIN * self._setting.problem.sigma
+        self._rank = rank if is_better else before
+        return before, self._rank
 
-    def _finished(self, sample: Array) -> list[Array]:
-        descent, found = self._descent, []
-        if self._on_lattice is not None:
-            solution, work = self._on_lattice.descend(sample)
-            descent.state.totals["work"] += work
-            if solution is not None:
-                found.append(sample := solution)
-        if descent.improve(sample, self.clock.affordable(OVERDRAFT * self.allowance)):
-            found.append(descent.state.x.copy())
-        return found
+    def _work_of_a_call(self, num_reads: int) -> float:
+        work = self._childs_work + ITERATION_WORK
+        if self._setting.completer is not None:
+            work += num_reads * (ITERATION_WORK / 4 + COMPLETION_WORK * self._setting.problem.size)
+        return work
+
+    def _measured(self, work: float) -> float:
+        """Return the work since the last turn ended."""
+        began, self._last_turn = self._last_turn, time.time()
+        return WORK_PER_SECOND * (self._last_turn - began) if self._setting.is_timed else work
 
 
 @functools.cache
 def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache, on a one-bit problem."""
-    problem, rng = smallest_problem(), np.random.default_rng(0)
-    descent = Descent(problem, rng)
-    descent.improve(np.ones(1), 1, locks_spread=True)
+    rank = Rank(1.0, 0.0)
+    setting = Setting(smallest_problem(), None, np.random.default_rng(0), Clock(), rank)
+    descent, x = Descent(setting.problem, setting.rng), np.ones(1)
+    descent.improve(x, 1, locks_spread=True)
     exchange(descent.tables, descent.state, 0, 0)
-    Backtracking(problem, descent.tables, rng).solve(np.ones(1), 1)
+    Backtracking(setting, descent).improve(Situation(x, rank, x[np.newaxis], x), 1)

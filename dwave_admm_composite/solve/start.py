@@ -16,7 +16,7 @@ from ..children.child import Child
 from ..clock import Clock, Halt
 from ..followers.completer import make_completer
 from ..model.parts import Domains
-from ..model.problem import Problem
+from ..model.problem import Problem, Rank
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
 from .kernels import load_kernels
@@ -127,17 +127,20 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..polish.finisher import Finisher
+        from ..polish.operator import Setting
         from ..polish.polisher import Polisher
 
-        job, completer = self.job, self._completer
-        enough = max(job.limits.target_energy - problem.offset, job.limits.optimal_energy)
-        polisher = Polisher(problem, job.child.work_per_call, self._rng, enough, self._clock)
-        return (
-            Finisher(problem, polisher, completer, self._rng).polish
-            if completer
-            else polisher.polish
+        limits = self.job.limits
+        goal = Rank(0.0, max(limits.target_energy - problem.offset, limits.optimal_energy))
+        setting = Setting(
+            problem,
+            self._completer,
+            self._rng,
+            self._clock,
+            goal,
+            is_timed=limits.max_iter == math.inf,
         )
+        return Polisher(setting, self.job.child.work_per_call).polish
 
     def _steps(self) -> Iterator[Sampled | Updated]:
         parts = self._lagrangian, self._caller, self._method, self._completer, self._polish

@@ -9,20 +9,14 @@ from ..followers.completion import ElasticLP
 from ..followers.inside import Inside
 from ..highs.relaxation import nonlinear_variables
 from ..model.compile import Compiled
-from ..model.expressions import Expressions
 from ..model.problem import Problem
 from ..proofs.rays import Ray
 
 
 def without_objective(compiled: Compiled) -> Compiled:
     """Return the model in which to look for that sample. Its bits stay the same."""
-    objective = compiled.problem.objective
-    products = objective.products.where(objective.products.row < 0)
-    nothing = Expressions(objective.constant, objective.linear.copy(), products)
-    nothing.linear.data[:] = 0
-    nothing.linear.eliminate_zeros()
-    unboxed = replace(compiled.unboxed, objective=nothing)
-    problem = replace(compiled.problem, objective=nothing) if compiled.has_guesses else unboxed
+    unboxed = compiled.unboxed.without_objective()
+    problem = compiled.problem.without_objective() if compiled.has_guesses else unboxed
     return replace(compiled, problem=problem, unboxed=unboxed)
 
 

@@ -47,7 +47,7 @@ def during_the_first_lp(monkeypatch, act):
             act()
         return False
 
-    monkeypatch.setattr(session._Meter, "is_spent", property(is_spent))
+    monkeypatch.setattr(session.Meter, "is_spent", property(is_spent))
     return calls
 
 

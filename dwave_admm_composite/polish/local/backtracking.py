@@ -1,15 +1,20 @@
 """Sets up a backtracking search, with domain propagation, from a sample."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...arrays import Array
-from ...incremental.tables import Tables, entry_variables
+from ...incremental.tables import entry_variables
 from ...model.expressions import entry_rows
 from ...model.problem import Problem
 from ...model.ranges import spacing
 from ...model.structure.groups import NONE, groups_within_rows
+from ..operator import Found, Setting, Situation
+from .descent import Descent
 from .domain_propagation import COUNTS, DOWN, FREE, UP, Parts, Trail, backtrack
 
+PRIOR = 2.0
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
 HEAD_START = 1e4  # in blame, for weighted equalities, which force little until they are nearly set
 SETUP_WORK = 200_000
@@ -18,13 +23,39 @@ SETUP_WORK = 200_000
 class Backtracking:
     """Decides the two-valued variables of linear rows anew, with a liking for a sample."""
 
-    def __init__(self, problem: Problem, tables: Tables, rng: np.random.Generator) -> None:
-        self._problem, self._tables, self._rng = problem, tables, rng
-        rows, steps = problem.rows, problem.domains.step * problem.domains.is_two_valued
-        self._swing = tables.first_slope * steps[entry_variables(tables)]
-        self._parts = _parts(problem, self._swing[tables.member_entry])
+    def __init__(self, setting: Setting, descent: Descent) -> None:
+        self._setting, self._descent, self._tables = setting, descent, descent.tables
+        self._problem, self._rng = setting.problem, setting.rng
+
+    def prior(self, situation: Situation) -> float:
+        """Return nothing once a sample is feasible, or if a row is quadratic."""
+        is_linear = not self._problem.rows.residual.is_quadratic.any()
+        if not (situation.rank.violation and is_linear):
+            return 0.0
+        return PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Return a sample whose hard rows hold, and the descent from it, or none."""
+        solved = self.solve(situation.anchor, int(work))
+        if solved and self._descent.improve(solved[0], int(work)):
+            solved.append(self._descent.state.x.copy())
+        return Found(list(map(self._setting.completed, solved)), work)
+
+    @cached_property
+    def _swing(self) -> Array:
+        steps = self._problem.domains.step * self._problem.domains.is_two_valued
+        swing: Array = self._tables.first_slope * steps[entry_variables(self._tables)]
+        return swing
+
+    @cached_property
+    def _parts(self) -> Parts:
+        return _parts(self._problem, self._swing[self._tables.member_entry])
+
+    @cached_property
+    def _blame(self) -> Array:
+        problem, rows = self._problem, self._problem.rows
         is_weighted = spacing(rows.residual, problem.domains) < problem.row_scales
-        self._blame = np.where(rows.is_equality & is_weighted, HEAD_START, 1.0)
+        return np.where(rows.is_equality & is_weighted, HEAD_START, 1.0)
 
     def solve(self, sample: Array, work: int) -> list[Array]:
         """Return a sample whose hard rows hold, or none."""

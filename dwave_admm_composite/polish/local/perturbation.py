@@ -5,8 +5,10 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Rank
 from ...model.structure.groups import NONE
+from ..operator import Found, Setting, Situation
 from .descent import Descent
 
+PRIOR, PRIOR_WITH_FOLLOWERS = 1.0, 0.1
 ONE_MORE = 0.45  # the chance of forcing another step
 FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a perturbation may keep
@@ -22,16 +24,21 @@ HELD_SHARE = 0.85  # of them hold all those, or the repair would open a site for
 class Perturbation:
     """A walk from the best sample, in which a perturbation that loses little is kept."""
 
-    def __init__(self, descent: Descent, rng: np.random.Generator) -> None:
-        self._descent, self._rng = descent, rng
+    def __init__(self, setting: Setting, descent: Descent) -> None:
+        self._setting, self._descent, self._rng = setting, descent, setting.rng
         self._is_linking = descent.tables.first_group == NONE
         self._has_linking = self._is_linking.any() and not self._is_linking.all()
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
-    def explore(self, anchor: Array, work: int, goal: Rank) -> list[Array]:
-        """Walk on for some work, or down to a rank, and return the samples that beat the anchor."""
-        descent, found, end = self._descent, [], self._descent.work + work
+    def prior(self, situation: Situation) -> float:
+        """Return less where there are followers, since it holds them still."""
+        return PRIOR if self._setting.completer is None else PRIOR_WITH_FOLLOWERS
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Walk on from where the last turn ended, and return the samples that beat the anchor."""
+        descent, anchor, found = self._descent, situation.anchor, []
+        began, end = descent.work, descent.work + int(work)
         descent.go_to(anchor)
         best = descent.rank
         if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
@@ -40,7 +47,12 @@ class Perturbation:
             self._tolerance = float(np.exp(self._rng.uniform(*np.log(tolerances))))
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
-        while len(moves) and descent.work < end and best > goal:
+        while (
+            len(moves)
+            and descent.work < end
+            and best > self._setting.goal
+            and not self._setting.clock.is_up
+        ):
             self._take(moves, end - descent.work, is_feasible=not rank.violation)
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
@@ -49,7 +61,7 @@ class Perturbation:
                 if rank < (best.violation, best.energy - descent.tables.least_gain):
                     best = rank
                     found.append(reached)
-        return found
+        return Found(list(map(self._setting.completed, found)), max(descent.work - began, work))
 
     def _take(self, moves: Array, work: int, is_feasible: bool) -> None:
         """Leave the descent's state at the end of one perturbation."""

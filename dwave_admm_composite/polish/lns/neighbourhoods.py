@@ -1,0 +1,89 @@
+"""Which variables to free. Each rule gives every variable an urge, and the most urgent go first."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...followers.completion import ElasticLP
+from ...highs.relaxation import nonlinear_variables
+from ..operator import Setting, Situation
+from .submip import like_reals
+
+SPREADING = 4  # steps from variable to row to variable
+RELAXATION_SHARE = 0.2  # of a time limit
+ALWAYS = np.inf  # the urge of a variable that is free besides those that are counted
+
+
+class Neighbourhoods:
+    """The rules, with what they share."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting, self._problem, self._rng = setting, setting.problem, setting.rng
+        self._can_move = ~like_reals(setting.problem)
+
+    def in_the_graph(self, situation: Situation) -> Array:
+        """Favour the variables that share rows with one of them, or with a broken row."""
+        problem, rng = self._problem, self._rng
+        support = problem.rows.residual.support
+        weight = np.zeros(len(situation.anchor))
+        if situation.rank.violation:
+            broken = np.flatnonzero(
+                problem.violations(situation.anchor[np.newaxis])[0] * problem.hardness
+            )
+            weight += support[rng.permutation(broken)[: rng.geometric(0.5)]].sum(axis=0)
+        else:
+            raised = np.flatnonzero(self._is_raised(situation))
+            weight[rng.choice(raised if len(raised) else len(weight))] = 1
+        lengths = np.maximum(np.diff(support.indptr), 1)
+        degrees = np.maximum(np.bincount(support.indices, minlength=len(weight)), 1)
+        for _ in range(SPREADING):
+            weight = weight + (support @ (weight / degrees) / lengths) @ support
+        return self._blurred(weight + np.finfo(float).tiny ** 0.5)
+
+    def raised_in_the_graph(self, situation: Situation) -> Array:
+        """Fix only variables that are up, so that presolve frees whole customers or jobs."""
+        return np.where(self._is_raised(situation), self.in_the_graph(situation), ALWAYS)
+
+    def raised_at_random(self, situation: Situation) -> Array:
+        """Do the same with a random choice of them."""
+        return np.where(self._is_raised(situation), self._rng.random(len(self._can_move)), ALWAYS)
+
+    def by_the_relaxation(self, situation: Situation) -> Array:
+        """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""
+        relaxed, multipliers = self._relaxation
+        distance = np.minimum(np.abs(situation.anchor - relaxed), 1)
+        return self._blurred(np.sqrt(distance) + self._cheapness(situation, multipliers))
+
+    def by_the_reads(self, situation: Situation) -> Array:
+        """Favour where the child's reads differ, and what its multipliers make cheap to change."""
+        differs = (situation.reads != situation.anchor).mean(axis=0)
+        return self._blurred(np.sqrt(differs) + self._cheapness(situation, situation.multipliers))
+
+    def _cheapness(self, situation: Situation, multipliers: Array) -> Array:
+        """Rank the variables by their reduced cost, from 1/2 down; those that are up get more."""
+        problem, x = self._problem, situation.anchor.astype(float)
+        costs = problem.objective.jacobian(x).toarray()[0]
+        costs = costs + multipliers @ problem.rows.residual.jacobian(x)
+        is_raised = self._is_raised(situation)
+        costs = np.where(
+            x == problem.domains.upper, -costs, np.where(is_raised, -np.abs(costs), costs)
+        )
+        order = np.lexsort((self._rng.random(len(x)), np.where(self._can_move, costs, np.inf)))
+        cheapness: Array = 0.5 / (1 + np.argsort(order) / max(is_raised.sum(), 10)) + is_raised / 4
+        return cheapness
+
+    def _blurred(self, urge: Array) -> Array:
+        blurred: Array = urge * self._rng.random(len(urge)) ** self._rng.uniform(0.2, 1.5)
+        return blurred
+
+    def _is_raised(self, situation: Situation) -> Array:
+        is_raised: Array = self._can_move & (situation.anchor > self._problem.domains.lower)
+        return is_raised
+
+    @cached_property
+    def _relaxation(self) -> tuple[Array, Array]:
+        problem, x = self._problem, self._problem.domains.centre
+        lp = ElasticLP(problem, ~nonlinear_variables(problem))
+        answer, _ = lp.solve(x, self._setting.clock.share(RELAXATION_SHARE))
+        return lp.relaxation.point(answer, x), lp.relaxation.multipliers(answer).astype(float)

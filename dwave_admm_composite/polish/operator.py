@@ -1,0 +1,51 @@
+"""The one shape of everything that improves a sample."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..clock import Clock
+from ..followers.completer import Completer
+from ..model.problem import Problem, Rank
+
+
+class Setting(NamedTuple):
+    """What the operators of one start share."""
+
+    problem: Problem
+    completer: Completer | None
+    rng: np.random.Generator
+    clock: Clock
+    goal: Rank  # a sample this good ends the run
+    is_timed: bool = False  # whether only a time limit ends it, so that work is timed, not counted
+
+    def completed(self, x: Array) -> Array:
+        """Return a sample with the best values for its followers, if it has any."""
+        return x if self.completer is None else self.completer.complete(x)
+
+
+class Situation(NamedTuple):
+    """Where the search stands."""
+
+    anchor: Array  # the best sample so far
+    rank: Rank
+    reads: Array  # the child's latest, best first
+    multipliers: Array
+
+
+class Found(NamedTuple):
+    """An operator's samples, which need be neither better nor feasible, and the work it used."""
+
+    samples: list[Array]
+    work: float
+
+
+class Operator(Protocol):
+    """A way to look for a better sample."""
+
+    def prior(self, situation: Situation) -> float:
+        """Return its claim to work before it has gained anything; 0 where it cannot help."""
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Search for about so much work. What it uses beyond that is taken from later turns."""
