@@ -45,3 +45,8 @@ def kernel(function: Kernel) -> Kernel:
 def helper(function: Kernel) -> Kernel:
     """Compile a function that only kernels call. Its wrapper would be slow to compile."""
     return cast(Kernel, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def inlined(function: Kernel) -> Kernel:
+    """Compile a helper into its callers, since passing it our tuples of arrays would cost more."""
+    return cast(Kernel, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))

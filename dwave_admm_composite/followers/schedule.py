@@ -8,42 +8,88 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..incremental.moves import NONE
-from ..incremental.tables import State, build_tables, entry_variables, state_at_zero
+from ..incremental.tables import State, Tables, build_tables, entry_variables, state_at_zero
 from ..model.problem import Problem, smallest_problem
 from .inside import Inside
-from .propagation import Timeline, complete
+from .propagation import COUNTS, CYCLE, FOLLOWER, Timeline, complete
+
+HEADROOM, GROWTH = 1.3, 2.0  # of the horizon: over the last completion, and where it is too low
+
+
+class Propagator:
+    """A state, and a timeline that keeps some followers as low as their rows allow.
+
+    Where the bounds are far, a horizon stands in for them, so that a big M switches its row off.
+
+    Args:
+        follows: Which variables it propagates. With none, it is just a state.
+    """
+
+    def __init__(self, problem: Problem, tables: Tables, follows: Array) -> None:
+        rows, has_follower = problem.rows, problem.rows.residual.support @ follows > 0
+        # The state then keeps track of the other rows alone.
+        others = replace(rows, tolerance=np.where(has_follower, np.inf, rows.tolerance))
+        self._problem = replace(problem, rows=others)
+        self.tables = tables._replace(
+            lower=problem.domains.lower.copy(),
+            upper=problem.domains.upper.copy(),
+            tolerance=others.tolerance,
+            hardness=problem.hardness.copy(),
+        )
+        self.line = _timeline(problem, self.tables, follows)
+        self._earliest = problem.domains.lower[follows].max(initial=-np.inf)
+        self._horizon = 1.0
+
+    def at(self, x: Array) -> State:
+        """Return a fresh state at a sample, and leave its completion in `line.best`."""
+        state = state_at_zero(self._problem, self.tables, np.zeros(len(self._problem.rows)))
+        line, upper, follows = self.line, self.tables.upper, self.line.followers
+        while True:
+            line.ceiling[follows] = np.minimum(
+                upper[follows], np.ceil(self._earliest + self._horizon)
+            )
+            complete(self.tables, state, line, x.astype(float))
+            now, ceiling = line.now[follows], line.ceiling[follows]
+            is_stopped = (now["value"] == ceiling) & (ceiling < upper[follows])
+            if not is_stopped.any():
+                break
+            self._horizon = GROWTH * (
+                self._horizon + now["lateness"][now["lateness"] != CYCLE].max(initial=0)
+            )
+        self._horizon = (
+            HEADROOM * (now["value"].max(initial=self._earliest) - self._earliest) + 1
+            if len(follows)
+            else 1.0
+        )
+        return state
 
 
 class Schedule:
     """Sets every follower as low as its rows allow, which is the best for each cost."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem = problem
-        self._inside = Inside(problem, clock)
-        rows, has_follower = problem.rows, problem.follower_counts > 0
-        # The state then keeps track of the other rows alone.
-        others = replace(rows, tolerance=np.where(has_follower, np.inf, rows.tolerance))
-        self._base = replace(problem, rows=others)
-        self.tables = build_tables(self._base)
-        self.line = self._timeline()
+        self._problem, self._inside = problem, Inside(problem, clock)
+        self._propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
-        self.propagated(x)
-        return self.best()
+        self._propagator.at(x)
+        return self._inside.moved(self._propagator.line.best.copy())
 
     def prices(self, x: Array) -> Array:
         """Return the rows' dual values: each follower's cost, passed down its chain of causes."""
-        problem, line = self._problem, self.line
-        x = self.complete(x)
-        slope = problem.rows.residual.jacobian(x)
-        load = problem.objective.linear_of_one + problem.sigma * (line.late != NONE)
-        held = line.order[line.cause[line.order] != NONE][::-1]
-        for follower in held[line.pusher[held] != NONE].tolist():
-            load[line.pusher[follower]] += load[follower]
+        problem, line = self._problem, self._propagator.line
+        slope = problem.rows.residual.jacobian(self.complete(x))
+        cause, pusher = line.now["cause"], line.now["pusher"]
+        load = problem.objective.linear_of_one + problem.sigma * (line.now["lateness"] > 0)
+        order = line.touched[: len(line.followers)]
+        held = order[cause[order] != NONE]
+        held = held[np.argsort(-line.now["value"][held], kind="stable")]
+        for follower in held[pusher[held] != NONE].tolist():
+            load[pusher[follower]] += load[follower]
         prices = np.zeros(len(problem.rows))
         if len(held):
-            prices[line.cause[held]] = -load[held] / slope[line.cause[held], held]
+            prices[cause[held]] = -load[held] / slope[cause[held], held]
         return prices
 
     def relaxed(self, x: Array) -> Array:
@@ -51,42 +97,44 @@ class Schedule:
         return self.complete(x)
 
     def pause(self) -> None:
-        """Do nothing: all that it holds survives pickling, and no step takes long."""
+        """Do nothing: all that it holds survives pickling."""
 
-    def propagated(self, x: Array) -> tuple[State, tuple[float, float]]:
-        """Return a fresh state at a sample, with the violation and cost of its completion."""
-        state = state_at_zero(self._base, self.tables, np.zeros(len(self._problem.rows)))
-        return state, complete(self.tables, state, self.line, x.astype(float))
 
-    def best(self) -> Array:
-        """Return the sample that a kernel left in the timeline."""
-        return self._inside.moved(self.line.best.copy())
-
-    def _timeline(self) -> Timeline:
-        problem, tables = self._problem, self.tables
-        rows, follows, size = problem.rows, problem.domains.follows, len(problem.domains)
-        support, index = rows.residual.support, np.arange(size)
-        count, total = problem.follower_counts, support @ (follows * index)
-        owner = entry_variables(tables)
-        partner = np.where(follows, index, NONE)
-        row = tables.entry_row[size:]
-        partner = np.append(partner, np.where(count[row] == 2, total[row] - owner[size:], NONE))
-        # Among reals, each integer can round up once more on a longest path.
-        is_real = problem.domains.is_real
-        roundings = int((follows & ~is_real).sum()) if is_real.any() else 0
-        return Timeline(
-            value=np.zeros(size),
-            cause=np.full(size, NONE),
-            order=np.flatnonzero(follows),
-            is_real=problem.domains.is_real.copy(),
-            partner=partner.astype(np.int64),
-            pusher=np.full(size, NONE),
-            tolerance=rows.tolerance.copy(),
-            late=np.full(size, NONE),
-            movable=np.flatnonzero(~follows),
-            best=np.zeros(size),
-            most_passes=(int(follows.sum()) + 2) * (1 + roundings),
-        )
+def _timeline(problem: Problem, tables: Tables, follows: Array) -> Timeline:
+    size, is_real, owner = len(follows), problem.domains.is_real, entry_variables(tables)
+    own = size + np.flatnonzero(follows[owner[size:]])
+    row = tables.entry_row[own].astype(np.int64)
+    is_second = np.ones(len(own), dtype=np.int64)
+    is_second[np.unique(row, return_index=True)[1]] = 0
+    members, entries = np.full((2, len(problem.rows), 2), NONE)
+    members[row, is_second], entries[row, is_second] = owner[own], own
+    partner = np.where(follows[owner], owner, NONE)
+    partner[own] = members[row, 1 - is_second]
+    # Among reals, each integer can round up once more on a longest path.
+    roundings = int((follows & ~is_real).sum()) if (follows & is_real).any() else 0
+    return Timeline(
+        followers=np.flatnonzero(follows),
+        movable=np.flatnonzero(~follows),
+        is_real=is_real.copy(),
+        ceiling=tables.upper.copy(),
+        partner=partner,
+        members=members,
+        entries=entries,
+        tolerance=problem.rows.tolerance.copy(),
+        most_passes=(int(follows.sum()) + 2) * (1 + roundings),
+        on=np.arange(len(owner)),
+        place=np.arange(len(owner)),
+        num_on=np.zeros(size, dtype=np.int64),
+        now=np.zeros(size, dtype=(np.record, FOLLOWER)),
+        before=np.zeros(size, dtype=(np.record, FOLLOWER)),
+        seeds=np.zeros(size, dtype=np.int64),
+        touched=np.zeros(size, dtype=np.int64),
+        visit=np.zeros(size, dtype=np.int64),
+        stack=np.zeros(size, dtype=np.int64),
+        cursor=np.zeros(size, dtype=np.int64),
+        counts=np.array([(0, 0, 0, 0, 0, 1)], dtype=(np.record, COUNTS)),
+        best=np.zeros(size),
+    )
 
 
 @functools.cache

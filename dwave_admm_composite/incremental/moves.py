@@ -1,9 +1,19 @@
 """The Numba kernel that makes a move, which adds `step` to one variable."""
 
-from ..jit import helper
+from typing import Any
+
+import numpy as np
+
+from ..jit import helper, inlined
 from .tables import State, Tables
 
 NONE = -1
+
+
+@inlined
+def signed(index: Any) -> Any:
+    """Return an index of the tables as a signed number, which Numba can mix with others."""
+    return np.int64(index)
 
 
 @helper

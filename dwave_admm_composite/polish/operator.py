@@ -41,11 +41,18 @@ class Found(NamedTuple):
     work: float
 
 
+class Claim(NamedTuple):
+    """What an operator asks for."""
+
+    prior: float  # its weight before it has gained anything; 0 where it cannot help
+    turn: float = 0.0  # the work that it must save up, if it cannot stop at any moment
+
+
 class Operator(Protocol):
     """A way to look for a better sample."""
 
-    def prior(self, situation: Situation) -> float:
-        """Return its claim to work before it has gained anything; 0 where it cannot help."""
+    def claim(self, situation: Situation) -> Claim:
+        """Return its claim to work."""
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search for about so much work. What it uses beyond that is taken from later turns."""

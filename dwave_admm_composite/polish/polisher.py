@@ -11,19 +11,21 @@ from ..clock import WORK_PER_SECOND, Clock
 from ..followers.schedule import Schedule
 from ..model.problem import Rank, Scored, smallest_problem
 from .lns.search import neighbourhood_searches
+from .local.annealing import Annealing
 from .local.backtracking import Backtracking
 from .local.descent import Descent
 from .local.exchanges import exchange
 from .local.perturbation import Perturbation
 from .local.reads import FromReads
 from .local.walk import Walk
-from .operator import Operator, Setting, Situation
+from .operator import Claim, Operator, Setting, Situation
 from .shares import CHILD, Shares
 
 CHILD_PRIOR = 0.35
 ITERATION_WORK = 600_000  # what Python spends on one
 COMPLETION_WORK = 100  # for each term of the model, and each read
 MOST_WORK = 80_000_000  # of all operators in one iteration, about 0.1 s
+TIMED_RATIO = 10
 TURN_WORK = (300_000, 40_000_000)
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 
@@ -31,8 +33,9 @@ LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 def operators_for(setting: Setting, descent: Descent) -> list[Operator]:
     """Return the operators that suit a model, the cheapest first."""
     operators: list[Operator] = [Backtracking(setting, descent), Perturbation(setting, descent)]
+    operators.append(Annealing(setting, descent.tables))
     if isinstance(setting.completer, Schedule):
-        operators.append(Walk(setting, setting.completer))
+        operators.append(Walk(setting, descent.tables))
     return operators + neighbourhood_searches(setting)
 
 
@@ -58,11 +61,16 @@ class Polisher:
         situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
         found, work = self._from_reads.improve(situation, self._childs_work)
         situation = self._at_best(situation, [*x, *([] if anchor is None else [anchor]), *found])
-        work = self._measured(work + self._work_of_a_call(len(x)))
-        most_work = math.inf if setting.is_timed else MOST_WORK
-        self._shares.record_call(work, most_work, self._priors(situation), *self._gain(situation))
+        counted = work + self._work_of_a_call(len(x))
+        work = self._measured(counted)
+        if self._rank is None:  # most of a first call's time goes to setting up
+            work = min(work, counted)
+        most_work = max(MOST_WORK, TIMED_RATIO * work) if setting.is_timed else MOST_WORK
+        self._shares.record_call(
+            work, most_work, self._claims(situation)[0], *self._gain(situation)
+        )
         while situation.rank > setting.goal and not setting.clock.is_up:
-            index, work = self._shares.next_turn(self._priors(situation))
+            index, work = self._shares.next_turn(*self._claims(situation))
             if index == CHILD:
                 break
             work = setting.clock.affordable(np.clip(work, *TURN_WORK))
@@ -75,8 +83,10 @@ class Polisher:
             )
         return setting.problem.score(np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1]))
 
-    def _priors(self, situation: Situation) -> Array:
-        return np.array([CHILD_PRIOR, *(operator.prior(situation) for operator in self._operators)])
+    def _claims(self, situation: Situation) -> Array:
+        """Return the priors and the turns, with the child's first."""
+        claims = [Claim(CHILD_PRIOR), *(operator.claim(situation) for operator in self._operators)]
+        return np.array(claims).T
 
     def _at_best(self, situation: Situation, samples: list[Array]) -> Situation:
         """Move to the best of some samples; among equals, to the last."""
@@ -115,4 +125,5 @@ def warm_up() -> None:
     descent, x = Descent(setting.problem, setting.rng), np.ones(1)
     descent.improve(x, 1, locks_spread=True)
     exchange(descent.tables, descent.state, 0, 0)
-    Backtracking(setting, descent).improve(Situation(x, rank, x[np.newaxis], x), 1)
+    for operator in Backtracking(setting, descent), Annealing(setting, descent.tables):
+        operator.improve(Situation(x, rank, x[np.newaxis], x), 1)

@@ -26,15 +26,18 @@ class Shares:
         self._used = np.zeros(count)  # each one's work, divided by its weight at the time
         self._total_work = self._mean_gain = 0.0
 
-    def next_turn(self, priors: Array) -> tuple[int, float]:
+    def next_turn(self, priors: Array, turns: Array) -> tuple[int, float]:
         """Return who is furthest behind, and the work that would bring it level with the child.
 
         Args:
-            priors: Each one's claim before any gain. One with none gets no turn.
+            priors: Each one's weight before any gain. One with none gets no turn.
+            turns: The work that each must have saved up.
         """
-        index = int(np.where(priors > 0, self._used, np.inf).argmin())
-        self._used, self._priors = np.maximum(self._used, self._used[index]), priors
-        return index, float((self._used[CHILD] - self._used[index]) * self._weights()[index])
+        self._priors, weights = priors, priors + self._rewards
+        self._used[priors == 0] = self._used[CHILD]  # it saves nothing up meanwhile
+        due = self._used + turns / np.where(priors > 0, weights, 1.0)
+        index = int(np.where(priors > 0, due, np.inf).argmin())
+        return index, float((self._used[CHILD] - self._used[index]) * weights[index])
 
     def record_call(
         self, work: float, most_work: float, priors: Array, before: Rank, after: Rank

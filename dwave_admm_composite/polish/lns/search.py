@@ -6,20 +6,17 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Problem, Rank
-from ..operator import Found, Operator, Setting, Situation
+from ..operator import Claim, Found, Operator, Setting, Situation
 from .neighbourhoods import ALWAYS, Neighbourhoods
-from .submip import like_reals, solve_within
+from .submip import least_work, like_reals, solve_within
 
 PRIOR = 0.4  # of each neighbourhood, on a linear model
 FIRST_SIZE, LEAST_SIZE = 0.15, 4
 LEAST_SHARE, LONGER, DEEPER = 0.08, 1.4, 1.0  # variables
 AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
-WHOLE_PRIOR, WHOLE_PRIOR_INFEASIBLE, WHOLE_WORK, WHOLE_ENTRY = 0.25, 1.5, 250e6, 60e6
+WHOLE_PRIOR, WHOLE_PRIOR_INFEASIBLE, WHOLE_WORK, WHOLE_ENTRY = 0.25, 1.5, 250e6, 10
 SOLVE_WORK = 40_000_000  # the most for one neighbourhood
-ENTRY_WORK = (
-    8_000_000  # that a neighbourhood saves up for its first try, so that easy runs end first
-)
 
 
 class Searched:
@@ -43,17 +40,14 @@ class NeighbourhoodSearch:
     ) -> None:
         self._setting, self._rule, self._searched = setting, rule, searched
         self._size, self._response = 0.0, FIRST_RESPONSE
-        self._has_begun, self._work = False, float(SOLVE_WORK)
+        self._work, self._turn = float(SOLVE_WORK), least_work(setting.problem)
 
-    def prior(self, situation: Situation) -> float:
+    def claim(self, situation: Situation) -> Claim:
         """Return less the more products there are, since each becomes a column and rows."""
-        return PRIOR * self._searched.promise(situation)
+        return Claim(PRIOR * self._searched.promise(situation), self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search one neighbourhood."""
-        if not self._has_begun:
-            self._has_begun = True
-            return Found([], ENTRY_WORK)
         can_move = ~like_reals(self._setting.problem)
         urge = self._rule(situation)
         counted = np.flatnonzero(can_move & (urge < ALWAYS))
@@ -64,6 +58,7 @@ class NeighbourhoodSearch:
         if is_exhausted and sample is None and np.array_equal(free, can_move):
             self._searched.rank = situation.rank
         self._work *= DEEPER if sample is None else 1
+        self._turn = used / 2
         self._resize(is_exhausted, used, len(counted))
         return Found([] if sample is None else [sample], used)
 
@@ -84,23 +79,22 @@ class WholeModel:
     """The neighbourhood that fixes nothing, tried for twice as long each time."""
 
     def __init__(self, setting: Setting, searched: Searched) -> None:
-        self._setting, self._searched, self._work = setting, searched, 0.0
+        self._setting, self._searched, self._work = setting, searched, WHOLE_WORK
+        self._turn = min(WHOLE_ENTRY * least_work(setting.problem), WHOLE_WORK / 2)
 
-    def prior(self, situation: Situation) -> float:
+    def claim(self, situation: Situation) -> Claim:
         """Return more while nothing is feasible."""
         prior = WHOLE_PRIOR_INFEASIBLE if situation.rank.violation else WHOLE_PRIOR
-        return prior * self._searched.promise(situation)
+        return Claim(prior * self._searched.promise(situation), self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search the whole model."""
-        if not self._work:
-            self._work = WHOLE_WORK
-            return Found([], WHOLE_ENTRY)
         free = ~like_reals(self._setting.problem)
         sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work, True)
         if is_exhausted and sample is None:
             self._searched.rank = situation.rank
         self._work *= 1 if is_exhausted else 2
+        self._turn = used
         return Found([] if sample is None else [sample], used)
 
 

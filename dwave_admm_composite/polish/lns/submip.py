@@ -19,7 +19,7 @@ from ...model.ranges import always_holds, greatest, least
 from ..operator import Setting, Situation
 from .linearisation import linearised
 
-SETUP_WORK, TERM_WORK = 3_000_000, 40  # to cut the fixed variables out
+SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
 WIDE, WHOLE, ROOM = 100, 1e-6, 2
 BLOCKING_ROUNDS = 2
 REACH = 8  # how far a follower may go, as a multiple of the anchor's farthest
@@ -39,7 +39,7 @@ def solve_within(
 ) -> Result:
     """Let some variables and all followers change. With nothing feasible, lessen the violation."""
     problem, anchor = setting.problem, situation.anchor.astype(float)
-    work = SETUP_WORK + TERM_WORK * problem.size
+    work = least_work(problem)
     box = _box(setting, anchor, free)
     if not situation.rank.violation:
         box = _without_blocked(problem, box, anchor)
@@ -130,6 +130,11 @@ def _has_huge_m(problem: Problem, reach: float) -> bool:
     swing = (abs(linear) @ follows)[entry_rows(linear)]
     is_switch = ~follows[linear.indices] & (swing > 0)
     return bool((np.abs(linear.data[is_switch]) > HUGE * reach * swing[is_switch]).any())
+
+
+def least_work(problem: Problem) -> float:
+    """Return the work of setting up a neighbourhood."""
+    return SETUP_WORK + TERM_WORK * problem.size
 
 
 def like_reals(problem: Problem) -> Array:

@@ -10,7 +10,7 @@ from ...model.expressions import entry_rows
 from ...model.problem import Problem
 from ...model.ranges import spacing
 from ...model.structure.groups import NONE, groups_within_rows
-from ..operator import Found, Setting, Situation
+from ..operator import Claim, Found, Setting, Situation
 from .descent import Descent
 from .domain_propagation import COUNTS, DOWN, FREE, UP, Parts, Trail, backtrack
 
@@ -27,12 +27,12 @@ class Backtracking:
         self._setting, self._descent, self._tables = setting, descent, descent.tables
         self._problem, self._rng = setting.problem, setting.rng
 
-    def prior(self, situation: Situation) -> float:
+    def claim(self, situation: Situation) -> Claim:
         """Return nothing once a sample is feasible, or if a row is quadratic."""
         is_linear = not self._problem.rows.residual.is_quadratic.any()
         if not (situation.rank.violation and is_linear):
-            return 0.0
-        return PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2
+            return Claim(0.0)
+        return Claim(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Return a sample whose hard rows hold, and the descent from it, or none."""

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ...arrays import Array
-from ...followers.propagation import CYCLE, Timeline, propagate, remember
-from ...incremental.moves import NONE, move
+from ...followers.propagation import CYCLE, Timeline, propagate, remember, restore, shift
+from ...incremental.exchanges import uniform
+from ...incremental.moves import NONE
 from ...incremental.tables import State, Tables
-from ...jit import helper, kernel
+from ...jit import helper, inlined, kernel
 
+MOVE_WORK = 200
 MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
 
 
@@ -37,24 +39,23 @@ def _critical_moves(t: Tables, s: State, line: Timeline, options: Array, draw: f
     if now.num_broken:
         row = int(s.broken[int(draw * now.num_broken)])
         return _note_moves(t, s, line, options, row, np.sign(s.residual[row]), NONE + 1)
-    is_late, total = False, 0.0
-    for v in line.order:
-        is_late = is_late or line.late[v] != NONE
-    for v in line.order:
-        total += 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
+    is_late, total = line.counts[0].num_late > 0, 0.0
+    now.work += 3 * len(line.followers)
+    for v in line.followers:
+        total += 1.0 * (line.now[v].late != NONE) if is_late else s.slope[v]
     follower, count, draw = NONE, 0, draw * total
-    for v in line.order:
-        draw -= 1.0 * (line.late[v] != NONE) if is_late else s.slope[v]
+    for v in line.followers:
+        draw -= 1.0 * (line.now[v].late != NONE) if is_late else s.slope[v]
         if draw < 0:
             follower = v
             break
     if is_late:
-        count = _note_moves(t, s, line, options, line.late[follower], 1.0, count)
-    for _ in range(len(line.order)):
-        if follower == NONE or line.cause[follower] == NONE:
+        count = _note_moves(t, s, line, options, line.now[follower].late, 1.0, count)
+    for _ in range(len(line.followers)):
+        if follower == NONE or line.now[follower].cause == NONE:
             break
-        count = _note_moves(t, s, line, options, line.cause[follower], 1.0, count)
-        follower = line.pusher[follower]
+        count = _note_moves(t, s, line, options, line.now[follower].cause, 1.0, count)
+        follower = line.now[follower].pusher
     return count
 
 
@@ -66,7 +67,7 @@ def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
         row = t.entry_row[entry]
         excess = s.residual[row] + step * s.slope[entry]
         for member in range(t.row_start[row], t.row_start[row + 1]):
-            excess += s.slope[t.member_entry[member]] * line.value[t.member_variable[member]]
+            excess += s.slope[t.member_entry[member]] * line.now[t.member_variable[member]].value
         total += 0.0 if t.is_equality[row] else max(excess, 0.0)
     return total
 
@@ -89,10 +90,16 @@ def _counterpart(t: Tables, s: State, line: Timeline, v: int, step: float, draw:
 
 
 @helper
-def _switch(t: Tables, s: State, v: int, step: float, other: int) -> None:
-    move(t, s, v, step)
+def _switch(t: Tables, s: State, line: Timeline, v: int, step: float, other: int) -> None:
+    shift(t, s, line, v, step)
     if other != NONE:
-        move(t, s, other, -np.sign(step) * t.step[other])
+        shift(t, s, line, other, -np.sign(step) * t.step[other])
+
+
+@inlined
+def _rank(s: State, line: Timeline) -> tuple[float, float]:
+    now, count = s.totals[0], line.counts[0]
+    return count.lateness + (now.violation if now.num_broken else 0.0), now.cost + count.cost
 
 
 @kernel
@@ -101,8 +108,7 @@ def walk(
     s: State,
     line: Timeline,
     options: Array,
-    start: tuple[float, float],
-    draws: Array,
+    seed: Array,
     heat: float,
     wandering: float,
     limit: int,
@@ -111,25 +117,25 @@ def walk(
 
     Args:
         options: Room for the moves on a path, as (variable, step).
-        start: The sample's violation and cost.
-        draws: A row of random numbers for each move.
+        seed: The state of the random numbers.
         wandering: The share of moves that are drawn from all variables.
     """
     now = s.totals[0]
-    here = best = start
+    here = best = _rank(s, line)
     began, rises, count = now.work, (0.0, 0.0), 0
-    for path, pick, mate, chance, wander in draws:
-        if now.work >= limit:
-            break
-        count = count or _critical_moves(t, s, line, options, path)
+    while now.work < limit:
+        now.work += MOVE_WORK
+        pick, mate = uniform(seed), uniform(seed)
+        count = count or _critical_moves(t, s, line, options, uniform(seed))
         v, step = int(options[int(pick * count), 0]), options[int(pick * count), 1]
-        if count == 0 or (wander < wandering and here[0] == 0):
+        if count == 0 or (uniform(seed) < wandering and here[0] == 0):
             v = line.movable[int(pick * len(line.movable))]
             is_down = s.x[v] == t.upper[v] or (mate < 0.5 and s.x[v] > t.lower[v])
             step = -t.step[v] if is_down else t.step[v]
         other = _counterpart(t, s, line, v, step, mate)
-        _switch(t, s, v, step, other)
-        there = propagate(t, s, line)
+        _switch(t, s, line, v, step, other)
+        propagate(t, s, line)
+        there = _rank(s, line)
         side = int(here[0] == 0)  # first the violation counts, and then the cost
         rise = np.inf if side and there[0] > 0 else there[side] - here[side]
         mean = rises[side]
@@ -137,10 +143,11 @@ def walk(
             mean = mean + MEMORY * (min(rise, 3 * mean) - mean) if mean else rise
             rises = (rises[0], mean) if side else (mean, rises[1])
         temperature = heat * mean * (limit - now.work) / (limit - began)
-        if rise <= -max(temperature, 0.0) * np.log1p(-chance):
+        if rise <= -max(temperature, 0.0) * np.log1p(-uniform(seed)):
             here, count = there, 0
             if here <= best:
                 best = here
                 remember(s, line)
         else:
-            _switch(t, s, v, -step, other)
+            _switch(t, s, line, v, -step, other)
+            restore(s, line, np.True_)

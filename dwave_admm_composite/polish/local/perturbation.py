@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Rank
 from ...model.structure.groups import NONE
-from ..operator import Found, Setting, Situation
+from ..operator import Claim, Found, Setting, Situation
 from .descent import Descent
 
 PRIOR, PRIOR_WITH_FOLLOWERS = 1.0, 0.1
@@ -31,9 +31,9 @@ class Perturbation:
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
-    def prior(self, situation: Situation) -> float:
+    def claim(self, situation: Situation) -> Claim:
         """Return less where there are followers, since it holds them still."""
-        return PRIOR if self._setting.completer is None else PRIOR_WITH_FOLLOWERS
+        return Claim(PRIOR if self._setting.completer is None else PRIOR_WITH_FOLLOWERS)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Walk on from where the last turn ended, and return the samples that beat the anchor."""

@@ -1,0 +1,102 @@
+"""Anneals over cyclic exchanges and single steps, from the anchor."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...followers.schedule import Propagator, Schedule
+from ...incremental.matrix import build_matrix, place_at
+from ...incremental.moves import NONE
+from ...incremental.tables import State, Tables
+from ...model.structure.assignment import assignment_of
+from ..operator import Claim, Found, Setting, Situation
+from .metropolis import PERIOD, RUN, Anneal, anneal
+
+PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with none
+AIMS, COOLING = (0.003, 0.1), 30  # the share of moves that go uphill at first, and its fall
+FIRST_LENGTH, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
+FIRST_TEMPERATURE = 0.1  # in sigma
+
+
+class Annealing:
+    """Each anneal may last many turns. One that gains nothing makes the next longer."""
+
+    def __init__(self, setting: Setting, tables: Tables) -> None:
+        self._setting, self._tables, problem = setting, tables, setting.problem
+        self._matrix = build_matrix(problem, assignment_of(problem), setting.rng)
+        follows = problem.domains.follows
+        self._loose = np.flatnonzero((self._matrix.tail == NONE) & ~follows)
+        self._length = float(FIRST_LENGTH * (self._matrix.num_single + len(self._loose)))
+        self._is_schedule = isinstance(setting.completer, Schedule)
+        self._state: State | None = None
+        self._has_gained = True
+
+    def claim(self, situation: Situation) -> Claim:
+        """Return more the more variables stand in the matrix, and little if it must hold reals."""
+        if self._setting.completer and not self._is_schedule:
+            return Claim(LEAST_PRIOR / 3)
+        num_arcs = len(self._matrix.by_cost)
+        return Claim(max(PRIOR * num_arcs / (num_arcs + len(self._loose)), LEAST_PRIOR))
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Go on with the anneal at hand, or begin one."""
+        propagator, (run,) = self._propagator, self._anneal.run
+        if self._state is None or not run["moves_left"]:
+            self._state = self._begin(situation)
+        began, run["has_improved"] = int(self._state.totals["work"][0]), 0
+        parts = propagator.tables, self._state, propagator.line, self._matrix, self._anneal
+        anneal(*parts, began + int(work))
+        work = int(self._state.totals["work"][0]) - began
+        if not run["has_improved"]:
+            return Found([], work)
+        self._has_gained |= (run["best_violation"], run["best_cost"]) < situation.rank
+        return Found([self._setting.completed(propagator.line.best.copy())], work)
+
+    def _begin(self, situation: Situation) -> State:
+        problem, rng, anchor = self._setting.problem, self._setting.rng, situation.anchor
+        tables, (run,) = self._propagator.tables, self._anneal.run
+        if not self._is_schedule:
+            held = problem.domains.follows
+            tables.lower[held] = tables.upper[held] = anchor[held]
+        # A row that the multipliers have found dear starts dearer.
+        dearness = np.abs(situation.multipliers) * problem.row_scales / problem.sigma
+        tables.hardness[:] = problem.hardness * (1 + np.minimum(dearness, 3))
+        state = self._propagator.at(anchor)
+        place_at(self._matrix, anchor > problem.domains.lower)
+        self._length *= 1 if self._has_gained else LONGER
+        self._has_gained = False
+        run["moves_left"], run["aim"] = self._length, np.exp(rng.uniform(*np.log(AIMS)))
+        run["cooling"] = COOLING ** (-PERIOD / self._length)
+        run["best_violation"], run["best_cost"] = situation.rank
+        return state
+
+    @cached_property
+    def _propagator(self) -> Propagator:
+        problem = self._setting.problem
+        return Propagator(problem, self._tables, problem.domains.follows & self._is_schedule)
+
+    @cached_property
+    def _anneal(self) -> Anneal:
+        problem, matrix = self._setting.problem, self._matrix
+        domains, follows = problem.domains, problem.domains.follows & self._is_schedule
+        run = np.zeros(1, dtype=(np.record, RUN))
+        run["temperature"] = FIRST_TEMPERATURE * problem.sigma
+        run["row_price"] = run["late_price"] = problem.sigma
+        return Anneal(
+            loose=self._loose,
+            loose_share=len(self._loose) / (len(self._loose) + 2 * matrix.num_single),
+            hardness=problem.hardness.copy(),
+            late_hardness=float(problem.hardness[problem.follower_counts > 0].mean())
+            if follows.any() and problem.follower_counts.any()
+            else 1.0,
+            least_follower_cost=float(
+                problem.objective.linear_of_one[follows] @ domains.lower[follows]
+            ),
+            is_quadratic=bool(problem.objective.is_quadratic[0]),
+            has_soft_rows=not problem.rows.is_hard.all(),
+            variable=np.zeros(len(matrix.move), dtype=np.int64),
+            step=np.zeros(len(matrix.move)),
+            change=np.zeros(len(domains)),
+            seed=matrix.seed,
+            run=run,
+        )
