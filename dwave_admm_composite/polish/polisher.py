@@ -26,7 +26,7 @@ ITERATION_WORK = 600_000  # what Python spends on one
 COMPLETION_WORK = 100  # for each term of the model, and each read
 MOST_WORK = 80_000_000  # of all operators in one iteration, about 0.1 s
 TIMED_RATIO = 10
-TURN_WORK = (300_000, 40_000_000)
+TURN_WORK = (300_000, 20_000_000)
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 
 

@@ -13,7 +13,7 @@ from ..operator import Claim, Found, Setting, Situation
 from .metropolis import PERIOD, RUN, Anneal, anneal
 
 PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with none
-AIMS, COOLING = (0.003, 0.1), 30  # the share of moves that go uphill at first, and its fall
+AIMS, COOLING = (0.002, 0.15), 12  # the share of moves that go uphill at first, and its fall
 FIRST_LENGTH, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
 FIRST_TEMPERATURE = 0.1  # in sigma
 

@@ -185,8 +185,12 @@ def _try(t: Tables, s: State, line: Timeline, a: Anneal, length: int, highest: f
 def _adjust(t: Tables, s: State, line: Timeline, a: Anneal) -> None:
     """Raise the price of what is broken and lower the rest, and steer the temperature."""
     run, now = a.run[0], s.totals[0]
-    run.row_price *= DEARER if now.num_broken else CHEAPER
-    run.late_price *= DEARER if line.counts[0].num_late else CHEAPER
+    if now.num_broken:
+        run.row_price *= DEARER
+    if line.counts[0].num_late:
+        run.late_price *= DEARER
+    if not (now.num_broken or line.counts[0].num_late):
+        run.row_price, run.late_price = run.row_price * CHEAPER, run.late_price * CHEAPER
     unit = t.violation_cost
     run.row_price = min(max(run.row_price, PRICES[0] * unit), PRICES[1] * unit)
     unit *= a.late_hardness
