@@ -64,12 +64,15 @@ class ElasticLP:
         return answer, answer.verdict is Verdict.OPTIMAL
 
     def point(self, answer: Answer, x: Array) -> Array:
-        """Return a sample with the answer's values, unless it was cut short and is no better."""
+        """Return a sample with the answer's values, or if it was cut short, the best at hand."""
         point = self.relaxation.point(answer, x)
         if answer.verdict is Verdict.OPTIMAL:
             return point
-        both = self._problem.score(np.stack([x, point]))
-        best: Array = both.x[self._problem.best_of(both)[0]]
+        domains = self._problem.domains
+        scored = self._problem.score(
+            np.stack([x, point, np.where(domains.follows, domains.centre, x)])
+        )
+        best: Array = scored.x[self._problem.best_of(scored)[0]]
         return best
 
     def pause(self) -> None:

@@ -1,5 +1,6 @@
 """Moves a completion inside the rows that it misses by rounding."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import sparse
 from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..highs.lp import solve_precisely
-from ..highs.program import Verdict
+from ..highs.program import Program, Verdict
 from ..highs.relaxation import Relaxation
 from ..model.expressions import entry_rows
 from ..model.problem import Problem
@@ -17,7 +18,7 @@ from ..model.written import Written
 
 NARROW = 1e-11  # a miss up to this share of a row's terms may be rounding
 NEGLIGIBLE = 1e-13  # a change of the energy, as a share of its terms
-MARGIN = 16  # roundings by which an LP aims inside an inequality
+MARGINS = (0.5, 16, 0)  # roundings by which an LP aims inside an inequality
 MOVES, SPARE_MOVES = 5, 200  # for each row, and besides
 
 
@@ -50,18 +51,26 @@ class Inside:
         return self._solved_again(x) if (is_narrow & is_hard).any() else x
 
     def _solved_again(self, x: Array) -> Array:
-        """Aim inside the inequalities; then on them; then use half of each row's tolerance."""
-        problem, relaxation = self._problem, self._relaxation
-        rows, program = problem.rows.take(relaxation.rows), relaxation.around(x)
-        inward = MARGIN * EPSILON * self._sizes(x)[relaxation.rows] * ~rows.is_equality
-        for margin in inward, 0.0, -rows.tolerance / 2:
-            sides = {"floor": program.floor + margin, "ceiling": program.ceiling - margin}
-            answer = solve_precisely(program._replace(**sides), self._clock)
+        """Return the first answer that holds, once it is nudged, or else x."""
+        for program in self._programs(x):
+            answer = solve_precisely(program, self._clock)
             if answer.verdict is Verdict.OPTIMAL:
-                nudged = self._nudged(relaxation.point(answer, x))
+                nudged = self._nudged(self._relaxation.point(answer, x))
                 if nudged is not None:
                     return nudged
         return x
+
+    def _programs(self, x: Array) -> Iterator[Program]:
+        """Aim inside the inequalities, then on them, then use half of each row's tolerance.
+
+        At last give up the cost for small values, whose floats lie closer together.
+        """
+        relaxation = self._relaxation
+        rows, program = self._problem.rows.take(relaxation.rows), relaxation.around(x)
+        rounding = EPSILON * self._sizes(x)[relaxation.rows] * ~rows.is_equality
+        for margin in *(count * rounding for count in MARGINS), -rows.tolerance / 2:
+            yield program._replace(floor=program.floor + margin, ceiling=program.ceiling - margin)
+        yield program._replace(costs=1.0 * (program.lower >= 0) - (program.upper <= 0))
 
     def _nudged(self, x: Array) -> Array | None:
         problem, written = self._problem, self._problem.written

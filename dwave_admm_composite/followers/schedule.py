@@ -39,6 +39,10 @@ class Propagator:
         self.line = _timeline(problem, self.tables, follows)
         self._earliest = problem.domains.lower[follows].max(initial=-np.inf)
         self._horizon = 1.0
+        # What a unit of lateness counts for, beside the other rows' violation.
+        self.late_hardness = (
+            float(problem.hardness[has_follower].mean()) if has_follower.any() else 1.0
+        )
 
     def at(self, x: Array) -> State:
         """Return a fresh state at a sample, and leave its completion in `line.best`."""

@@ -48,6 +48,8 @@ def solve_mip(
     """
     scaling = _scaling(program, step)
     options = (THOROUGH if is_thorough else OPTIONS) | {"random_seed": seed}
+    if start is None and is_thorough:
+        options["mip_max_improving_sols"] = 1
     session = Session(scaling.applied(program), options, is_integer=step > 0)
     if start is not None:
         session.set_start((start - scaling.origin) / scaling.columns)

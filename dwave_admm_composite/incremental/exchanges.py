@@ -3,7 +3,7 @@
 A move is a list of arcs that are dropped and added in turn. Drawing one changes nothing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -222,7 +222,7 @@ def _with_vehicles(m: Matrix, length: int) -> int:
 
 
 @helper
-def draw_exchange(m: Matrix, first: int, added: int) -> int:
+def draw_exchange(m: Matrix, first: int, added: Any) -> int:
     """Write a move that drops an arc into `m.move`. Return its length, or NONE if none came.
 
     Args:

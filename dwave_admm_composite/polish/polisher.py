@@ -21,7 +21,8 @@ from .local.walk import Walk
 from .operator import Claim, Operator, Setting, Situation
 from .shares import CHILD, Shares
 
-CHILD_PRIOR = 0.35
+CHILD_PRIOR, FEASIBLE_PRIOR = 0.3, 8.0  # the second is added if all its reads are new and feasible
+MEMORY = 0.1  # of the last call in that share
 ITERATION_WORK = 600_000  # what Python spends on one
 COMPLETION_WORK = 100  # for each term of the model, and each read
 MOST_WORK = 80_000_000  # of all operators in one iteration, about 0.1 s
@@ -53,7 +54,7 @@ class Polisher:
         self._operators = operators_for(setting, descent)
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
-        self._last_turn = time.time()
+        self._last_turn, self._feasible_share = time.time(), 0.2
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
@@ -61,6 +62,7 @@ class Polisher:
         situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
         found, work = self._from_reads.improve(situation, self._childs_work)
         situation = self._at_best(situation, [*x, *([] if anchor is None else [anchor]), *found])
+        self._note_reads(x, anchor)
         counted = work + self._work_of_a_call(len(x))
         work = self._measured(counted)
         if self._rank is None:  # most of a first call's time goes to setting up
@@ -83,9 +85,15 @@ class Polisher:
             )
         return setting.problem.score(np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1]))
 
+    def _note_reads(self, x: Array, anchor: Array | None) -> None:
+        """A child needs many calls to show a gain, but feasible reads tell early that it may."""
+        is_useful = self._setting.problem.score(x).is_feasible & (x != anchor).any(axis=1)
+        share = 0.0 if self._setting.completer else float(is_useful.mean()) ** 0.5
+        self._feasible_share += MEMORY * (share - self._feasible_share)
+
     def _claims(self, situation: Situation) -> Array:
         """Return the priors and the turns, with the child's first."""
-        claims = [Claim(CHILD_PRIOR), *(operator.claim(situation) for operator in self._operators)]
+        claims = [Claim(CHILD_PRIOR + FEASIBLE_PRIOR * self._feasible_share), *(operator.claim(situation) for operator in self._operators)]
         return np.array(claims).T
 
     def _at_best(self, situation: Situation, samples: list[Array]) -> Situation:

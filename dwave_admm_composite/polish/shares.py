@@ -8,9 +8,9 @@ from ..arrays import Array
 from ..model.problem import Rank
 
 CHILD = 0  # its place, where it stands with the descents from its reads
-REWARD = 1.5  # for one gain, in units of a usual prior
+REWARD = 2.0  # for one gain, in units of a usual prior
 RECENCY = 0.85  # of all rewards is kept at each gain, since late gains are the hard ones
-PATIENCE = 0.15  # of all the work so far, in which an idle operator's reward falls by a factor e
+PATIENCE = 0.3  # of all the work so far, in which an idle operator's reward falls by a factor e
 MEMORY, GREATEST = 0.3, 2.0  # of the last gain in their mean; the most that one counts for
 
 

@@ -12,11 +12,12 @@ from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
 from ..clock import Clock
 from ..highs.lp import solve_precisely
+from ..highs.program import Program
 from ..model.block import Block
 from ..model.encoding import Encoding
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, EXACT_INTEGERS, SPARE_ROUNDINGS, least, rounding_error, spacing
-from .certificates import dual_bound
+from .certificates import dual_bound, without_noise
 from .outer import outer_program
 
 MOST_STEPS = 3000
@@ -64,22 +65,29 @@ def linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, A
     multipliers = relaxation.multipliers(answer).astype(float)
     if answer.x is None:
         return NO_BOUND, None, multipliers
-    point, sizes = relaxation.point(answer, domains.lower), np.abs(answer.x)
-    candidates = answer.multipliers, 0 * answer.multipliers
-    value = max(dual_bound(program, y, answer.x) for y in candidates)
+    point = relaxation.point(answer, domains.lower)
+    value = max(dual_bound(program, y, answer.x) for y in without_noise(answer.multipliers))
     if value == -math.inf:
         return NO_BOUND, point, multipliers
     bound = _rounded_up(value, _around(problem, point))
     if domains.is_real.any():
-        # Reals meet their rows only up to rounding, which costs what the multipliers say.
-        terms = float(np.abs(program.costs) @ sizes)
-        size = terms + float(np.abs(answer.multipliers) @ (abs(program.matrix) @ sizes))
-        widest = min(CLOSED * terms or math.inf, UNNOTICED * _least_coefficient(problem))
-        excused = min(
-            SPARE_ROUNDINGS * EPSILON * size + np.abs(multipliers) @ rows.blur * 2, widest
-        )
-        bound = bound._replace(attained=max(bound.attained, value + excused))
+        excused = _rounding_of_reals(program, answer.x, answer.multipliers)
+        excused += 2 * float(np.abs(multipliers) @ rows.blur)
+        excused = min(excused, UNNOTICED * _least_coefficient(problem))
+        bound = bound._replace(attained=value + excused)
     return bound, point, multipliers
+
+
+def _rounding_of_reals(program: Program, x: Array, multipliers: Array) -> float:
+    """Return what it may cost to meet the rows in floats, as far as that is negligible."""
+    costs, sizes = np.abs(program.costs), np.abs(x)
+    terms = float(costs @ sizes)
+    rounding = EPSILON * (terms + float(np.abs(multipliers) @ (abs(program.matrix) @ sizes)))
+    # Where large terms cancel, as Unix times do, many roundings would no longer be negligible.
+    allowed = max(rounding, min(SPARE_ROUNDINGS * rounding, CLOSED * abs(float(program.costs @ x))))
+    if not costs.any():
+        return allowed
+    return float(min(allowed, CLOSED * max(terms, costs[costs > 0].min() * sizes.max())))
 
 
 def _around(problem: Problem, x: Array) -> Problem:

@@ -1,6 +1,7 @@
 """The sums that make a proof, in long doubles and in the model's own units."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,7 +13,18 @@ from ..model.ranges import EPSILON, LONG_EPSILON
 # A sum this close to 0, as a share of its terms, is 0 once the last two bits of the model's
 # numbers are changed. On an open end nothing less can be asked: 0.1 + 0.2 - 0.3 is not 0 either.
 LAST_BITS = 2 * EPSILON
-CLEARLY = 1e-13  # the share of its terms by which the objective must fall along a ray
+CLEARLY = 1e-13  # a sum is not 0 from this share of its terms
+NOISE = (0.0, 1e-24, 1e-18, 1e-13, 1.0)  # shares of the largest multiplier
+
+
+def without_noise(multipliers: Array) -> Iterator[Array]:
+    """Yield multipliers, then with ever more of the least set to 0. Any of them may prove most."""
+    sizes, count = np.abs(multipliers), None
+    for share in NOISE:
+        is_kept = sizes > share * sizes.max(initial=0)
+        if is_kept.sum() != count:
+            count = is_kept.sum()
+            yield multipliers * is_kept
 
 
 def dual_bound(program: Program, multipliers: Array, x: Array) -> float:
@@ -32,7 +44,9 @@ def dual_bound(program: Program, multipliers: Array, x: Array) -> float:
     )
     ends = np.where(reduced > 0, lower, upper)
     is_open = np.isinf(ends)
-    if (np.abs(reduced) > LAST_BITS * terms)[is_open].any():
+    # One column may collect the rounding of all, as where the costs of free potentials sum to 0.
+    shared = LAST_BITS * terms[np.isinf(lower) | np.isinf(upper)].sum()
+    if (np.abs(reduced) > np.minimum(shared, CLEARLY * terms))[is_open].any():
         return -math.inf
     ends = np.where(is_open, x - np.sign(reduced) * np.abs(x), ends)
     lengths = np.bincount(matrix.indices[y[entry_rows(matrix)] != 0], minlength=len(costs))

@@ -13,7 +13,7 @@ from ..highs.program import Program
 from ..highs.scaling import PASSES, equilibrated
 from ..model.problem import Problem
 from ..model.ranges import EPSILON
-from .certificates import dual_bound
+from .certificates import dual_bound, without_noise
 from .outer import outer_program
 
 
@@ -34,10 +34,10 @@ def clashing_rows(problem: Problem, clock: Clock, most_work: float = math.inf) -
     # dimod's own sum of a row may round in its favour.
     lengths = np.diff(program.matrix.indptr)
     rounding = EPSILON * (lengths + 1) * (abs(program.matrix) @ np.abs(x))
-    if dual_bound(program, answer.multipliers, x) <= np.abs(answer.multipliers) @ rounding:
-        return hard[:0]
-    clash: Array = hard[relaxation.rows[answer.multipliers != 0]]
-    return clash
+    for y in without_noise(answer.multipliers):
+        if dual_bound(program, y, x) > np.abs(y) @ rounding:
+            return np.asarray(hard[relaxation.rows[y != 0]])
+    return hard[:0]
 
 
 def _least_violation(program: Program) -> Program:

@@ -1,5 +1,6 @@
 """The answer for a model that leaves the child nothing to choose."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -10,19 +11,16 @@ from ..clock import Clock
 from ..followers.completer import make_completer
 from ..followers.inside import Inside
 from ..model.compile import Compiled
-from ..model.presolve.tightening import tightened
 from ..model.problem import Problem, Scored
-from ..model.ranges import never_holds
 from ..model.structure.followers import is_schedule
 from ..proofs.bound import Bound, linear_bound
+from ..proofs.earliest import earliest_times
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
 from .kernels import load_kernels
 from .options import Options
 from .pool import Entry
 from .summary import Outcome
-
-NARROWINGS = 30  # of a schedule's bounds, each of which passes along at least one more row
 
 
 def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -> Outcome:
@@ -33,13 +31,25 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
     if not len(problem.domains):
         return _outcome(problem.score(np.empty((1, 0))), _only_point(compiled), options, started)
     clock.deadline += load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
-    narrowed = _with_narrow_integers(problem, clock)
+    scored, narrowed = problem.score(problem.domains.centre[np.newaxis]), problem
+    if is_schedule(problem):
+        scored = _best(problem, [_completed(problem, clock)])
+        earliest = _with_earliest_integers(problem, scored.x[0], clock)
+        if earliest is None:
+            return _outcome(scored, (Status.INFEASIBLE, math.inf), options, started)
+        narrowed = earliest
     bound, point, prices = linear_bound(narrowed, clock)
-    scored = _best_completion(problem, point, bound, clock)
+    if point is not None and not _meets(scored, bound):
+        point = np.where(problem.domains.is_real, point, np.round(point))
+        scored = _best(
+            problem, [scored.x[0], Inside(problem, clock).moved(point, should_hold=True)]
+        )
+    if not (_meets(scored, bound) or clock.is_up):
+        scored = _best(problem, [scored.x[0], _completed(problem, clock)])
     status, clash = Status.LP_FAILED, np.empty(0, dtype=int)
-    if scored.is_feasible[0] and scored.energy[0] <= bound.attained:
+    if _meets(scored, bound):
         status = Status.OPTIMAL
-    elif not scored.is_feasible[0] and len(clash := _clash(narrowed, clock)):
+    elif not scored.is_feasible[0] and len(clash := clashing_rows(narrowed, clock)):
         status = Status.INFEASIBLE
     elif clock.is_up:
         status = clock.halt.status or Status.TIME_LIMIT
@@ -63,35 +73,29 @@ def _outcome(
     return Outcome([entry], status, bound if options.bound else None, time.time() - started)
 
 
-def _best_completion(problem: Problem, point: Array | None, bound: Bound, clock: Clock) -> Scored:
-    """Take the LP's own point if it meets the bound, and else complete the followers too."""
-    domains = problem.domains
-    candidates = [domains.centre]
-    if point is not None:
-        point = np.where(domains.is_real, point, np.round(point))
-        candidates.insert(0, Inside(problem, clock).moved(point, should_hold=True))
-    scored = problem.score(np.array(candidates[:1]))
-    if scored.is_feasible[0] and scored.energy[0] <= bound.attained and not is_schedule(problem):
-        return scored
-    if completer := make_completer(problem, clock):
-        candidates.insert(0, completer.complete(domains.centre))
-    scored = problem.score(np.array(candidates))
+def _meets(scored: Scored, bound: Bound) -> bool:
+    return bool(scored.is_feasible[0] and scored.energy[0] <= bound.attained)
+
+
+def _best(problem: Problem, samples: list[Array]) -> Scored:
+    scored = problem.score(np.array(samples))
     return scored.take(np.array([problem.best_of(scored)[0]]))
 
 
-def _with_narrow_integers(problem: Problem, clock: Clock) -> Problem:
-    """Pass the integers' rounding along the rows, which an LP cannot do."""
-    given = domains = problem.domains
-    if given.is_real.all():
+def _completed(problem: Problem, clock: Clock) -> Array:
+    completer = make_completer(problem, clock)
+    assert completer is not None
+    return completer.complete(problem.domains.centre)
+
+
+def _with_earliest_integers(problem: Problem, x: Array, clock: Clock) -> Problem | None:
+    """Return a schedule with its integers' lower bounds raised, or None if it is infeasible."""
+    domains, rows = problem.domains, problem.rows
+    if domains.is_real.all():
         return problem
-    for _ in range(NARROWINGS):
-        before, domains = domains, tightened(problem.rows, domains, np.ones(len(given), dtype=bool))
-        if np.array_equal(before.lower, domains.lower) or clock.is_up:
-            break
-    lower = np.where(given.is_real, given.lower, domains.lower)
-    return replace(problem, domains=replace(given, lower=lower))
-
-
-def _clash(problem: Problem, clock: Clock) -> Array:
-    lone = np.flatnonzero(problem.rows.is_hard & never_holds(problem.rows, problem.domains))
-    return lone if len(lone) else clashing_rows(problem, clock)
+    used = replace(problem, rows=rows.take(np.flatnonzero(rows.residual.lengths)))
+    earliest = earliest_times(used, x, clock)
+    if earliest is None:
+        return None
+    lower = np.where(domains.is_real, domains.lower, earliest)
+    return replace(problem, domains=replace(domains, lower=lower))

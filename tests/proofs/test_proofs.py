@@ -1,6 +1,7 @@
 """Models on which HiGHS, the propagation or plain floats would claim something false."""
 
 import warnings
+from itertools import pairwise
 
 import dimod
 import numpy as np
@@ -160,3 +161,50 @@ def test_a_guessed_range_that_may_hide_a_solution_is_named():
     with pytest.warns(ADMMWarning) as caught:
         solve(model(m, m * m - 2 * n * n == 0, n >= 1), max_iter=4)
     assert "guessed ranges: 'm' from 0" in str(caught[-1].message)
+
+
+def test_roundings_along_a_chain_of_unix_times_are_not_called_optimal_in_bulk():
+    times = [real(k, EPOCH_MS) for k in range(120)]
+    cqm = model(times[-1] - times[0], *(late - early >= 1.3 for early, late in pairwise(times)))
+    result = solve(cqm, bound=True)
+    assert_sound(result, cqm)
+    assert result.first.energy == pytest.approx(
+        119 * 1.3, rel=1e-3 if status(result) == "optimal" else 1e-2
+    )
+
+
+def test_a_schedule_of_integers_and_reals_keeps_its_proofs():
+    times = [(dimod.Real if k % 2 else dimod.Integer)(k) for k in range(81)]
+    rows = [late - early >= 1.1 for early, late in pairwise(times)]
+    result = solve(model(times[-1], *rows), bound=True)
+    assert (status(result), result.first.energy, result.info["admm"]["lower_bound"]) == (
+        "optimal",
+        120,
+        120,
+    )
+    for cqm in (
+        model(times[-1], *rows, times[-2] <= 118),
+        model(m, m - u >= 0.1, m - u <= 0.6, u == 5),
+    ):
+        with pytest.warns(ADMMWarning, match="infeasible"):
+            assert status(solve(cqm)) == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_degenerate_lp_over_free_variables_is_proven(seed):
+    rng, x = np.random.default_rng(seed), np.array([real(k, -1e30) for k in range(30)])
+    matrix = (rng.uniform(-2, 2, (80, 30)) * (rng.random((80, 30)) < 0.12)).round(1)
+    point, prices = rng.integers(0, 4, 30), rng.integers(0, 3, 80) * (rng.random(80) < 0.3)
+    limits, costs = (matrix @ point + (prices == 0)).round(1), -(prices @ matrix).round(1)
+    result = solve(
+        model(costs @ x, *(row @ x <= top for row, top in zip(matrix, limits, strict=True)))
+    )
+    assert (status(result), result.first.energy) == ("optimal", pytest.approx(costs @ point))
+
+
+def test_a_balance_that_no_float_meets_at_the_optimum_still_gets_a_sample():
+    first, second = real("first", 2e8 + 0.03, 2e8 + 0.03), real("second", 9.1e8, 9.1e8)
+    cqm = model(u + 2 * v + 0.1 * w, u - w - first == 0, v + 0.97 * w - second == 0)
+    result = solve(cqm)
+    assert len(result) and (status(result) != "optimal" or result.first.sample["v"] < 1)
+    assert_sound(result, cqm)

@@ -11,6 +11,7 @@ from ...model.encoding import Encoding
 from ...model.problem import Scored
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
+from ..routes.routes import routes_of
 from .following import Following
 from .guess import first_guess, guess_with_followers
 from .penalties import Penalties
@@ -58,7 +59,14 @@ class Adaptive:
         self._before_restart: Duals | None = None
         z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
         self._begin(multipliers * scale / sigma, z)
-        if completer:
+        self._routes = routes_of(problem, rng, clock)
+        if self._routes:
+            self._origin = self._routes.first_sample(
+                problem.domains.lower, clock.share(GUESS_SHARE)
+            )
+            self._origin = completer.complete(self._origin) if completer else self._origin
+            self._search.reheats = True
+        elif completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
             self._begin_greedily(needs_origin=child.block_size is not None, clock=clock)
@@ -115,10 +123,14 @@ class Adaptive:
         guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)
+        return XStep(block, duals, guidance, self._bit_costs())
+
+    def _bit_costs(self) -> Array | float:
+        """Return the proximal term, which keeps the reads where the followers' prices hold."""
         proximal = (
             self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
         )
-        return XStep(block, duals, guidance, proximal)
+        return proximal
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         """Return the whole model, with any followers held at the origin's values."""

@@ -11,10 +11,12 @@ from ...model.block import Block
 from ...model.expressions import entry_rows
 from ...model.structure.moves import Moves
 from ..lagrangian import Lagrangian
+from ..routes.routes import ROUNDING, Routes
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
 LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
+VIOLATION_COST = 10.0  # in sigma, for an exchange that eases routes by one step of their rows
 TIE_BREAK = 1e-9  # in sigma
 
 
@@ -24,6 +26,7 @@ class Choice(NamedTuple):
     block: Block
     lowest: Array
     highest: Array
+    costs: Array | None  # by bit, what it does to the loads and times of routes
 
 
 class Chooser:
@@ -34,10 +37,15 @@ class Chooser:
     """
 
     def __init__(
-        self, lagrangian: Lagrangian, size: int, is_clique: bool, rng: np.random.Generator
+        self,
+        lagrangian: Lagrangian,
+        size: int,
+        is_clique: bool,
+        rng: np.random.Generator,
+        routes: Routes | None = None,
     ) -> None:
         self._lagrangian, self._size, self._rng = lagrangian, size, rng
-        self._moves = Moves(lagrangian.problem)
+        self._moves, self._routes = Moves(lagrangian.problem), routes
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
     def choose(self, x: Array, multipliers: Array) -> Choice:
@@ -45,21 +53,50 @@ class Chooser:
         problem = self._lagrangian.problem
         residual = problem.rows.residual
         moves, lengths = self._moves.at(x, self._rng)
-        residuals, effects = residual.at(x), moves @ residual.jacobian(x).T
-        order = self._ranked(x, multipliers, moves, lengths)
+        residuals, slopes, costs = residual.at(x), residual.jacobian(x), np.zeros(len(lengths))
+        if self._routes:
+            moves, lengths, costs = self._with_exchanges(self._routes, x, moves, lengths)
+            is_own = problem.follower_counts == 0
+            multipliers, slopes = multipliers * is_own, sparse.diags_array(1.0 * is_own) @ slopes
+        effects = moves @ slopes.T
+        order = self._ranked(x, multipliers, moves, lengths, costs)
         moves, effects = moves[order], effects[order]
         chosen = self._grown(x, residuals, moves, effects)
+        costs = np.pad(costs[order][chosen], (0, self._size - len(chosen)))
         moves, effects = moves[chosen], effects[chosen]
         moves.resize(self._size, len(x))
         fall, rise = (
             np.bincount(effects.indices, part(effects.data, 0), len(residuals))
             for part in (np.minimum, np.maximum)
         )
-        return Choice(Block(x, moves, self._edges), residuals + fall, residuals + rise)
+        return Choice(
+            Block(x, moves, self._edges),
+            residuals + fall,
+            residuals + rise,
+            costs if self._routes else None,
+        )
 
-    def _ranked(self, x: Array, multipliers: Array, moves: Sparse, lengths: Array) -> Array:
+    def _with_exchanges(
+        self, routes: Routes, x: Array, moves: Sparse, lengths: Array
+    ) -> tuple[Sparse, Array, Array]:
+        """Put drawn exchanges in place of the swaps of arcs, which would cut a route in two."""
+        exchanges, violation = routes.exchanges(x)
+        is_swap = (abs(moves) @ routes.is_arc > 1) & (len(violation) > 0)
+        kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= ROUNDING)
+        costs = (
+            VIOLATION_COST
+            * self._lagrangian.problem.sigma
+            * np.sign(violation[useful])
+            * np.sqrt(np.abs(violation[useful]))
+        )
+        moves = sparse.vstack([moves[kept], exchanges[useful]], format="csr")
+        return moves, np.append(lengths[kept], np.ones(len(useful))), np.pad(costs, (len(kept), 0))
+
+    def _ranked(
+        self, x: Array, multipliers: Array, moves: Sparse, lengths: Array, added: Array
+    ) -> Array:
         """Order the moves. Products make some cheap only once the leading ones are made."""
-        costs = self._lagrangian.reduced_costs(multipliers, x, moves)
+        costs = self._lagrangian.reduced_costs(multipliers, x, moves) + added
         order = self._shuffled(costs / lengths)
         if self._lagrangian.problem.is_linear:
             return order

@@ -11,7 +11,7 @@ from ..operator import Setting, Situation
 from .submip import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
-RELAXATION_SHARE = 0.2  # of a time limit
+RELAXATION_SHARE = 0.08  # of a time limit
 ALWAYS = np.inf  # the urge of a variable that is free besides those that are counted
 
 

@@ -10,9 +10,9 @@ from ..operator import Claim, Found, Operator, Setting, Situation
 from .neighbourhoods import ALWAYS, Neighbourhoods
 from .submip import least_work, like_reals, solve_within
 
-PRIOR = 0.4  # of each neighbourhood, on a linear model
+PRIOR = 0.3  # of each neighbourhood, on a linear model
 FIRST_SIZE, LEAST_SIZE = 0.15, 4
-LEAST_SHARE, LONGER, DEEPER = 0.08, 1.4, 1.0  # variables
+LEAST_SHARE, LONGER, DEEPER = 0.08, 1.4, 1.08  # variables
 AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 WHOLE_PRIOR, WHOLE_PRIOR_INFEASIBLE, WHOLE_WORK, WHOLE_ENTRY = 0.25, 1.5, 250e6, 10
@@ -57,9 +57,11 @@ class NeighbourhoodSearch:
         sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work, False)
         if is_exhausted and sample is None and np.array_equal(free, can_move):
             self._searched.rank = situation.rank
-        self._work *= DEEPER if sample is None else 1
+        self._work *= DEEPER if sample is None else DEEPER**-1
+        self._work = max(self._work, SOLVE_WORK)
         self._turn = used / 2
-        self._resize(is_exhausted, used, len(counted))
+        if is_exhausted or sample is None:
+            self._resize(is_exhausted, used, len(counted))
         return Found([] if sample is None else [sample], used)
 
     def _resize(self, is_exhausted: bool, used: float, most: int) -> None:
@@ -93,7 +95,7 @@ class WholeModel:
         sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work, True)
         if is_exhausted and sample is None:
             self._searched.rank = situation.rank
-        self._work *= 1 if is_exhausted else 2
+        self._work *= 1 if is_exhausted else 5
         self._turn = used
         return Found([] if sample is None else [sample], used)
 

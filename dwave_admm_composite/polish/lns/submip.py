@@ -54,6 +54,7 @@ def solve_within(
     prices = rows.weight
     if situation.rank.violation and not is_thorough:
         is_broken = problem.violations(anchor[np.newaxis])[0, kept] > 0
+        is_broken |= (problem.follower_counts[kept] > 0) | (setting.rng.random() < 0.3)
         prices = np.where(rows.is_hard, np.where(is_broken, problem.hardness[kept], np.inf), 0.0)
         part = part.without_objective()
     program, start = linearised(part, anchor[columns], prices)

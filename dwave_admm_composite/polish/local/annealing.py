@@ -86,9 +86,7 @@ class Annealing:
             loose=self._loose,
             loose_share=len(self._loose) / (len(self._loose) + 2 * matrix.num_single),
             hardness=problem.hardness.copy(),
-            late_hardness=float(problem.hardness[problem.follower_counts > 0].mean())
-            if follows.any() and problem.follower_counts.any()
-            else 1.0,
+            late_hardness=self._propagator.late_hardness,
             least_follower_cost=float(
                 problem.objective.linear_of_one[follows] @ domains.lower[follows]
             ),
