@@ -21,11 +21,12 @@ OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pool_age_limit": 1,
+    "mip_lp_age_limit": 0,
 }
-THOROUGH = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 POLL_SECONDS = 0.02
 HARMLESS = 2.0**12  # a factor below this is left out, since HiGHS makes use of whole numbers
 
@@ -38,18 +39,16 @@ def solve_mip(
     clock: Clock,
     seconds: float,
     most_work: float,
-    is_thorough: bool,
 ) -> Answer:
     """Search a program.
 
     Args:
         step: By column, the distance between its values, or 0 for a real.
+        seconds: A limit of its own, which may be passed. The clock's is kept.
         start: A point to improve on, which should be feasible.
     """
     scaling = _scaling(program, step)
-    options = (THOROUGH if is_thorough else OPTIONS) | {"random_seed": seed}
-    if start is None and is_thorough:
-        options["mip_max_improving_sols"] = 1
+    options = OPTIONS | {"random_seed": seed, "mip_heuristic_run_feasibility_jump": start is None}
     session = Session(scaling.applied(program), options, is_integer=step > 0)
     if start is not None:
         session.set_start((start - scaling.origin) / scaling.columns)

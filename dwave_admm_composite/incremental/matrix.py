@@ -37,8 +37,13 @@ def build_matrix(problem: Problem, assignment: Assignment, rng: np.random.Genera
         holder=np.full(len(twin), NONE),
         load=np.zeros(len(twin), dtype=np.int64),
         move=np.zeros(2 * (num_single + LONGEST_CYCLE + 1), dtype=np.int64),
-        seed=rng.integers(1, 2**63, size=1, dtype=np.uint64),
+        seed=random_seed(rng),
     )
+
+
+def random_seed(rng: np.random.Generator) -> Array:
+    """Return a state for the kernels' random numbers."""
+    return rng.integers(1, 2**63, size=1, dtype=np.uint64)
 
 
 def place_at(matrix: Matrix, is_up: Array) -> None:

@@ -20,6 +20,10 @@ class Setting(NamedTuple):
     goal: Rank  # a sample this good ends the run
     is_timed: bool = False  # whether only a time limit ends it, so that work is timed, not counted
 
+    def between(self, ends: tuple[float, float]) -> float:
+        """Draw a number, evenly in its logarithm. No one value suits every model."""
+        return float(np.exp(self.rng.uniform(*np.log(ends))))
+
     def completed(self, x: Array) -> Array:
         """Return a sample with the best values for its followers, if it has any."""
         return x if self.completer is None else self.completer.complete(x)

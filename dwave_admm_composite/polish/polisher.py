@@ -93,7 +93,10 @@ class Polisher:
 
     def _claims(self, situation: Situation) -> Array:
         """Return the priors and the turns, with the child's first."""
-        claims = [Claim(CHILD_PRIOR + FEASIBLE_PRIOR * self._feasible_share), *(operator.claim(situation) for operator in self._operators)]
+        claims = [
+            Claim(CHILD_PRIOR + FEASIBLE_PRIOR * self._feasible_share),
+            *(operator.claim(situation) for operator in self._operators),
+        ]
         return np.array(claims).T
 
     def _at_best(self, situation: Situation, samples: list[Array]) -> Situation:

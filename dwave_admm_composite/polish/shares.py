@@ -8,23 +8,27 @@ from ..arrays import Array
 from ..model.problem import Rank
 
 CHILD = 0  # its place, where it stands with the descents from its reads
-REWARD = 2.0  # for one gain, in units of a usual prior
+REWARD = 2.0  # for a usual gain, in units of a usual prior
 RECENCY = 0.85  # of all rewards is kept at each gain, since late gains are the hard ones
-PATIENCE = 0.3  # of all the work so far, in which an idle operator's reward falls by a factor e
-MEMORY, GREATEST = 0.3, 2.0  # of the last gain in their mean; the most that one counts for
+PATIENCE = 150_000_000  # the work without a gain that halves a weight, besides as much as ever paid
+MEMORY, GREATEST = 0.15, 2.0  # of the last gain in their mean; the most that one counts for
 
 
 class Shares:
-    """Weights that are a prior plus a reward.
+    """A weight is a prior plus a reward for gains, and falls with the work since the last gain.
 
     An operator's share of the gains is its share of the work times its gain for its work. So the
-    weights move towards those that gain most for their work, and fall back when nothing gains.
+    weights move towards those that gain most for their work. Turns go by weighted fair queueing.
     """
 
     def __init__(self, count: int) -> None:
         self._rewards, self._priors = np.zeros(count), np.zeros(count)
+        self._paid, self._idle = (
+            np.zeros(count),
+            np.zeros(count),
+        )  # work to the last gain, and since
         self._used = np.zeros(count)  # each one's work, divided by its weight at the time
-        self._total_work = self._mean_gain = 0.0
+        self._mean_gain = 0.0
 
     def next_turn(self, priors: Array, turns: Array) -> tuple[int, float]:
         """Return who is furthest behind, and the work that would bring it level with the child.
@@ -33,7 +37,7 @@ class Shares:
             priors: Each one's weight before any gain. One with none gets no turn.
             turns: The work that each must have saved up.
         """
-        self._priors, weights = priors, priors + self._rewards
+        self._priors, weights = priors, self._weights(priors)
         self._used[priors == 0] = self._used[CHILD]  # it saves nothing up meanwhile
         due = self._used + turns / np.where(priors > 0, weights, 1.0)
         index = int(np.where(priors > 0, due, np.inf).argmin())
@@ -43,25 +47,28 @@ class Shares:
         self, work: float, most_work: float, priors: Array, before: Rank, after: Rank
     ) -> None:
         """Learn from the child's turn, after which the others get no more than `most_work`."""
-        self._priors = priors
         self._reward(CHILD, work, before, after)
-        weights = self._weights()
+        weights = self._weights(priors)
         others = weights.sum() - weights[CHILD]
         self._used[CHILD] += min(work / weights[CHILD], most_work / (others or 1.0))
 
     def record(self, index: int, work: float, before: Rank, after: Rank) -> None:
         """Learn from an operator's turn, given the best rank before it and after it."""
         self._reward(index, work, before, after)
-        self._used[index] += work / self._weights()[index]
+        self._used[index] += work / self._weights(self._priors)[index]
 
-    def _weights(self) -> Array:
-        return np.where(self._priors > 0, self._priors + self._rewards, 0.0)
+    def _weights(self, priors: Array) -> Array:
+        fatigue = 1 + self._idle / (PATIENCE + self._paid)
+        return np.where(priors > 0, (priors + self._rewards) / fatigue, 0.0)
 
     def _reward(self, index: int, work: float, before: Rank, after: Rank) -> None:
-        self._total_work += work
+        self._idle[index] += work
         if after >= before:
-            self._rewards[index] *= math.exp(-work / (PATIENCE * self._total_work or 1.0))
             return
+        self._paid[index] += self._idle[index]
+        self._idle[index] = 0
+        if before.violation and not after.violation:  # the search for a better one begins anew
+            self._rewards[:] = self._idle[:] = 0
         self._rewards *= RECENCY
         self._rewards[index] += REWARD * self._size_of_gain(before, after)
 

@@ -27,13 +27,9 @@ def followers(problem: Problem) -> Array:
 
 
 def is_schedule(problem: Problem) -> bool:
-    """Return whether propagation completes the followers, and suits them better than an LP."""
-    domains, follows = problem.domains, problem.domains.follows
-    if not follows.any():
-        return False
-    has_order = (problem.follower_counts == 2).any()
-    suits = has_order or (follows & ~domains.is_real).any()
-    return bool(suits and (_scheduled(problem, follows) == follows).all())
+    """Return whether there are followers, and propagation completes them all."""
+    follows = problem.domains.follows
+    return bool(follows.any() and (_scheduled(problem, follows) == follows).all())
 
 
 def _scheduled(problem: Problem, candidates: Array) -> Array:

@@ -8,7 +8,7 @@ from ...arrays import Array
 from ...followers.completion import ElasticLP
 from ...highs.relaxation import nonlinear_variables
 from ..operator import Setting, Situation
-from .submip import like_reals
+from .bounds import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
 RELAXATION_SHARE = 0.08  # of a time limit
@@ -41,13 +41,11 @@ class Neighbourhoods:
             weight = weight + (support @ (weight / degrees) / lengths) @ support
         return self._blurred(weight + np.finfo(float).tiny ** 0.5)
 
-    def raised_in_the_graph(self, situation: Situation) -> Array:
+    def among_the_raised(self, situation: Situation) -> Array:
         """Fix only variables that are up, so that presolve frees whole customers or jobs."""
-        return np.where(self._is_raised(situation), self.in_the_graph(situation), ALWAYS)
-
-    def raised_at_random(self, situation: Situation) -> Array:
-        """Do the same with a random choice of them."""
-        return np.where(self._is_raised(situation), self._rng.random(len(self._can_move)), ALWAYS)
+        is_near = self._rng.random() < 0.5
+        urge = self.in_the_graph(situation) if is_near else self._rng.random(len(self._can_move))
+        return np.where(self._is_raised(situation), urge, ALWAYS)
 
     def by_the_relaxation(self, situation: Situation) -> Array:
         """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""

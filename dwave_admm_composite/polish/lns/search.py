@@ -7,61 +7,65 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Problem, Rank
 from ..operator import Claim, Found, Operator, Setting, Situation
+from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
-from .submip import least_work, like_reals, solve_within
+from .submip import first_solution, least_work, solve_within
 
-PRIOR = 0.3  # of each neighbourhood, on a linear model
-FIRST_SIZE, LEAST_SIZE = 0.15, 4
-LEAST_SHARE, LONGER, DEEPER = 0.08, 1.4, 1.08  # variables
+PRIOR, FIRST_SOLUTION_PRIOR = 0.5, 3.0  # of each neighbourhood, and of the whole, on a linear model
+FIRST_SHARE, LEAST_SHARE, LEAST_SIZE = 0.15, 0.08, 4  # of the variables, and as a number
+# A size aims at a share of the work allowed. Each failure makes it answer more gently.
 AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
-WHOLE_PRIOR, WHOLE_PRIOR_INFEASIBLE, WHOLE_WORK, WHOLE_ENTRY = 0.25, 1.5, 250e6, 10
-SOLVE_WORK = 40_000_000  # the most for one neighbourhood
+# The work allowed grows where the least size needs more, and slowly while nothing is found.
+SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
+WHOLE_WORK = 800_000_000  # for the first try at a first solution; doubled each time
 
 
-class Searched:
-    """Remembers a rank that the whole model is said not to beat, so as not to ask again."""
+class Prospects:
+    """What the neighbourhoods of one start know together.
+
+    Attributes:
+        unbeaten: A rank that HiGHS says the whole model cannot beat, so as not to ask again.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.rank: Rank | None = None
+        self.unbeaten: Rank | None = None
         products = len(problem.objective.products.u) + len(problem.rows.residual.products.u)
         self._linearity = 1 / (1 + products / len(problem.domains))
 
-    def promise(self, situation: Situation) -> float:
+    def factor(self, situation: Situation) -> float:
         """Return a factor on the priors: less with products, which become columns and rows."""
-        return 0.0 if situation.rank == self.rank else self._linearity
+        return 0.0 if situation.rank == self.unbeaten else self._linearity
 
 
 class NeighbourhoodSearch:
     """Frees the variables that one rule favours, as many as HiGHS can just search through."""
 
     def __init__(
-        self, setting: Setting, rule: Callable[[Situation], Array], searched: Searched
+        self, setting: Setting, rule: Callable[[Situation], Array], prospects: Prospects
     ) -> None:
-        self._setting, self._rule, self._searched = setting, rule, searched
+        self._setting, self._rule, self._prospects = setting, rule, prospects
         self._size, self._response = 0.0, FIRST_RESPONSE
         self._work, self._turn = float(SOLVE_WORK), least_work(setting.problem)
 
     def claim(self, situation: Situation) -> Claim:
-        """Return less the more products there are, since each becomes a column and rows."""
-        return Claim(PRIOR * self._searched.promise(situation), self._turn)
+        """Ask to save up a part of what the last neighbourhood took."""
+        return Claim(PRIOR * self._prospects.factor(situation), self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search one neighbourhood."""
-        can_move = ~like_reals(self._setting.problem)
-        urge = self._rule(situation)
+        can_move, urge = ~like_reals(self._setting.problem), self._rule(situation)
         counted = np.flatnonzero(can_move & (urge < ALWAYS))
-        self._size = self._size or FIRST_SIZE * len(counted)
+        self._size = self._size or max(FIRST_SHARE * len(counted), LEAST_SIZE)
         free = can_move.copy()
         free[counted[np.argsort(-urge[counted], kind="stable")[round(self._size) :]]] = False
-        sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work, False)
+        sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work)
         if is_exhausted and sample is None and np.array_equal(free, can_move):
-            self._searched.rank = situation.rank
-        self._work *= DEEPER if sample is None else DEEPER**-1
-        self._work = max(self._work, SOLVE_WORK)
-        self._turn = used / 2
+            self._prospects.unbeaten = situation.rank
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
+        self._work = self._work * DEEPER if sample is None else max(self._work / DEEPER, SOLVE_WORK)
+        self._turn = used / 2
         return Found([] if sample is None else [sample], used)
 
     def _resize(self, is_exhausted: bool, used: float, most: int) -> None:
@@ -71,45 +75,35 @@ class NeighbourhoodSearch:
         else:
             change = SHRINKAGE**self._response
             self._response = max(self._response * CALMING, LEAST_RESPONSE)
-        self._size = min(self._size, most) * float(change)
-        least = min(max(LEAST_SIZE, LEAST_SHARE * most), most)
-        if self._size < least:
-            self._size, self._work = least, self._work * (1 if is_exhausted else LONGER)
+        size = min(self._size, most) * float(change)
+        self._size = max(size, LEAST_SIZE, LEAST_SHARE * most)
+        if size < self._size and not is_exhausted:
+            self._work *= LONGER
 
 
-class WholeModel:
-    """The neighbourhood that fixes nothing, tried for twice as long each time."""
+class FirstSolution:
+    """While nothing is feasible, the neighbourhood that fixes nothing and has no objective."""
 
-    def __init__(self, setting: Setting, searched: Searched) -> None:
-        self._setting, self._searched, self._work = setting, searched, WHOLE_WORK
-        self._turn = min(WHOLE_ENTRY * least_work(setting.problem), WHOLE_WORK / 2)
+    def __init__(self, setting: Setting, prospects: Prospects) -> None:
+        self._setting, self._prospects = setting, prospects
+        self._work, self._turn = float(WHOLE_WORK), 10 * least_work(setting.problem)
 
     def claim(self, situation: Situation) -> Claim:
-        """Return more while nothing is feasible."""
-        prior = WHOLE_PRIOR_INFEASIBLE if situation.rank.violation else WHOLE_PRIOR
-        return Claim(prior * self._searched.promise(situation), self._turn)
+        """Ask to save up what the last try took."""
+        if not situation.rank.violation:
+            return Claim(0.0)
+        return Claim(FIRST_SOLUTION_PRIOR * self._prospects.factor(situation), self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search the whole model."""
-        free = ~like_reals(self._setting.problem)
-        sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work, True)
-        if is_exhausted and sample is None:
-            self._searched.rank = situation.rank
-        self._work *= 1 if is_exhausted else 5
-        self._turn = used
+        sample, is_exhausted, used = first_solution(self._setting, situation, self._work)
+        self._work, self._turn = 2 * self._work, max(used, 2 * self._turn if is_exhausted else 0)
         return Found([] if sample is None else [sample], used)
 
 
 def neighbourhood_searches(setting: Setting) -> list[Operator]:
     """Return an operator for each kind of neighbourhood."""
-    kinds, searched = Neighbourhoods(setting), Searched(setting.problem)
-    rules = [
-        kinds.by_the_relaxation,
-        kinds.by_the_reads,
-        kinds.in_the_graph,
-        kinds.raised_in_the_graph,
-        kinds.raised_at_random,
-    ]
-    return [NeighbourhoodSearch(setting, rule, searched) for rule in rules] + [
-        WholeModel(setting, searched)
-    ]
+    kinds, prospects = Neighbourhoods(setting), Prospects(setting.problem)
+    rules = kinds.by_the_relaxation, kinds.by_the_reads, kinds.in_the_graph, kinds.among_the_raised
+    searches = [NeighbourhoodSearch(setting, rule, prospects) for rule in rules]
+    return [*searches, FirstSolution(setting, prospects)]

@@ -9,21 +9,17 @@ from ...arrays import Array
 from ...clock import WORK_PER_SECOND
 from ...highs.mip import solve_mip
 from ...highs.program import Answer, Program, Verdict
-from ...highs.relaxation import nonlinear_variables
 from ...model.compile import without_fixed
-from ...model.expressions import entry_rows
-from ...model.parts import Domains
 from ...model.presolve.big_m import without_big_m
 from ...model.problem import Problem
-from ...model.ranges import always_holds, greatest, least
+from ...model.ranges import always_holds
 from ..operator import Setting, Situation
+from .bounds import like_reals, neighbourhood_bounds, without_blocked
 from .linearisation import linearised
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
-WIDE, WHOLE, ROOM = 100, 1e-6, 2
-BLOCKING_ROUNDS = 2
-REACH = 8  # how far a follower may go, as a multiple of the anchor's farthest
-HUGE = 1e3  # a big M is cut to that reach if it is this many times larger
+ALL_ELASTIC = 0.3  # the share of repairs in which rows that hold may break too
+WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
 
 
 class Result(NamedTuple):
@@ -34,103 +30,29 @@ class Result(NamedTuple):
     work: float
 
 
-def solve_within(
-    setting: Setting, situation: Situation, free: Array, most_work: float, is_thorough: bool
-) -> Result:
+def solve_within(setting: Setting, situation: Situation, free: Array, most_work: float) -> Result:
     """Let some variables and all followers change. With nothing feasible, lessen the violation."""
     problem, anchor = setting.problem, situation.anchor.astype(float)
-    work = least_work(problem)
-    box = _box(setting, anchor, free)
-    if not situation.rank.violation:
-        box = _without_blocked(problem, box, anchor)
-    part, columns = without_fixed(replace(problem, domains=box)), np.flatnonzero(box.span)
-    kept = np.flatnonzero(
-        part.rows.residual.lengths.astype(bool) & ~always_holds(part.rows, part.domains)
+    box, prices = neighbourhood_bounds(setting, anchor, free), problem.rows.weight
+    if situation.rank.violation:
+        # A completion may have put the blame on any row of a follower.
+        may_break = (problem.violations(anchor[np.newaxis])[0] > 0) | (problem.follower_counts > 0)
+        may_break |= setting.rng.random() < ALL_ELASTIC
+        prices = np.where(may_break | ~problem.rows.is_hard, problem.hardness, np.inf)
+        problem = problem.without_objective()
+    else:
+        box = without_blocked(problem, box, anchor)
+    return _solve(setting, replace(problem, domains=box), prices, anchor, most_work, has_start=True)
+
+
+def first_solution(setting: Setting, situation: Situation, most_work: float) -> Result:
+    """Look for any sample that meets the hard rows."""
+    problem, anchor = setting.problem.without_objective(), situation.anchor.astype(float)
+    box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
+    prices = np.where(problem.rows.is_hard, np.inf, 0.0)
+    return _solve(
+        setting, replace(problem, domains=box), prices, anchor, most_work, has_start=False
     )
-    if not len(columns):
-        return Result(None, True, work)
-    rows = part.rows.take(kept)
-    part = replace(part, rows=without_big_m(rows, part.domains, np.ones(len(rows), dtype=bool)))
-    prices = rows.weight
-    if situation.rank.violation and not is_thorough:
-        is_broken = problem.violations(anchor[np.newaxis])[0, kept] > 0
-        is_broken |= (problem.follower_counts[kept] > 0) | (setting.rng.random() < 0.3)
-        prices = np.where(rows.is_hard, np.where(is_broken, problem.hardness[kept], np.inf), 0.0)
-        part = part.without_objective()
-    program, start = linearised(part, anchor[columns], prices)
-    step, is_relaxed = np.zeros(len(start)), np.zeros(len(start), dtype=bool)
-    step[: len(columns)] = np.where(part.domains.is_real, 0.0, part.domains.step)
-    is_relaxed[: len(columns)] = like_reals(problem)[columns]
-    first = None if situation.rank.violation and is_thorough else start
-    answer = _searched(setting, program, step * ~is_relaxed, first, most_work, is_thorough)
-    if answer.x is not None and (np.abs(answer.x - np.round(answer.x)) * step > WHOLE).any():
-        near = _around(program, answer.x, step, is_relaxed)
-        whole = _searched(setting, near, step, None, most_work, False)
-        answer = answer._replace(x=whole.x, work=answer.work + whole.work)
-    is_exhausted = answer.verdict is not Verdict.STOPPED and answer.work < most_work
-    if answer.x is None:
-        return Result(None, is_exhausted, work + answer.work)
-    sample = anchor.copy()
-    sample[columns] = answer.x[: len(columns)]
-    if ((sample == anchor) | box.follows).all():
-        return Result(None, is_exhausted, work + answer.work)
-    sample = np.where(box.is_real, sample, np.round(sample))
-    return Result(setting.completed(sample), is_exhausted, work + answer.work)
-
-
-def _box(setting: Setting, x: Array, free: Array) -> Domains:
-    """Return the bounds of the neighbourhood, in which every product has a two-valued side."""
-    problem, domains = setting.problem, setting.problem.domains
-    lower, upper = domains.around(x, free | like_reals(problem))
-    is_wide, in_products = upper - lower > domains.step, np.zeros(len(x), dtype=bool)
-    is_curved = in_products.copy()
-    for _, u, v, _ in problem.objective.products, problem.rows.residual.products:
-        in_products[u] = in_products[v] = True
-        both = is_wide[u] & is_wide[v]
-        is_curved[u[both]] = is_curved[v[both]] = True
-    # Those may take one step, in a direction drawn at random.
-    is_curved &= ~domains.follows
-    is_down = (x == upper) | ((x > lower) & (setting.rng.random(len(x)) < 0.5))
-    lower, upper = (
-        np.where(is_curved, x - is_down, lower),
-        np.where(is_curved, x - is_down + 1, upper),
-    )
-    if domains.follows.any():
-        origin = domains.centre
-        reach = np.ceil(REACH * np.abs(x - origin)[domains.follows].max()) or np.inf
-        if _has_huge_m(problem, reach) or in_products[domains.follows].any():
-            lower = np.where(domains.follows, np.maximum(lower, origin - reach), lower)
-            upper = np.where(domains.follows, np.minimum(upper, origin + reach), upper)
-    return replace(domains, lower=lower, upper=upper)
-
-
-def _without_blocked(problem: Problem, box: Domains, x: Array) -> Domains:
-    """Fix each two-valued variable that the fixed ones leave no room to change in some row.
-
-    HiGHS's presolve would find the same, but takes far longer over it.
-    """
-    rows, linear = problem.rows, problem.rows.residual.linear
-    is_plain, row = rows.is_hard & ~rows.residual.is_quadratic, entry_rows(linear)
-    for _ in range(BLOCKING_ROUNDS):
-        change = linear.data * (box.lower + box.upper - 2 * x)[linear.indices]
-        above = rows.tolerance - least(rows.residual, box, rounded_down=True)
-        below = np.where(
-            rows.is_equality, rows.tolerance + greatest(rows.residual, box, rounded_up=True), np.inf
-        )
-        is_blocked = is_plain[row] & (np.abs(change) > np.where(change > 0, above[row], below[row]))
-        stays = box.is_two_valued & (np.bincount(linear.indices, is_blocked, len(x)) > 0)
-        if not stays.any():
-            break
-        box = replace(box, lower=np.where(stays, x, box.lower), upper=np.where(stays, x, box.upper))
-    return box
-
-
-def _has_huge_m(problem: Problem, reach: float) -> bool:
-    """Return whether a switch that HiGHS takes for 0 could let a follower go a long way."""
-    linear, follows = problem.rows.residual.linear, problem.domains.follows
-    swing = (abs(linear) @ follows)[entry_rows(linear)]
-    is_switch = ~follows[linear.indices] & (swing > 0)
-    return bool((np.abs(linear.data[is_switch]) > HUGE * reach * swing[is_switch]).any())
 
 
 def least_work(problem: Problem) -> float:
@@ -138,11 +60,44 @@ def least_work(problem: Problem) -> float:
     return SETUP_WORK + TERM_WORK * problem.size
 
 
-def like_reals(problem: Problem) -> Array:
-    """Return the variables that every neighbourhood frees: followers, and very wide integers."""
-    domains = problem.domains
-    is_like: Array = domains.follows | ((domains.span >= WIDE) & ~nonlinear_variables(problem))
-    return is_like
+def _solve(
+    setting: Setting,
+    boxed: Problem,
+    prices: Array,
+    anchor: Array,
+    most_work: float,
+    has_start: bool,
+) -> Result:
+    """Cut out what is fixed, and return HiGHS's answer with its followers completed by us."""
+    work, columns = least_work(boxed), np.flatnonzero(boxed.domains.span)
+    if not len(columns):
+        return Result(None, True, work)
+    part = without_fixed(boxed)
+    kept = np.flatnonzero((part.rows.residual.lengths > 0) & ~always_holds(part.rows, part.domains))
+    part = replace(
+        part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
+    )
+    program, start = linearised(part, anchor[columns], prices[kept])
+    spare = 0, len(start) - len(columns)
+    step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), spare)
+    is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
+    answer = _searched(
+        setting, program, step * ~is_relaxed, start if has_start else None, most_work
+    )
+    is_exhausted = answer.verdict is not Verdict.STOPPED and (
+        setting.is_timed or answer.work < most_work
+    )
+    if answer.x is not None and (np.abs(answer.x - np.round(answer.x)) * step > WHOLE).any():
+        work += answer.work
+        answer = _searched(
+            setting, _around(program, answer.x, step, is_relaxed), step, None, most_work
+        )
+    sample = anchor.copy()
+    if answer.x is not None:
+        values = answer.x[: len(columns)]
+        sample[columns] = np.where(part.domains.is_real, values, np.round(values))
+    is_new = ((sample != anchor) & ~boxed.domains.follows).any()
+    return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
 
 
 def _searched(
@@ -151,12 +106,11 @@ def _searched(
     step: Array,
     start: Array | None,
     most_work: float,
-    is_thorough: bool,
 ) -> Answer:
     seed, seconds = int(setting.rng.integers(2**31)), np.inf
     if setting.is_timed:
         seconds, most_work = most_work / WORK_PER_SECOND, np.inf
-    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work, is_thorough)
+    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work)
 
 
 def _around(program: Program, x: Array, step: Array, is_relaxed: Array) -> Program:

@@ -53,7 +53,7 @@ class Annealing:
         return Found([self._setting.completed(propagator.line.best.copy())], work)
 
     def _begin(self, situation: Situation) -> State:
-        problem, rng, anchor = self._setting.problem, self._setting.rng, situation.anchor
+        problem, anchor = self._setting.problem, situation.anchor
         tables, (run,) = self._propagator.tables, self._anneal.run
         if not self._is_schedule:
             held = problem.domains.follows
@@ -65,7 +65,7 @@ class Annealing:
         place_at(self._matrix, anchor > problem.domains.lower)
         self._length *= 1 if self._has_gained else LONGER
         self._has_gained = False
-        run["moves_left"], run["aim"] = self._length, np.exp(rng.uniform(*np.log(AIMS)))
+        run["moves_left"], run["aim"] = self._length, self._setting.between(AIMS)
         run["cooling"] = COOLING ** (-PERIOD / self._length)
         run["best_violation"], run["best_cost"] = situation.rank
         return state

@@ -28,9 +28,9 @@ class Backtracking:
         self._problem, self._rng = setting.problem, setting.rng
 
     def claim(self, situation: Situation) -> Claim:
-        """Return nothing once a sample is feasible, or if a row is quadratic."""
+        """Return nothing once a sample is feasible, or if there are products in rows or followers."""
         is_linear = not self._problem.rows.residual.is_quadratic.any()
-        if not (situation.rank.violation and is_linear):
+        if not (situation.rank.violation and is_linear) or self._setting.completer:
             return Claim(0.0)
         return Claim(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
 
@@ -39,7 +39,7 @@ class Backtracking:
         solved = self.solve(situation.anchor, int(work))
         if solved and self._descent.improve(solved[0], int(work)):
             solved.append(self._descent.state.x.copy())
-        return Found(list(map(self._setting.completed, solved)), work)
+        return Found(solved, work)
 
     @cached_property
     def _swing(self) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Array
 from ...followers.propagation import CYCLE, Timeline, propagate, remember, restore, shift
 from ...incremental.exchanges import uniform
-from ...incremental.moves import NONE
+from ...incremental.moves import NONE, signed
 from ...incremental.tables import State, Tables
 from ...jit import helper, inlined, kernel
 
@@ -73,27 +73,42 @@ def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
 
 
 @helper
-def _counterpart(t: Tables, s: State, line: Timeline, v: int, step: float, draw: float) -> int:
-    """Return the variable that keeps v's one-hot group whole: the least strained of a few."""
-    row, best, least = t.first_group[v], NONE, np.inf
-    if row == NONE or s.violation[row] > 0:
-        return NONE
-    first, size = int(t.row_start[row]), int(t.row_start[row + 1] - t.row_start[row])
+def _counterpart(
+    t: Tables, s: State, line: Timeline, row: int, moved: Array, draw: float
+) -> tuple[int, float]:
+    """Return a step that eases a broken row: the least strained of a few."""
+    first, size = signed(t.row_start[row]), signed(t.row_start[row + 1] - t.row_start[row])
+    best, best_step, least = NONE, 0.0, np.inf
     left = 1 + int(draw * size * size) % size
     for turn in range(size):
-        other = t.member_variable[first + (turn + int(draw * size)) % size]
-        if left and other != v and (s.x[other] > t.lower[other]) == (step > 0):
-            strain, left = _strain(t, s, line, other, -np.sign(step) * t.step[other]), left - 1
+        member = first + (turn + int(draw * size)) % size
+        v = t.member_variable[member]
+        step = -np.sign(s.slope[t.member_entry[member]] * s.residual[row]) * t.step[v]
+        is_new = True
+        for place in range(len(moved)):
+            is_new &= moved[place, 0] != v
+        if left and is_new and step and t.lower[v] <= s.x[v] + step <= t.upper[v]:
+            strain, left = _strain(t, s, line, v, step), left - 1
             if strain < least:
-                best, least = other, strain
-    return int(best)
+                best, best_step, least = v, step, strain
+    return best, best_step
 
 
 @helper
-def _switch(t: Tables, s: State, line: Timeline, v: int, step: float, other: int) -> None:
-    shift(t, s, line, v, step)
-    if other != NONE:
-        shift(t, s, line, other, -np.sign(step) * t.step[other])
+def _make(
+    t: Tables, s: State, line: Timeline, moved: Array, v: int, step: float, draw: float
+) -> int:
+    """Make a step, and those that mend the plain rows that it breaks. Return how many."""
+    now, count = s.totals[0], 0
+    num_broken = now.num_broken
+    while v != NONE:
+        shift(t, s, line, v, step)
+        moved[count, 0], moved[count, 1] = v, step
+        count += 1
+        if now.num_broken <= num_broken or count == len(moved):
+            break
+        v, step = _counterpart(t, s, line, s.broken[now.num_broken - 1], moved[:count], draw)
+    return count
 
 
 @inlined
@@ -108,6 +123,7 @@ def walk(
     s: State,
     line: Timeline,
     options: Array,
+    moved: Array,
     seed: Array,
     heat: float,
     wandering: float,
@@ -117,6 +133,7 @@ def walk(
 
     Args:
         options: Room for the moves on a path, as (variable, step).
+        moved: Room for the steps of one move, likewise.
         seed: The state of the random numbers.
         wandering: The share of moves that are drawn from all variables.
     """
@@ -132,8 +149,7 @@ def walk(
             v = line.movable[int(pick * len(line.movable))]
             is_down = s.x[v] == t.upper[v] or (mate < 0.5 and s.x[v] > t.lower[v])
             step = -t.step[v] if is_down else t.step[v]
-        other = _counterpart(t, s, line, v, step, mate)
-        _switch(t, s, line, v, step, other)
+        length = _make(t, s, line, moved, v, step, mate)
         propagate(t, s, line)
         there = _rank(s, line)
         side = int(here[0] == 0)  # first the violation counts, and then the cost
@@ -149,5 +165,6 @@ def walk(
                 best = here
                 remember(s, line)
         else:
-            _switch(t, s, line, v, -step, other)
+            for place in range(length - 1, -1, -1):
+                shift(t, s, line, int(moved[place, 0]), -moved[place, 1])
             restore(s, line, np.True_)

@@ -44,7 +44,7 @@ class Perturbation:
         if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
             self._anchor = self._here = anchor
             tolerances = LINKING_TOLERANCES if self._has_linking else TOLERANCES
-            self._tolerance = float(np.exp(self._rng.uniform(*np.log(tolerances))))
+            self._tolerance = self._setting.between(tolerances)
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while (

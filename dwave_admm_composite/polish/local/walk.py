@@ -6,19 +6,21 @@ import numpy as np
 
 from ...clock import Clock
 from ...followers.schedule import Propagator
+from ...incremental.matrix import random_seed
 from ...incremental.tables import Tables, build_tables
 from ...model.problem import Rank, smallest_problem
 from ..operator import Claim, Found, Setting, Situation
 from .critical_path import walk
 
-PRIOR = 2.0
-LENGTH, MOST_WORK = (
-    10_000,
-    400_000_000,
-)  # the work of a walk: for each term of the model, and in all
-FROM_READ = 0.5
+PRIOR, PACKING_PRIOR = 2.0, 4.0  # the second while nothing is feasible
+LENGTHS, MOST_WORK = (
+    (2_000, 40_000),
+    200_000_000,
+)  # of a walk: for each term of the model, and in all
+FROM_READ = 0.6  # the share of walks that begin at a read
+LONGEST_MOVE = 5  # steps
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
-PACKING_HEATS, PACKING_LENGTH = (0.4, 0.8), 5  # with nothing feasible, only long warm walks help
+PACKING_HEATS = (0.4, 0.8)  # with nothing feasible, only warm walks help
 WANDERING = 0.2  # the share of moves off the critical rows, if other variables have costs too
 
 
@@ -31,34 +33,25 @@ class Walk:
         self._options = np.zeros((2 * len(problem.domains), 2))
         has_costs = (problem.objective.support @ ~problem.domains.follows).any()
         self._wandering = WANDERING if has_costs or not problem.rows.is_hard.all() else 0.0
-        self._length = LENGTH * problem.size
+        self._moved = np.zeros((LONGEST_MOVE, 2))
+        self._length = float(min(LENGTHS[0] * problem.size, MOST_WORK))
 
     def claim(self, situation: Situation) -> Claim:
-        """Return the same for every schedule."""
-        return Claim(PRIOR, min(self._length, MOST_WORK))
+        """Ask for the work of a whole walk."""
+        return Claim(PACKING_PRIOR if situation.rank.violation else PRIOR, self._length)
 
     def improve(self, situation: Situation, work: float) -> Found:
-        """Anneal from the child's best read or from the anchor, for as long as that needs."""
-        rng, clock = self._setting.rng, self._setting.clock
-        heats, length = HEATS, self._length
-        if situation.rank.violation:
-            heats, length = PACKING_HEATS, PACKING_LENGTH * length
-        length = clock.affordable(min(length, MOST_WORK))
-        heat = float(np.exp(rng.uniform(*np.log(heats))))
-        seed, propagator = rng.integers(1, 2**63, size=1, dtype=np.uint64), self._propagator
-        state = propagator.at(situation.reads[0] if rng.random() < FROM_READ else situation.anchor)
+        """Anneal from the child's best read or from the anchor."""
+        setting, propagator = self._setting, self._propagator
+        heat = setting.between(PACKING_HEATS if situation.rank.violation else HEATS)
+        length = setting.clock.affordable(self._length)
+        self._length = min(setting.between(LENGTHS) * setting.problem.size, MOST_WORK)
+        is_from_read = setting.rng.random() < FROM_READ
+        state = propagator.at(situation.reads[0] if is_from_read else situation.anchor)
+        parts = propagator.tables, state, propagator.line, self._options, self._moved
         limit = int(state.totals["work"][0]) + length
-        walk(
-            propagator.tables,
-            state,
-            propagator.line,
-            self._options,
-            seed,
-            heat,
-            self._wandering,
-            limit,
-        )
-        return Found([self._setting.completed(propagator.line.best.copy())], length)
+        walk(*parts, random_seed(setting.rng), heat, self._wandering, limit)
+        return Found([setting.completed(propagator.line.best.copy())], length)
 
 
 @functools.cache
