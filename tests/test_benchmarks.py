@@ -65,7 +65,7 @@ def test_speed_and_scale(folder, capsys):
 
 
 def test_the_ablation_can_switch_everything_off(folder, capsys):
-    ablation.main([str(folder), "--families", "far", "--calls", "2", "--pairs", "2"])
+    ablation.main([str(folder), "--families", "far", "--calls", "2", "--seeds", "1", "2"])
     assert capsys.readouterr().out.count("±") == len(ablation.SWITCHES)
 
 

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..clock import WORK_PER_SECOND, Clock
 from ..followers.schedule import Schedule
 from ..model.problem import Rank, Scored, smallest_problem
-from .lns.search import neighbourhood_searches
+from .lns.search import Prospects, neighbourhood_searches
 from .local.annealing import Annealing
 from .local.backtracking import Backtracking
 from .local.descent import Descent
@@ -25,19 +25,20 @@ CHILD_PRIOR, FEASIBLE_PRIOR = 0.3, 8.0  # the second is added if all its reads a
 MEMORY = 0.1  # of the last call in that share
 ITERATION_WORK = 600_000  # what Python spends on one
 COMPLETION_WORK = 100  # for each term of the model, and each read
-MOST_WORK = 80_000_000  # of all operators in one iteration, about 0.1 s
+MOST_WORK = 50_000_000  # of all operators in one iteration
+SETTLED = 0.1  # a factor on all priors, once HiGHS says that nothing is better
 TIMED_RATIO = 10
 TURN_WORK = (300_000, 20_000_000)
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 
 
-def operators_for(setting: Setting, descent: Descent) -> list[Operator]:
+def operators_for(setting: Setting, descent: Descent, prospects: Prospects) -> list[Operator]:
     """Return the operators that suit a model, the cheapest first."""
     operators: list[Operator] = [Backtracking(setting, descent), Perturbation(setting, descent)]
     operators.append(Annealing(setting, descent.tables))
     if isinstance(setting.completer, Schedule):
         operators.append(Walk(setting, descent.tables))
-    return operators + neighbourhood_searches(setting)
+    return operators + neighbourhood_searches(setting, prospects)
 
 
 class Polisher:
@@ -51,7 +52,8 @@ class Polisher:
         self._setting, self._childs_work = setting, childs_work
         descent = Descent(setting.problem, setting.rng)
         self._from_reads = FromReads(setting, descent)
-        self._operators = operators_for(setting, descent)
+        self._prospects = Prospects(setting.problem)
+        self._operators = operators_for(setting, descent, self._prospects)
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
         self._last_turn, self._feasible_share = time.time(), 0.2
@@ -97,7 +99,10 @@ class Polisher:
             Claim(CHILD_PRIOR + FEASIBLE_PRIOR * self._feasible_share),
             *(operator.claim(situation) for operator in self._operators),
         ]
-        return np.array(claims).T
+        table = np.array(claims).T
+        if situation.rank == self._prospects.unbeaten:
+            table[0, 1:] *= SETTLED
+        return table
 
     def _at_best(self, situation: Situation, samples: list[Array]) -> Situation:
         """Move to the best of some samples; among equals, to the last."""
@@ -117,7 +122,7 @@ class Polisher:
         return before, self._rank
 
     def _work_of_a_call(self, num_reads: int) -> float:
-        work = self._childs_work + ITERATION_WORK
+        work = 2 * self._childs_work + ITERATION_WORK
         if self._setting.completer is not None:
             work += num_reads * (ITERATION_WORK / 4 + COMPLETION_WORK * self._setting.problem.size)
         return work

@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..model.problem import Rank
 
 CHILD = 0  # its place, where it stands with the descents from its reads
-REWARD = 2.0  # for a usual gain, in units of a usual prior
+REWARD = 1.4  # for a usual gain, in units of a usual prior
 RECENCY = 0.85  # of all rewards is kept at each gain, since late gains are the hard ones
 PATIENCE = 150_000_000  # the work without a gain that halves a weight, besides as much as ever paid
 MEMORY, GREATEST = 0.15, 2.0  # of the last gain in their mean; the most that one counts for

@@ -1,10 +1,12 @@
 """Large neighbourhood search (Shaw, 1998), with each neighbourhood sized by its own success."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ...arrays import Array
+from ...highs.relaxation import nonlinear_variables
 from ...model.problem import Problem, Rank
 from ..operator import Claim, Found, Operator, Setting, Situation
 from .bounds import like_reals
@@ -19,6 +21,12 @@ FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
 WHOLE_WORK = 800_000_000  # for the first try at a first solution; doubled each time
+RULES = (
+    Neighbourhoods.by_the_relaxation,
+    Neighbourhoods.by_the_reads,
+    Neighbourhoods.in_the_graph,
+    Neighbourhoods.among_the_raised,
+)
 
 
 class Prospects:
@@ -30,8 +38,15 @@ class Prospects:
 
     def __init__(self, problem: Problem) -> None:
         self.unbeaten: Rank | None = None
+        domains = problem.domains
+        self._sees_all = not (nonlinear_variables(problem) & ~domains.is_two_valued).any()
         products = len(problem.objective.products.u) + len(problem.rows.residual.products.u)
         self._linearity = 1 / (1 + products / len(problem.domains))
+
+    def note_unbeaten(self, rank: Rank) -> None:
+        """Take HiGHS's word, unless it was shown only a part of a wide variable's values."""
+        if self._sees_all:
+            self.unbeaten = rank
 
     def factor(self, situation: Situation) -> float:
         """Return a factor on the priors: less with products, which become columns and rows."""
@@ -61,7 +76,7 @@ class NeighbourhoodSearch:
         free[counted[np.argsort(-urge[counted], kind="stable")[round(self._size) :]]] = False
         sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work)
         if is_exhausted and sample is None and np.array_equal(free, can_move):
-            self._prospects.unbeaten = situation.rank
+            self._prospects.note_unbeaten(situation.rank)
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
         self._work = self._work * DEEPER if sample is None else max(self._work / DEEPER, SOLVE_WORK)
@@ -101,9 +116,8 @@ class FirstSolution:
         return Found([] if sample is None else [sample], used)
 
 
-def neighbourhood_searches(setting: Setting) -> list[Operator]:
+def neighbourhood_searches(setting: Setting, prospects: Prospects) -> list[Operator]:
     """Return an operator for each kind of neighbourhood."""
-    kinds, prospects = Neighbourhoods(setting), Prospects(setting.problem)
-    rules = kinds.by_the_relaxation, kinds.by_the_reads, kinds.in_the_graph, kinds.among_the_raised
-    searches = [NeighbourhoodSearch(setting, rule, prospects) for rule in rules]
+    kinds = Neighbourhoods(setting)
+    searches = [NeighbourhoodSearch(setting, partial(rule, kinds), prospects) for rule in RULES]
     return [*searches, FirstSolution(setting, prospects)]

@@ -28,7 +28,7 @@ class Backtracking:
         self._problem, self._rng = setting.problem, setting.rng
 
     def claim(self, situation: Situation) -> Claim:
-        """Return nothing once a sample is feasible, or if there are products in rows or followers."""
+        """Ask for nothing once a sample is feasible, or with quadratic rows or followers."""
         is_linear = not self._problem.rows.residual.is_quadratic.any()
         if not (situation.rank.violation and is_linear) or self._setting.completer:
             return Claim(0.0)

@@ -14,7 +14,7 @@ from .critical_path import walk
 
 PRIOR, PACKING_PRIOR = 2.0, 4.0  # the second while nothing is feasible
 LENGTHS, MOST_WORK = (
-    (2_000, 40_000),
+    (1_000, 30_000),
     200_000_000,
 )  # of a walk: for each term of the model, and in all
 FROM_READ = 0.6  # the share of walks that begin at a read
