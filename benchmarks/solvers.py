@@ -14,9 +14,10 @@ from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
 from dwave_admm_composite.model.compile import compile_cqm
 
-from . import gurobi, linear_peers, penalties, scip
+from . import gurobi, linear_peers, penalties, routes, scip
 
 MOCK_SWEEPS = 200
+BLOCK_SIZE = 64
 
 
 def mock_qpu(topology="chimera", shape=(16, 16, 4)):
@@ -55,10 +56,14 @@ def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSa
     }
 
 
+def _random(cqm):
+    return dimod.RandomSampler()
+
+
 def random_child(cqm, *budget):
     """Keep all but the child: the start, the blocks that annealing would get, and the polish."""
     layout = lay_out(SimulatedAnnealingSampler(), Kind.ANNEALER, {}, compile_cqm(cqm, False), None)
-    return admm(cqm, *budget, lambda cqm: dimod.RandomSampler(), block_size=layout.block_size)
+    return admm(cqm, *budget, _random, block_size=layout.block_size)
 
 
 def _paper(cqm, seconds, target, seed):
@@ -89,6 +94,11 @@ OURS = {
     "default": admm,
     "no-polish": partial(admm, polish=False),
     "random-child": random_child,
+    "blocks-no-polish": partial(admm, polish=False, block_size=BLOCK_SIZE),
+    "random-no-polish": partial(admm, make_child=_random, polish=False),
+    "random-blocks-no-polish": partial(
+        admm, make_child=_random, polish=False, block_size=BLOCK_SIZE
+    ),
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),
     "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),
@@ -101,6 +111,7 @@ PEERS = {
     "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
     "highs": linear_peers.highs,
     "scip": scip.solve,
+    "pyvrp": routes.pyvrp,
     "cp-sat": linear_peers.cp_sat,
 }
 SOLVERS = OURS | PEERS

@@ -21,6 +21,7 @@ SHOWN_OUTPUT = re.compile(r"^print\(.*\)  # (.*)$", re.MULTILINE)
 EXAMPLES = {  # proven by Gurobi, or by enumeration for the portfolio
     "assignment.py": "total cost: 425",
     "children.py": "tabu: profit 8031",
+    "deliveries.py": "driving: 198 minutes",
     "knapsack.py": "profit: 25822",
     "larger_than_the_chip.py": "1000 items on 128 qubits, in blocks of 16",
     "schedule.py": "makespan: 11",

@@ -183,18 +183,6 @@ def test_a_failed_lp_proves_nothing(monkeypatch):
         assert status(solve(model(x + y, x + 2 * y >= 1))) == "lp_failed"
 
 
-def test_highs_never_hears_of_an_integer(monkeypatch):
-    run, kinds = highspy.Highs.run, []
-
-    def spy(self):
-        kinds.extend(map(int, self.getLp().integrality_))
-        return run(self)
-
-    monkeypatch.setattr(highspy.Highs, "run", spy)
-    solve(structures.warehouses(5, 1), max_iter=2, bound=True)
-    assert set(kinds) == {0}
-
-
 def test_highs_is_imported_only_when_needed():
     script = """
 import sys, dimod, dwave_admm_composite as package

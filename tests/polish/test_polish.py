@@ -15,11 +15,13 @@ from benchmarks import gurobi, structures
 from benchmarks.small_models import equalities
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.clock import Clock
-from dwave_admm_composite.incremental.tables import build_tables
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
+from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.model.structure.lattice import lattice_of
 from dwave_admm_composite.polish.local.backtracking import Backtracking
+from dwave_admm_composite.polish.local.descent import Descent
+from dwave_admm_composite.polish.operator import Setting
 from dwave_admm_composite.polish.polisher import Polisher
 
 
@@ -56,6 +58,15 @@ sampler.sample_cqm(package.random_qkp(5, 1, 1), max_iter=2)
 assert "numba" in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def setting_of(problem, goal=-np.inf):
+    return Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
+
+
+def backtracking(problem):
+    setting = setting_of(problem)
+    return Backtracking(setting, Descent(problem, setting.rng))
 
 
 def zeros():
@@ -97,7 +108,7 @@ def _all_customers_at_a_dear_site():
     return cqm, FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
 
 
-def test_a_detour_closes_a_site_with_many_customers():
+def test_a_perturbation_closes_a_site_with_many_customers():
     cqm, child = _all_customers_at_a_dear_site()
     assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
 
@@ -108,7 +119,7 @@ def test_detours_need_no_second_call():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_forcing_finds_a_solution_just_where_there_is_one(seed):
+def test_backtracking_finds_a_solution_just_where_there_is_one(seed):
     rng = np.random.default_rng(seed)
     x = np.array(list(dimod.Binaries(range(11))))
     groups = [line.sum() == 1 for line in (*x[:9].reshape(3, 3), x[[0, 4, 9]])]
@@ -116,17 +127,17 @@ def test_forcing_finds_a_solution_just_where_there_is_one(seed):
     cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
     problem = extract(cqm)
     states = np.array(list(itertools.product((0, 1), repeat=11)))
-    found = Backtracking(problem, build_tables(problem), rng).solve(states[0], 1_000_000)
+    found = backtracking(problem).solve(states[0], 1_000_000)
     assert bool(found) == problem.score(states).is_feasible.any()
     assert all(cqm.check_feasible(dict(zip(cqm.variables, y, strict=True))) for y in found)
 
 
-def test_forcing_knows_that_a_sum_takes_one_digit_from_each_group():
+def test_backtracking_knows_that_a_sum_takes_one_digit_from_each_group():
     """Counted alone, the digits leave many dead ends before the only solution."""
     x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
     cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
     problem = extract(cqm)
-    puzzles = Backtracking(problem, build_tables(problem), np.random.default_rng(0))
+    puzzles = backtracking(problem)
     (found,) = puzzles.solve(np.zeros(x.size), 20_000)
     assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
 
@@ -156,11 +167,8 @@ def test_a_sudoku_whose_clues_are_sums():
     assert_sound(result, cqm)
 
 
-def test_a_call_with_no_new_read_still_takes_detours_though_zero_would_meet_the_target():
+def test_a_call_with_no_new_read_still_searches_though_zero_would_meet_the_target():
     problem = extract(model(dimod.Integer("i", lower_bound=1, upper_bound=5)))
-    polisher, read = (
-        Polisher(problem, 10**6, np.random.default_rng(0), 1.0, Clock()),
-        np.array([[3]]),
-    )
+    polisher, read = Polisher(setting_of(problem, goal=1.0), 10**6), np.array([[3]])
     polisher.polish(read, np.zeros(0), read[0])
-    assert polisher.polish(read, np.zeros(0), read[0]).x[-1:].tolist() == [[1]]
+    assert polisher.polish(read, np.zeros(0), read[0]).x[:1].tolist() == [[1]]

@@ -1,5 +1,6 @@
 """Exchanges between routes, each with what it does to the loads and times."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...model.structure.followers import is_schedule
 from ...model.structure.groups import NONE
 
 DRAWS, MEAN_LENGTH = 30, 12  # moves for each line of the matrix; room for the variables of each
-MOST_IDLE = 20  # rounds in which the first routes come no closer to holding
+MOST_IDLE = 100  # rounds in which the first routes come no closer to holding
 ROUNDING = 1e-9
 
 
@@ -54,47 +55,45 @@ class Routes:
         return Exchanges(sparse.csr_array(entries, shape=(count, len(x))), violation[:count])
 
     def first_sample(self, x: Array, clock: Clock) -> Array:
-        """Give each node a route of its own, and join those by the greatest saving until they hold.
+        """From the plainest routes, make the cheapest exchange that eases a row, until all hold.
 
-        That is Clarke and Wright's method (1964), with any exchange that eases a row as a join.
+        From a route for each node, that is the savings method of Clarke and Wright (1964).
         """
-        x, idle = self._apart(x), 0
-        while idle < MOST_IDLE and not clock.is_up:
-            moves, violation = self.exchanges(x)
-            if not (len(violation) and self._is_broken(x)):
+        x, idle, violation, least = self._plainest(x), 0, 0.0, 0.0
+        while idle < MOST_IDLE and not clock.is_up and self._is_broken(x):
+            moves, changes = self.exchanges(x)
+            if not len(changes):
                 break
             costs = (moves @ self._problem.objective.jacobian(x).T).toarray()[:, 0]
-            is_easing = violation < -ROUNDING
-            if is_easing.any():
-                idle, best = 0, np.where(is_easing, costs, np.inf).argmin()
-            else:
-                idle, best = idle + 1, np.lexsort((self._rng.random(len(costs)), violation))[0]
-                if violation[best] > ROUNDING:
-                    continue
-            x = x + moves[[best]].toarray()[0]
+            if (is_easing := changes < -ROUNDING).any():
+                chosen = np.where(is_easing, costs, np.inf).argmin()
+            else:  # a random step out of the dead end
+                chosen = (np.abs(changes) + self._rng.exponential(size=len(costs))).argmin()
+            x, violation = x + moves[[chosen]].toarray()[0], violation + changes[chosen]
+            idle, least = (0, violation) if violation < least - ROUNDING else (idle + 1, least)
         return x
 
     def _is_broken(self, x: Array) -> bool:
         state = self._propagator.at(x)
         return bool(state.totals["num_broken"][0] or self._propagator.line.counts["num_late"][0])
 
-    def _apart(self, x: Array) -> Array:
-        """Lead every node to the depot and back or, where there is none, to the next node."""
-        matrix, domains = self._matrix, self._problem.domains
-        arcs = np.flatnonzero(self.is_arc)
-        tail, head, free = matrix.tail[arcs], matrix.head[arcs], matrix.num_single
-        is_up = (tail == free) | (head == free)
-        if not is_up.any():
-            tails, heads = np.unique(tail), np.setdiff1d(head, matrix.twin)
-            own = np.where(
-                matrix.twin[tails] == NONE, heads[0] if len(heads) else NONE, matrix.twin[tails]
-            )
-            is_up = head == np.roll(own, -1)[np.searchsorted(tails, tail)]
-        chosen = arcs[is_up][np.argsort(matrix.vehicle[arcs][is_up], kind="stable")]
-        joins = matrix.tail[chosen] * len(matrix.twin) + matrix.head[chosen]
-        chosen = chosen[np.unique(joins, return_index=True)[1]]  # the first vehicle takes all
+    def _plainest(self, x: Array) -> Array:
+        """Share the nodes among the vehicles or, if no row counts those, give each its own."""
+        matrix, domains, arcs = self._matrix, self._problem.domains, np.flatnonzero(self.is_arc)
+        # Nodes go by their tails. All that has no twin is the depot.
+        tail = np.where(matrix.twin[matrix.tail[arcs]] == NONE, NONE, matrix.tail[arcs])
+        head, vehicle = matrix.twin[matrix.head[arcs]], matrix.vehicle[arcs]
+        nodes = np.unique(tail[tail != NONE])
+        is_counted = (tail == NONE) & (matrix.tail[arcs] < matrix.num_single)
+        fleet = np.unique(vehicle[is_counted]) if is_counted.any() else np.zeros(len(nodes))
+        arc_of = dict(
+            zip(zip(tail.tolist(), head.tolist(), vehicle.tolist(), strict=True), arcs, strict=True)
+        )
         x = np.where(self.is_arc, domains.lower, x)
-        x[chosen] = domains.upper[chosen]
+        for own, route in zip(fleet.tolist(), np.array_split(nodes, len(fleet)), strict=True):
+            joins = ((*join, own) for join in pairwise([NONE, *route.tolist(), NONE]))
+            chosen = [arc_of[join] for join in joins if join in arc_of]
+            x[chosen] = domains.upper[chosen]
         return x
 
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components, depth_first_order
 from ...arrays import Array, Sparse
 from ..expressions import entry_rows
 from ..problem import Problem
-from .groups import NONE, one_hot_groups
+from .groups import NONE, at_most_one_groups, one_hot_groups
 
 LEAST_COLUMN = 3  # variables of a row that serves as a head
 
@@ -31,8 +31,21 @@ class Assignment(NamedTuple):
 
 def assignment_of(problem: Problem) -> Assignment:
     """Read the matrix off the rows' coefficients."""
+    groups = _distinct(one_hot_groups(problem))
+    found = _assignment(problem, groups)
+    if groups.shape[0] and (found.twin == NONE).all():
+        # On routes, a node that is left once and entered at most once is entered once.
+        columns = at_most_one_groups(problem)
+        if 0 < columns.shape[0] <= groups.shape[0] + 1:
+            routes = _assignment(problem, _distinct(sparse.vstack([groups, columns], format="csr")))
+            if np.count_nonzero(routes.twin != NONE) > groups.shape[0]:
+                return routes
+    return found
+
+
+def _assignment(problem: Problem, groups: Sparse) -> Assignment:
     size = len(problem.domains)
-    lines, nodes, vehicle = _with_conservation(problem, _groups(problem))
+    lines, nodes, vehicle = _with_conservation(problem, groups)
     count = lines.shape[0]
     is_head = _sides(lines)
     slots = _in_sequence(problem, lines, ~is_head)
@@ -50,9 +63,7 @@ def assignment_of(problem: Problem) -> Assignment:
     return Assignment(tail, head, count, vehicle, twin, slots)
 
 
-def _groups(problem: Problem) -> Sparse:
-    """Return the one-hot groups, each once."""
-    groups = one_hot_groups(problem)
+def _distinct(groups: Sparse) -> Sparse:
     return groups[np.sort(np.unique(_fingerprints(groups), return_index=True)[1])]
 
 

@@ -11,15 +11,28 @@ NONE = -1
 
 def is_one_hot(problem: Problem) -> Array:
     """Return which rows hold just when one of their two-valued variables is up."""
-    rows, domains = problem.rows, problem.domains
+    rows = problem.rows
     if not rows.is_equality.any():
         return rows.is_equality.copy()
+    result: Array = rows.is_equality & _is_filled_by_any_one(problem)
+    return result
+
+
+def _is_filled_by_any_one(problem: Problem) -> Array:
+    rows, domains = problem.rows, problem.domains
     linear, missing = rows.residual.linear, -rows.residual.at(domains.lower)
     row, variable = entry_rows(linear), linear.indices
     fills = (linear.data * domains.step[variable] == missing[row]) & domains.is_two_valued[variable]
-    is_plain = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic
+    is_plain = rows.is_hard & ~rows.residual.is_quadratic & (rows.residual.lengths > 0)
     result: Array = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
     return result
+
+
+def at_most_one_groups(problem: Problem) -> Sparse:
+    """Return a matrix with a row for each inequality that lets just one of three or more be up."""
+    rows = problem.rows
+    is_group = ~rows.is_equality & (rows.residual.lengths > 2) & _is_filled_by_any_one(problem)
+    return rows.residual.support[np.flatnonzero(is_group)]
 
 
 def one_hot_groups(problem: Problem) -> Sparse:
