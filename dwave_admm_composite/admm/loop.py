@@ -49,7 +49,7 @@ def iterate(
         began = time.perf_counter()
         step = method.x_step()
         qubo = lagrangian.augmented(step.duals, step.block)  # step 3
-        qubo = qubo._replace(linear=qubo.linear + step.proximal)
+        qubo = qubo._replace(linear=qubo.linear + step.bit_costs)
         response = child.sample(qubo, step.guidance)  # step 4
         reads = _ranked(lagrangian.problem, step, response)  # step 5
         started = time.perf_counter()
@@ -69,14 +69,14 @@ def iterate(
 
 def _ranked(problem: Problem, step: XStep, response: Response) -> Reads:
     """Merge equal samples and order them by E_aug; among equals, as the child did."""
-    block, duals, _, proximal = step
+    block, duals, _, bit_costs = step
     x = block.points(response.bits).astype(problem.domains.dtype)
     first, inverse = _distinct(x)
     counts = np.bincount(inverse, response.counts).astype(np.int64)
     scored, bits = problem.score(x[first]), response.bits[first]
     gap = scored.residuals - duals.z
     objective = scored.energy - problem.rows.penalties(scored.violations)
-    objective += (bits * proximal).sum(axis=1)
+    objective += (bits * bit_costs).sum(axis=1)
     order = np.lexsort((first, objective + gap @ duals.multipliers + gap**2 @ duals.rho / 2))
     return Reads(scored.take(order), counts[order], bits[order])
 

@@ -17,7 +17,7 @@ class XStep(NamedTuple):
     block: Block
     duals: Duals
     guidance: Guidance | None  # None leaves the child alone
-    proximal: Array | float = 0.0  # a cost on each bit, which keeps the reads near a sample
+    bit_costs: Array | float = 0.0  # what stands for the followers' answer to each bit
 
 
 class Reads(NamedTuple):

@@ -47,24 +47,18 @@ class Propagator:
     def at(self, x: Array) -> State:
         """Return a fresh state at a sample, and leave its completion in `line.best`."""
         state = state_at_zero(self._problem, self.tables, np.zeros(len(self._problem.rows)))
-        line, upper, follows = self.line, self.tables.upper, self.line.followers
+        line, follows = self.line, self.line.followers
+        upper = self.tables.upper[follows]
         while True:
-            line.ceiling[follows] = np.minimum(
-                upper[follows], np.ceil(self._earliest + self._horizon)
+            ceiling = line.ceiling[follows] = np.minimum(
+                upper, np.ceil(self._earliest + self._horizon)
             )
             complete(self.tables, state, line, x.astype(float))
-            now, ceiling = line.now[follows], line.ceiling[follows]
-            is_stopped = (now["value"] == ceiling) & (ceiling < upper[follows])
-            if not is_stopped.any():
+            value, lateness = line.now["value"][follows], line.now["lateness"][follows]
+            if not ((value == ceiling) & (ceiling < upper)).any():
                 break
-            self._horizon = GROWTH * (
-                self._horizon + now["lateness"][now["lateness"] != CYCLE].max(initial=0)
-            )
-        self._horizon = (
-            HEADROOM * (now["value"].max(initial=self._earliest) - self._earliest) + 1
-            if len(follows)
-            else 1.0
-        )
+            self._horizon = GROWTH * (self._horizon + lateness[lateness != CYCLE].max(initial=0))
+        self._horizon = HEADROOM * (value - self._earliest).max(initial=0) + 1
         return state
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import WORK_PER_SECOND, Clock
 from ..followers.schedule import Schedule
+from ..incremental.tables import LEAST_GAIN
 from ..model.problem import Rank, Scored, smallest_problem
 from .lns.search import Prospects, neighbourhood_searches
 from .local.annealing import Annealing
@@ -22,14 +23,13 @@ from .operator import Claim, Operator, Setting, Situation
 from .shares import CHILD, Shares
 
 CHILD_PRIOR, FEASIBLE_PRIOR = 0.3, 8.0  # the second is added if all its reads are new and feasible
-MEMORY = 0.1  # of the last call in that share
-ITERATION_WORK = 600_000  # what Python spends on one
-COMPLETION_WORK = 100  # for each term of the model, and each read
-MOST_WORK = 50_000_000  # of all operators in one iteration
-SETTLED = 0.1  # a factor on all priors, once HiGHS says that nothing is better
-TIMED_RATIO = 10
-TURN_WORK = (300_000, 20_000_000)
-LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
+FIRST_FEASIBLE_SHARE, MEMORY = 0.2, 0.1  # how that is guessed at first; the last call's part in it
+SETTLED = 0.1  # a factor on the operators' priors, once HiGHS says that nothing is better
+# What a call counts for: its anneal several times, Python's share, and by term for each completion.
+CALLS_WEIGHT, ITERATION_WORK, COMPLETION_WORK = 2, 600_000, 100
+# The most for all operators after one call; under a time limit, also as a multiple of that call.
+MOST_WORK, TIMED_RATIO = 50_000_000, 10
+LEAST_TURN, MOST_TURN = 300_000, 20_000_000
 
 
 def operators_for(setting: Setting, descent: Descent, prospects: Prospects) -> list[Operator]:
@@ -56,36 +56,54 @@ class Polisher:
         self._operators = operators_for(setting, descent, self._prospects)
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
-        self._last_turn, self._feasible_share = time.time(), 0.2
+        self._last_turn, self._feasible_share = time.time(), FIRST_FEASIBLE_SHARE
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
-        setting = self._setting
         situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
         found, work = self._from_reads.improve(situation, self._childs_work)
-        situation = self._at_best(situation, [*x, *([] if anchor is None else [anchor]), *found])
-        self._note_reads(x, anchor)
-        counted = work + self._work_of_a_call(len(x))
-        work = self._measured(counted)
-        if self._rank is None:  # most of a first call's time goes to setting up
-            work = min(work, counted)
-        most_work = max(MOST_WORK, TIMED_RATIO * work) if setting.is_timed else MOST_WORK
-        self._shares.record_call(
-            work, most_work, self._claims(situation)[0], *self._gain(situation)
+        known = [*x] if anchor is None else [*x, anchor]
+        situation = self._at_best(situation, known + found)
+        if not self._is_over(situation):
+            self._note_reads(x, anchor)
+            self._record_call(situation, work)
+            found += self._searched(situation)
+        return self._setting.problem.score(
+            np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1])
         )
-        while situation.rank > setting.goal and not setting.clock.is_up:
+
+    def _searched(self, situation: Situation) -> list[Array]:
+        """Give the operators their turns, until the child's has come again."""
+        found = []
+        while not self._is_over(situation):
             index, work = self._shares.next_turn(*self._claims(situation))
             if index == CHILD:
                 break
-            work = setting.clock.affordable(np.clip(work, *TURN_WORK))
+            work = self._setting.clock.affordable(np.clip(work, LEAST_TURN, MOST_TURN))
             samples, work = self._operators[index - 1].improve(situation, work)
             if samples:
                 situation = self._at_best(situation, [situation.anchor, *samples])
                 found += samples
-            self._shares.record(
-                index, self._measured(max(work, TURN_WORK[0])), *self._gain(situation)
-            )
-        return setting.problem.score(np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1]))
+            work = self._measured(max(work, LEAST_TURN))
+            self._shares.record(index, work, *self._gain(situation))
+        return found
+
+    def _is_over(self, situation: Situation) -> bool:
+        return situation.rank <= self._setting.goal or self._setting.clock.is_up
+
+    def _record_call(self, situation: Situation, descents_work: float) -> None:
+        """Charge the child for its call, its completions and the descents from its reads."""
+        setting = self._setting
+        counted = descents_work + CALLS_WEIGHT * self._childs_work + ITERATION_WORK
+        if setting.completer is not None:
+            completion = ITERATION_WORK / 4 + COMPLETION_WORK * setting.problem.size
+            counted += len(situation.reads) * completion
+        work = self._measured(counted)
+        if self._rank is None:  # most of a first call's time goes to setting up
+            work = min(work, counted)
+        most_work = max(MOST_WORK, TIMED_RATIO * work) if setting.is_timed else MOST_WORK
+        priors, _ = self._claims(situation)
+        self._shares.record_call(work, most_work, priors, *self._gain(situation))
 
     def _note_reads(self, x: Array, anchor: Array | None) -> None:
         """A child needs many calls to show a gain, but feasible reads tell early that it may."""
@@ -120,12 +138,6 @@ class Polisher:
             is_better = rank.energy < before.energy - LEAST_GAIN * self._setting.problem.sigma
         self._rank = rank if is_better else before
         return before, self._rank
-
-    def _work_of_a_call(self, num_reads: int) -> float:
-        work = 2 * self._childs_work + ITERATION_WORK
-        if self._setting.completer is not None:
-            work += num_reads * (ITERATION_WORK / 4 + COMPLETION_WORK * self._setting.problem.size)
-        return work
 
     def _measured(self, work: float) -> float:
         """Return the work since the last turn ended."""

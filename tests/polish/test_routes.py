@@ -149,7 +149,7 @@ def test_each_exchange_keeps_the_matrix_whole_and_knows_its_overload(form):
     assert (scored.is_feasible == (violation < 1e-9)).all() and 0 < scored.is_feasible.mean() < 1
     visits = np.flatnonzero(problem.rows.source < 8)
     assert not scored.violations[:, visits].any()
-    assert {4, 6, 8} <= set(np.diff(moves.indptr)[scored.is_feasible])
+    assert {6, 8, 10} <= set(np.diff(moves.indptr)[scored.is_feasible])
 
 
 def test_the_structure_is_read_from_the_rows():
@@ -172,4 +172,4 @@ def test_the_child_chooses_among_exchanges_without_the_polish(form):
     result = solve(cqm, polish=False, block_size=12, max_iter=60)
     assert_sound(result, cqm)
     assert result.first.energy <= 1.03 * best_routes(*data) < 1.03 * result.record.energy.max()
-    assert len(solve(cqm, polish=False, max_iter=20))
+    assert len(solve(cqm, polish=False))  # from the first routes, with the whole model

@@ -65,7 +65,7 @@ class Adaptive:
                 problem.domains.lower, clock.share(GUESS_SHARE)
             )
             self._origin = completer.complete(self._origin) if completer else self._origin
-            self._search.reheats = True
+            self.begin_at(problem.score(self._origin[np.newaxis].astype(problem.domains.dtype)))
         elif completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
@@ -101,6 +101,7 @@ class Adaptive:
     def begin_at(self, scored: Scored) -> None:
         """Take the best of some known samples as the anchor."""
         self._search.offer(scored)
+        self._search.reheats = True
         if self.anchor is not None:
             self._origin = self.anchor.astype(float)
 
@@ -127,10 +128,7 @@ class Adaptive:
 
     def _bit_costs(self) -> Array | float:
         """Return the proximal term, which keeps the reads where the followers' prices hold."""
-        proximal = (
-            self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
-        )
-        return proximal
+        return self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         """Return the whole model, with any followers held at the origin's values."""

@@ -26,7 +26,7 @@ class Choice(NamedTuple):
     block: Block
     lowest: Array
     highest: Array
-    costs: Array | None  # by bit, what it does to the loads and times of routes
+    costs: Array  # by bit, what it does to the loads and times of routes
 
 
 class Chooser:
@@ -69,12 +69,7 @@ class Chooser:
             np.bincount(effects.indices, part(effects.data, 0), len(residuals))
             for part in (np.minimum, np.maximum)
         )
-        return Choice(
-            Block(x, moves, self._edges),
-            residuals + fall,
-            residuals + rise,
-            costs if self._routes else None,
-        )
+        return Choice(Block(x, moves, self._edges), residuals + fall, residuals + rise, costs)
 
     def _with_exchanges(
         self, routes: Routes, x: Array, moves: Sparse, lengths: Array
@@ -84,10 +79,7 @@ class Chooser:
         is_swap = (abs(moves) @ routes.is_arc > 1) & (len(violation) > 0)
         kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= ROUNDING)
         costs = (
-            VIOLATION_COST
-            * self._lagrangian.problem.sigma
-            * np.sign(violation[useful])
-            * np.sqrt(np.abs(violation[useful]))
+            -VIOLATION_COST * self._lagrangian.problem.sigma * np.sqrt(np.abs(violation[useful]))
         )
         moves = sparse.vstack([moves[kept], exchanges[useful]], format="csr")
         return moves, np.append(lengths[kept], np.ones(len(useful))), np.pad(costs, (len(kept), 0))

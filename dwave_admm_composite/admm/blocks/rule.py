@@ -20,25 +20,17 @@ class InBlocks(Adaptive):
     ) -> None:
         super().__init__(lagrangian, child=child, rng=rng, **others)
         self._chooser = Chooser(lagrangian, len(child.labels), child.keeps_graph, rng, self._routes)
-        self._costs: Array | None = None
+        self._costs = np.zeros(len(child.labels))
 
     def _block(self, duals: Duals) -> tuple[Block, Duals]:
         rows, (z, multipliers, rho, _) = self._problem.rows, duals
         block, lowest, highest, self._costs = self._chooser.choose(self._origin, multipliers)
-        if self._costs is not None:  # the moves' own costs stand for the followers' rows
-            is_own = self._problem.follower_counts == 0
-            self._is_active = (
-                is_own
-                & (rows.violations(lowest) + rows.violations(highest) > 0)
-                & (lowest < highest)
-            )
-            return block, Duals(
-                z, multipliers * self._is_active, rho * self._is_active, self._origin
-            )
-        can_break = rows.violations(lowest) + rows.violations(highest) > 0
-        active = self._is_active = can_break & (lowest < highest)
-        is_priced = active | (self._following.has_follower if self._following else False)
-        return block, Duals(z, multipliers * is_priced, rho * active, self._origin)
+        has_follower = self._problem.follower_counts > 0
+        active = (rows.violations(lowest) + rows.violations(highest) > 0) & (lowest < highest)
+        # On routes, the exchanges' own costs stand for the followers' rows.
+        self._is_active = active & ~has_follower if self._routes else active
+        is_priced = self._is_active if self._routes else active | has_follower
+        return block, Duals(z, multipliers * is_priced, rho * self._is_active, self._origin)
 
     def _bit_costs(self) -> Array | float:
-        return super()._bit_costs() if self._costs is None else self._costs
+        return self._costs if self._routes else super()._bit_costs()

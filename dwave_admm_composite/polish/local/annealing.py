@@ -4,7 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...arrays import Array
 from ...followers.schedule import Propagator, Schedule
+from ...incremental.exchanges import Matrix
 from ...incremental.matrix import build_matrix, place_at
 from ...incremental.moves import NONE
 from ...incremental.tables import State, Tables
@@ -14,7 +16,8 @@ from .metropolis import PERIOD, RUN, Anneal, anneal
 
 PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with none
 AIMS, COOLING = (0.002, 0.15), 12  # the share of moves that go uphill at first, and its fall
-FIRST_LENGTH, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
+FIRST_SWEEPS, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
+DEAREST = 3  # the most that a multiplier adds to its row's weight, as a multiple
 FIRST_TEMPERATURE = 0.1  # in sigma
 
 
@@ -22,17 +25,13 @@ class Annealing:
     """Each anneal may last many turns. One that gains nothing makes the next longer."""
 
     def __init__(self, setting: Setting, tables: Tables) -> None:
-        self._setting, self._tables, problem = setting, tables, setting.problem
-        self._matrix = build_matrix(problem, assignment_of(problem), setting.rng)
-        follows = problem.domains.follows
-        self._loose = np.flatnonzero((self._matrix.tail == NONE) & ~follows)
-        self._length = float(FIRST_LENGTH * (self._matrix.num_single + len(self._loose)))
+        self._setting, self._tables = setting, tables
         self._is_schedule = isinstance(setting.completer, Schedule)
         self._state: State | None = None
-        self._has_gained = True
+        self._sweeps, self._has_gained = float(FIRST_SWEEPS), True
 
     def claim(self, situation: Situation) -> Claim:
-        """Return more the more variables stand in the matrix, and little if it must hold reals."""
+        """Ask for more the more variables stand in the matrix, and little if it must hold reals."""
         if self._setting.completer and not self._is_schedule:
             return Claim(LEAST_PRIOR / 3)
         num_arcs = len(self._matrix.by_cost)
@@ -60,15 +59,26 @@ class Annealing:
             tables.lower[held] = tables.upper[held] = anchor[held]
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(situation.multipliers) * problem.row_scales / problem.sigma
-        tables.hardness[:] = problem.hardness * (1 + np.minimum(dearness, 3))
+        tables.hardness[:] = problem.hardness * (1 + np.minimum(dearness, DEAREST))
         state = self._propagator.at(anchor)
         place_at(self._matrix, anchor > problem.domains.lower)
-        self._length *= 1 if self._has_gained else LONGER
+        if not self._has_gained:
+            self._sweeps *= LONGER
         self._has_gained = False
-        run["moves_left"], run["aim"] = self._length, self._setting.between(AIMS)
-        run["cooling"] = COOLING ** (-PERIOD / self._length)
+        length = self._sweeps * (self._matrix.num_single + len(self._loose))
+        run["moves_left"], run["aim"] = length, self._setting.between(AIMS)
+        run["cooling"] = COOLING ** (-PERIOD / length)
         run["best_violation"], run["best_cost"] = situation.rank
         return state
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        problem = self._setting.problem
+        return build_matrix(problem, assignment_of(problem), self._setting.rng)
+
+    @cached_property
+    def _loose(self) -> Array:
+        return np.flatnonzero((self._matrix.tail == NONE) & ~self._setting.problem.domains.follows)
 
     @cached_property
     def _propagator(self) -> Propagator:

@@ -32,7 +32,7 @@ class Perturbation:
         self._mean_loss = self._tolerance = 0.0
 
     def claim(self, situation: Situation) -> Claim:
-        """Return less where there are followers, since it holds them still."""
+        """Ask for less where there are followers, since it holds them still."""
         return Claim(PRIOR if self._setting.completer is None else PRIOR_WITH_FOLLOWERS)
 
     def improve(self, situation: Situation, work: float) -> Found:
