@@ -37,9 +37,10 @@ class Timeline(NamedTuple):
 
     followers: Array  # their numbers
     movable: Array  # the other variables' numbers
+    follows: Array
     is_real: Array
     ceiling: Array  # the upper bound, or a horizon below it
-    partner: Array  # by entry, the row's other follower or NONE; a follower's first is itself
+    partner: Array  # by entry, the row's other follower or NONE
     members: Array  # by row, two followers, and `entries` their entries; NONE where there are fewer
     entries: Array
     tolerance: Array  # by row; the tables' own is infinite for the rows of followers
@@ -53,7 +54,7 @@ class Timeline(NamedTuple):
     touched: Array  # those that they reach, each after all that it pushes
     visit: Array
     stack: Array
-    cursor: Array
+    cursor: Array  # the next of its rows in that search; then NONE, unless a loop has frozen it
     counts: Array  # one record of COUNTS
     best: Array
 

@@ -106,13 +106,14 @@ def _timeline(problem: Problem, tables: Tables, follows: Array) -> Timeline:
     is_second[np.unique(row, return_index=True)[1]] = 0
     members, entries = np.full((2, len(problem.rows), 2), NONE)
     members[row, is_second], entries[row, is_second] = owner[own], own
-    partner = np.where(follows[owner], owner, NONE)
+    partner = np.full(len(owner), NONE)
     partner[own] = members[row, 1 - is_second]
     # Among reals, each integer can round up once more on a longest path.
     roundings = int((follows & ~is_real).sum()) if (follows & is_real).any() else 0
     return Timeline(
         followers=np.flatnonzero(follows),
         movable=np.flatnonzero(~follows),
+        follows=follows.copy(),
         is_real=is_real.copy(),
         ceiling=tables.upper.copy(),
         partner=partner,

@@ -27,7 +27,7 @@ class Matrix(NamedTuple):
     num_single: int
     num_vehicles: int
     has_routes: bool
-    bias: float  # the power that draws a tail's options towards its cheapest
+    has_costs: bool  # whether a tail's cheap options are the likely ones
     start: Array  # by tail, into the three arrays that follow
     by_cost: Array  # its variables, cheapest first
     by_head: Array  # the same, in the order of `key`
@@ -81,7 +81,7 @@ def _option(m: Matrix, arc: int) -> int:
     first = m.start[m.tail[arc]]
     count, draw = m.start[m.tail[arc] + 1] - first, uniform(m.seed)
     if uniform(m.seed) < 0.5:
-        return int(m.by_cost[first + int(count * (draw * draw * draw if m.bias else draw))])
+        return int(m.by_cost[first + int(count * (draw * draw * draw if m.has_costs else draw))])
     distance = 1 + int(count * draw * draw * draw * draw / 2)
     distance = distance if uniform(m.seed) < 0.5 else count - distance
     return int(m.by_cost[first + (m.place[arc] - first + distance) % count])
@@ -109,7 +109,9 @@ def _after(m: Matrix, arc: int) -> int:
 
 @helper
 def _join(m: Matrix, length: int, dropped: int, tail: int, head: int) -> int:
-    """Drop an arc for the one between two lines. Return the move's new length, or 0 to fail."""
+    """Drop an arc for the one between two lines. Return the move's new length, or NONE.
+
+    A length of NONE is passed on, so that one failure fails the whole move."""
     added = _arc(m, tail, head, 0 if dropped == NONE else m.vehicle[dropped])
     is_needed = tail < m.num_single or head < m.num_single
     if length < 0 or (added == NONE and is_needed) or length + 2 > len(m.move):
@@ -215,7 +217,7 @@ def _with_vehicles(m: Matrix, length: int) -> int:
             arc = _arc(m, tail, m.head[old], vehicle)
             if arc == NONE or spot >= len(m.move):
                 return NONE
-            if spot > length:
+            if spot > length:  # the move did not touch that tail yet
                 m.move[length], length = old, length + 2
             m.move[spot] = arc
     return length

@@ -28,7 +28,7 @@ def build_matrix(problem: Problem, assignment: Assignment, rng: np.random.Genera
         num_single=int(num_single),
         num_vehicles=num_vehicles,
         has_routes=bool((twin != NONE).any()),
-        bias=float(np.count_nonzero(costs[arcs]) > len(arcs) / 2 and not len(slots)),
+        has_costs=bool(np.count_nonzero(costs[arcs]) > len(arcs) / 2 and not len(slots)),
         start=np.searchsorted(tail[by_cost], np.arange(len(twin) + 1)),
         by_cost=by_cost,
         by_head=by_head,

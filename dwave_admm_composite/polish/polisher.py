@@ -62,6 +62,8 @@ class Polisher:
         """Return samples that come from some reads and the anchor, the latest first."""
         situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
         found, work = self._from_reads.improve(situation, self._childs_work)
+        if self._rank is None and anchor is not None:  # a greedy start, which no read has shown
+            found.append(anchor)
         known = [*x] if anchor is None else [*x, anchor]
         situation = self._at_best(situation, known + found)
         if not self._is_over(situation):
@@ -76,16 +78,16 @@ class Polisher:
         """Give the operators their turns, until the child's has come again."""
         found = []
         while not self._is_over(situation):
-            index, work = self._shares.next_turn(*self._claims(situation))
+            index, due = self._shares.next_turn(*self._claims(situation))
             if index == CHILD:
                 break
-            work = self._setting.clock.affordable(np.clip(work, LEAST_TURN, MOST_TURN))
-            samples, work = self._operators[index - 1].improve(situation, work)
+            allowance = self._setting.clock.affordable(np.clip(due, LEAST_TURN, MOST_TURN))
+            samples, work = self._operators[index - 1].improve(situation, allowance)
             if samples:
                 situation = self._at_best(situation, [situation.anchor, *samples])
                 found += samples
-            work = self._measured(max(work, LEAST_TURN))
-            self._shares.record(index, work, *self._gain(situation))
+            before, after = self._note_best(situation)
+            self._shares.record(index, self._measured(max(work, LEAST_TURN)), before, after)
         return found
 
     def _is_over(self, situation: Situation) -> bool:
@@ -103,7 +105,8 @@ class Polisher:
             work = min(work, counted)
         most_work = max(MOST_WORK, TIMED_RATIO * work) if setting.is_timed else MOST_WORK
         priors, _ = self._claims(situation)
-        self._shares.record_call(work, most_work, priors, *self._gain(situation))
+        before, after = self._note_best(situation)
+        self._shares.record_call(work, most_work, priors, before, after)
 
     def _note_reads(self, x: Array, anchor: Array | None) -> None:
         """A child needs many calls to show a gain, but feasible reads tell early that it may."""
@@ -129,7 +132,7 @@ class Polisher:
         best, rank = problem.best_of(scored)
         return situation._replace(anchor=scored.x[best], rank=rank)
 
-    def _gain(self, situation: Situation) -> tuple[Rank, Rank]:
+    def _note_best(self, situation: Situation) -> tuple[Rank, Rank]:
         """Return the best rank before a turn and after it. The first sample is no gain."""
         before, rank = self._rank or situation.rank, situation.rank
         if before.violation:

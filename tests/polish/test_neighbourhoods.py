@@ -158,3 +158,18 @@ def test_the_work_follows_the_gain():
             shares.record(index, turn, rank, after)
         spent[index], rank = spent[index] + 1, after
     assert spent[3] == 0 < spent[2] < 0.03 * spent[1] and spent[CHILD] > 0
+
+
+def test_wide_integers_that_no_rounding_serves_are_searched_as_integers():
+    rng, x = (
+        np.random.default_rng(2),
+        np.array([dimod.Integer(k, upper_bound=150) for k in range(5)]),
+    )
+    weights, point = rng.integers(20, 99, (2, 5)), rng.integers(30, 120, 5)
+    rows = [
+        side for row in weights for side in (row @ x >= row @ point, row @ x <= row @ point + 1)
+    ]
+    cqm = model(rng.integers(3, 20, 5) @ x, *rows)
+    problem = compile_cqm(cqm).problem
+    before, after = one_neighbourhood(problem, point.astype(float), np.ones(5, dtype=bool))
+    assert before.energy > after.energy == pytest.approx(milp_optimum(cqm))

@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 from helpers import assert_sound, model, solve
 
+from benchmarks.structures import job_shop
 from dwave_admm_composite.admm.routes.routes import routes_of
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.followers.completer import make_completer
+from dwave_admm_composite.incremental.tables import build_tables
 from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.model.structure.assignment import assignment_of
 from dwave_admm_composite.polish import polisher
 from dwave_admm_composite.polish.local.annealing import Annealing
+from dwave_admm_composite.polish.operator import Setting, Situation
 
 FORMS = "degrees", "flow", "at most", "vehicles"
 VEHICLES = 2
@@ -173,3 +177,37 @@ def test_the_child_chooses_among_exchanges_without_the_polish(form):
     assert_sound(result, cqm)
     assert result.first.energy <= 1.03 * best_routes(*data) < 1.03 * result.record.energy.max()
     assert len(solve(cqm, polish=False))  # from the first routes, with the whole model
+
+
+def test_one_integer_or_one_product_makes_no_route_and_no_sequence():
+    x = np.array([[dimod.Binary((i, j)) * (i != j) for j in range(6)] for i in range(6)])
+    spare = dimod.Integer("spare", upper_bound=3)
+    cqm = model(
+        x[0, 1] * x[1, 2] + spare,
+        *(line.sum() == 1 for line in [*x, *x.T]),
+        x[2, 3] + x[3, 4] - spare <= 0,
+    )
+    found = assignment_of(compile_cqm(cqm, False).problem)
+    assert (found.num_single, (found.twin >= 0).sum(), len(found.slots)) == (12, 0, 0)
+
+
+def test_an_anneal_keeps_a_schedule_as_a_fresh_completion_would():
+    problem, rng = compile_cqm(job_shop(4, 1), False).problem, np.random.default_rng(0)
+    completer = make_completer(problem, Clock())
+    setting = Setting(problem, completer, rng, Clock(), Rank(0, -np.inf))
+    annealing, x = (
+        Annealing(setting, build_tables(problem)),
+        completer.complete(problem.domains.lower),
+    )
+    rank = problem.best_of(problem.score(x[np.newaxis]))[1]
+    num_compared, follows = 0, problem.domains.follows
+    for _ in range(30):
+        annealing.improve(Situation(x, rank, x[np.newaxis], np.zeros(len(problem.rows))), 10**5)
+        state, line = annealing._state, annealing._propagator.line
+        assert not state.x[follows].any()
+        if not line.counts["num_late"][0]:
+            num_compared += 1
+            assert (
+                line.now["value"][follows].tolist() == completer.complete(state.x)[follows].tolist()
+            )
+    assert num_compared > 5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, depth_first_order
+from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array, Sparse
 from ..expressions import entry_rows
@@ -111,7 +111,12 @@ def _with_conservation(problem: Problem, groups: Sparse) -> tuple[Sparse, Array,
 
 def _sides(lines: Sparse) -> Array:
     """Return which lines are heads. Lines that cross go to two sides, where they can."""
-    crossing = (lines @ lines.T).tocsr()
+    columns = lines.T.tocsr()
+    first = columns.indices[columns.indptr[entry_rows(columns)]]  # of each variable's lines
+    crossing = sparse.csr_array(
+        (columns.data, (first, columns.indices)), shape=(lines.shape[0],) * 2
+    )
+    crossing = crossing + crossing.T
     is_head, is_seen = np.zeros((2, lines.shape[0]), dtype=bool)
     for root in np.flatnonzero(np.diff(crossing.indptr) > 1).tolist():
         waiting = [] if is_seen[root] else [root]
@@ -136,14 +141,16 @@ def _in_sequence(problem: Problem, lines: Sparse, is_side: Array) -> Array:
     ties = sparse.csr_array((np.ones(is_tie.sum()), (u[is_tie], v[is_tie])), shape=(len(own),) * 2)
     ties = ties + ties.T
     degrees = np.diff(ties.indptr)
-    if degrees.max() > 2:
+    if degrees.max() > 2 or np.count_nonzero(degrees) <= len(own) / 2:
         return none
-    by_degree = np.argsort(degrees, kind="stable")  # a path is followed from one of its ends
-    starts = by_degree[np.unique(connected_components(ties)[1][by_degree], return_index=True)[1]]
-    ordered: Array = own[
-        np.concatenate([depth_first_order(ties, s, return_predecessors=False) for s in starts])
-    ]
-    return ordered
+    order, is_seen = [], degrees == 0
+    for slot in np.argsort(degrees, kind="stable").tolist():  # a path is begun at one of its ends
+        while not is_seen[slot]:
+            order.append(slot)
+            is_seen[slot] = True
+            others = ties.indices[ties.indptr[slot] : ties.indptr[slot + 1]]
+            slot = others[is_seen[others].argmin()]
+    return own[order]
 
 
 def _twins(problem: Problem, lines: Sparse, is_head: Array, nodes: Array) -> Array:
@@ -159,6 +166,7 @@ def _twins(problem: Problem, lines: Sparse, is_head: Array, nodes: Array) -> Arr
         sides = np.flatnonzero(~is_head), np.flatnonzero(is_head)
         _, tails, heads = np.intersect1d(wide[sides[0]], wide[sides[1]], return_indices=True)
         nodes = np.stack([sides[0][tails], sides[1][heads]])
+        nodes = nodes[:, wide[nodes[0]] != NONE]
         nodes = nodes[:, lines[nodes[0]].multiply(lines[nodes[1]]).sum(axis=1) == 0]
     nodes = nodes[:, is_head[nodes[0]] != is_head[nodes[1]]]
     twin[nodes[0]], twin[nodes[1]] = nodes[1], nodes[0]

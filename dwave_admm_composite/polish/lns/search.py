@@ -20,7 +20,7 @@ AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
-WHOLE_WORK = 800_000_000  # for the first try at a first solution; doubled each time
+WHOLE_WORK = 800_000_000  # for the first try at a first solution, and the most for a neighbourhood
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
@@ -33,24 +33,22 @@ class Prospects:
     """What the neighbourhoods of one start know together.
 
     Attributes:
-        unbeaten: A rank that HiGHS says the whole model cannot beat, so as not to ask again.
+        unbeaten: A rank that HiGHS says the whole model cannot beat, so that all may rest.
+        linearity: A factor on the priors; less with products, which become columns and rows.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.unbeaten: Rank | None = None
         domains = problem.domains
-        self._sees_all = not (nonlinear_variables(problem) & ~domains.is_two_valued).any()
+        is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
+        self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
         products = len(problem.objective.products.u) + len(problem.rows.residual.products.u)
-        self._linearity = 1 / (1 + products / len(problem.domains))
+        self.linearity = 1 / (1 + products / len(problem.domains))
 
     def note_unbeaten(self, rank: Rank) -> None:
-        """Take HiGHS's word, unless it was shown only a part of a wide variable's values."""
+        """Take HiGHS's word, unless it was shown only a part of a curve."""
         if self._sees_all:
             self.unbeaten = rank
-
-    def factor(self, situation: Situation) -> float:
-        """Return a factor on the priors: less with products, which become columns and rows."""
-        return 0.0 if situation.rank == self.unbeaten else self._linearity
 
 
 class NeighbourhoodSearch:
@@ -65,7 +63,7 @@ class NeighbourhoodSearch:
 
     def claim(self, situation: Situation) -> Claim:
         """Ask to save up a part of what the last neighbourhood took."""
-        return Claim(PRIOR * self._prospects.factor(situation), self._turn)
+        return Claim(PRIOR * self._prospects.linearity, self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search one neighbourhood."""
@@ -79,7 +77,10 @@ class NeighbourhoodSearch:
             self._prospects.note_unbeaten(situation.rank)
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
-        self._work = self._work * DEEPER if sample is None else max(self._work / DEEPER, SOLVE_WORK)
+        if sample is not None:
+            self._work = max(self._work / DEEPER, SOLVE_WORK)
+        elif self._work < WHOLE_WORK:
+            self._work *= DEEPER
         self._turn = used / 2
         return Found([] if sample is None else [sample], used)
 
@@ -92,7 +93,7 @@ class NeighbourhoodSearch:
             self._response = max(self._response * CALMING, LEAST_RESPONSE)
         size = min(self._size, most) * float(change)
         self._size = max(size, LEAST_SIZE, LEAST_SHARE * most)
-        if size < self._size and not is_exhausted:
+        if size < self._size and not is_exhausted and self._work < WHOLE_WORK:
             self._work *= LONGER
 
 
@@ -107,7 +108,7 @@ class FirstSolution:
         """Ask to save up what the last try took."""
         if not situation.rank.violation:
             return Claim(0.0)
-        return Claim(FIRST_SOLUTION_PRIOR * self._prospects.factor(situation), self._turn)
+        return Claim(FIRST_SOLUTION_PRIOR * self._prospects.linearity, self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Search the whole model."""

@@ -81,23 +81,44 @@ def _solve(
     spare = 0, len(start) - len(columns)
     step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), spare)
     is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
-    answer = _searched(
-        setting, program, step * ~is_relaxed, start if has_start else None, most_work
+    is_last_resort = len(columns) == len(anchor)
+    answer = _relaxed_first(
+        setting, program, step, is_relaxed, start if has_start else None, most_work, is_last_resort
     )
-    is_exhausted = answer.verdict is not Verdict.STOPPED and (
-        setting.is_timed or answer.work < most_work
-    )
-    if answer.x is not None and (np.abs(answer.x - np.round(answer.x)) * step > WHOLE).any():
-        work += answer.work
-        answer = _searched(
-            setting, _around(program, answer.x, step, is_relaxed), step, None, most_work
-        )
+    is_exhausted = answer.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
+    is_exhausted &= setting.is_timed or answer.work < most_work
     sample = anchor.copy()
     if answer.x is not None:
         values = answer.x[: len(columns)]
         sample[columns] = np.where(part.domains.is_real, values, np.round(values))
     is_new = ((sample != anchor) & ~boxed.domains.follows).any()
     return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
+
+
+def _relaxed_first(
+    setting: Setting,
+    program: Program,
+    step: Array,
+    is_relaxed: Array,
+    start: Array | None,
+    most_work: float,
+    is_last_resort: bool,
+) -> Answer:
+    """Take some integers for reals, and then round them.
+
+    Args:
+        is_last_resort: Whether to search them as integers after all, should that gain nothing.
+    """
+    first = _searched(setting, program, step * ~is_relaxed, start, most_work)
+    if first.x is None or not (np.abs(first.x - np.round(first.x)) * step > WHOLE).any():
+        return first
+    near = _searched(setting, _around(program, first.x, step, is_relaxed), step, None, most_work)
+    work = first.work + near.work
+    has_gained = near.x is not None and (start is None or program.costs @ (near.x - start) < 0)
+    if has_gained or not is_last_resort:
+        return first._replace(x=near.x, work=work)
+    whole = _searched(setting, program, step, start, most_work)
+    return whole._replace(work=work + whole.work)
 
 
 def _searched(

@@ -20,7 +20,7 @@ def _note_moves(
     """List the single steps that would ease a row."""
     for member in range(t.row_start[row], t.row_start[row + 1]):
         v, entry = t.member_variable[member], t.member_entry[member]
-        if line.partner[v] == NONE and count < len(options):
+        if not line.follows[v] and count < len(options):
             # In a product with followers, either direction may help.
             is_product = t.link_start[v + 1] > t.link_start[v]
             for step in (t.step[v], -t.step[v]):
@@ -38,7 +38,7 @@ def _critical_moves(t: Tables, s: State, line: Timeline, options: Array, draw: f
     now = s.totals[0]
     if now.num_broken:
         row = int(s.broken[int(draw * now.num_broken)])
-        return _note_moves(t, s, line, options, row, np.sign(s.residual[row]), NONE + 1)
+        return _note_moves(t, s, line, options, row, np.sign(s.residual[row]), signed(0))
     is_late, total = line.counts[0].num_late > 0, 0.0
     now.work += 3 * len(line.followers)
     for v in line.followers:

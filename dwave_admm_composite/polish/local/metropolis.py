@@ -58,7 +58,7 @@ def _pair_bias(t: Tables, u: int, v: int) -> float:
 
 
 @inlined
-def _draw_steps(t: Tables, s: State, m: Matrix, a: Anneal, v: int) -> int:
+def _draw_steps(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, v: int) -> int:
     """Step a variable and, half of the time, another that offsets it in a row."""
     size = t.step[v]
     if t.upper[v] - t.lower[v] > size:
@@ -74,7 +74,7 @@ def _draw_steps(t: Tables, s: State, m: Matrix, a: Anneal, v: int) -> int:
     for _ in range(4):
         member = first + below(m.seed, count)
         u, slope = t.member_variable[member], s.slope[t.member_entry[member]]
-        if u != v and slope != 0 and m.tail[u] == NONE:
+        if u != v and slope != 0 and m.tail[u] == NONE and not line.follows[u]:
             steps = -a.step[0] * s.slope[entry] / (slope * t.step[u])
             steps = np.sign(steps) * max(np.round(abs(steps)), 1.0)
             step = min(max(steps * t.step[u], t.lower[u] - s.x[u]), t.upper[u] - s.x[u])
@@ -101,22 +101,23 @@ def _draw(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal) -> int:
     else:
         v = m.holder[below(m.seed, m.num_single)]
         v = m.by_cost[below(m.seed, len(m.by_cost))] if v == NONE else v
-    if line.partner[v] != NONE:
+    if line.follows[v]:
         return 0
     tail, head = m.tail[v], m.head[v]
     if tail == NONE:
-        return _draw_steps(t, s, m, a, v)
-    first, is_up = v, s.x[v] > t.lower[v]
-    for end in tail, head:
+        return _draw_steps(t, s, line, m, a, v)
+    is_up = s.x[v] > t.lower[v]
+    for end in tail, head:  # only a flip can mend a line that holds none, or two
         if end < m.num_single and (m.load[end] != 1 or m.holder[end] == NONE):
             if m.holder[end] == NONE and is_up:
                 m.holder[end] = v
             if uniform(m.seed) < 0.5 or not is_up:
-                return _draw_steps(t, s, m, a, v)
-    if not is_up:
-        first = m.holder[tail]
-    length, count = NONE if first == NONE else draw_exchange(m, first, NONE if is_up else v), 0
-    for place in range(length):
+                return _draw_steps(t, s, line, m, a, v)
+    first = v if is_up else m.holder[tail]
+    if first == NONE:
+        return 0
+    count = 0
+    for place in range(draw_exchange(m, first, NONE if is_up else v)):
         arc = m.move[place]
         if arc != NONE:
             a.variable[count], a.step[count] = arc, t.step[arc] if place % 2 else -t.step[arc]
