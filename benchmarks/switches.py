@@ -26,10 +26,6 @@ def _unchanged(first, *_):
     return first
 
 
-def _nothing(*_):
-    return []
-
-
 def _without(operator):
     return Switch({f"polish.{operator}.claim": lambda *_: Claim(0.0)}, polish=True)
 
@@ -53,8 +49,6 @@ SWITCHES = {
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}),
     "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}),
     "ejection chains": Switch({"incremental.tables.MAX_CHAIN": 2}, polish=True),
-    "swaps": Switch({"polish.local.descent.Descent._exchange": _nothing}, polish=True),
-    "held linking": Switch({"polish.local.perturbation.HELD_SHARE": 0}, polish=True),
     "perturbation": _without("local.perturbation.Perturbation"),
     "backtracking": _without("local.backtracking.Backtracking"),
     "annealing": _without("local.annealing.Annealing"),

@@ -8,9 +8,8 @@ from scipy import sparse
 from ..arrays import Array
 from ..model.expressions import entry_positions, entry_rows
 from ..model.problem import Problem
-from ..model.structure.groups import NONE, one_hot_rows
 
-MAX_CHAIN, SWAP = 10, 4  # moves
+MAX_CHAIN = 10  # moves
 LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
 VIOLATION_COST = 0.5  # in sigma
 
@@ -29,7 +28,6 @@ class Tables(NamedTuple):
     """What never changes.
 
     An entry is one variable in one expression. The first entries are the objective's, one per
-    variable; the rows' entries follow, grouped by variable. A link says how one variable's move
     changes an entry's slope.
     """
 
@@ -52,10 +50,6 @@ class Tables(NamedTuple):
     hardness: Array  # makes hard rows' violations comparable; 0 marks a soft row
     weight: Array  # of a soft row's linear penalty
     square_weight: Array  # of its quadratic penalty
-    grouped: Array  # the variables in a one-hot row
-    first_group: Array  # by variable, such a row
-    second_group: Array
-    most_pair_gain: float  # what the products within a switch or a swap can save
     least_gain: float
     violation_cost: float  # what a repair will pay to mend one step of a row
 
@@ -71,7 +65,6 @@ class State(NamedTuple):
     urgency: Array  # the hardness, raised for rows that a repair keeps mending
     broken: Array  # the violated hard rows, in its first `num_broken` places
     place: Array  # by row, its place in `broken`
-    holder: Array  # by one-hot row, its variable that is up
     locked: Array
     chain_variable: Array
     chain_step: Array
@@ -104,7 +97,6 @@ def build_tables(problem: Problem) -> Tables:
         links += sparse.csr_array((np.append(bias, bias), ends), shape=links.shape)
         curve[entry(row, u)[u == v]] = bias[u == v]
     links.sort_indices()
-    first_group, second_group = one_hot_rows(problem)
     soft_weight = np.where(rows.is_hard, 0.0, rows.weight)
     return Tables(
         lower=domains.lower.copy(),
@@ -126,10 +118,6 @@ def build_tables(problem: Problem) -> Tables:
         hardness=problem.hardness.copy(),
         weight=soft_weight * ~rows.is_squared,
         square_weight=soft_weight * rows.is_squared,
-        grouped=np.flatnonzero(first_group != NONE),
-        first_group=first_group,
-        second_group=second_group,
-        most_pair_gain=_most_pair_gain(problem, first_group, second_group),
         least_gain=LEAST_GAIN * problem.sigma,
         violation_cost=VIOLATION_COST * problem.sigma,
     )
@@ -160,24 +148,13 @@ def state_at_zero(problem: Problem, tables: Tables, prices: Array) -> State:
         urgency=tables.hardness.copy(),
         broken=np.argsort(~is_broken, kind="stable"),
         place=np.cumsum(is_broken) - 1,
-        holder=np.zeros(len(rows), dtype=np.int64),
         locked=np.zeros(size, dtype=bool),
-        chain_variable=np.zeros(max(MAX_CHAIN, SWAP), dtype=np.int64),
+        chain_variable=np.zeros(MAX_CHAIN, dtype=np.int64),
         chain_step=np.zeros(MAX_CHAIN),
         variable_visit=np.zeros(size, dtype=np.int64),
         row_visit=np.zeros(len(rows), dtype=np.int64),
         totals=totals,
     )
-
-
-def _most_pair_gain(problem: Problem, first: Array, second: Array) -> float:
-    """In a swap, two pairs move the same way, and four that share a group move opposite ways."""
-    if (first == NONE).all():
-        return 0.0
-    (_, u, v, bias), step = problem.objective.products, problem.domains.step
-    shares = [(a[u] == b[v]) & (a[u] != NONE) for a in (first, second) for b in (first, second)]
-    bias = bias * step[u] * step[v]
-    return float(4 * bias[np.any(shares, axis=0)].max(initial=0) - 2 * bias.min(initial=0))
 
 
 def _index(values: Array) -> Array:

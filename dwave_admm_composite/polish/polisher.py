@@ -15,7 +15,6 @@ from .lns.search import Prospects, neighbourhood_searches
 from .local.annealing import Annealing
 from .local.backtracking import Backtracking
 from .local.descent import Descent
-from .local.exchanges import exchange
 from .local.perturbation import Perturbation
 from .local.reads import FromReads
 from .local.walk import Walk
@@ -154,7 +153,6 @@ def warm_up() -> None:
     rank = Rank(1.0, 0.0)
     setting = Setting(smallest_problem(), None, np.random.default_rng(0), Clock(), rank)
     descent, x = Descent(setting.problem, setting.rng), np.ones(1)
-    descent.improve(x, 1, locks_spread=True)
-    exchange(descent.tables, descent.state, 0, 0)
+    descent.improve(x, 1)
     for operator in Backtracking(setting, descent), Annealing(setting, descent.tables):
         operator.improve(Situation(x, rank, x[np.newaxis], x), 1)

@@ -7,8 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...incremental.tables import build_tables, state_at_zero
 from ...model.problem import Problem, Rank
-from ...model.structure.groups import NONE, is_one_hot
-from . import ejection, exchanges
+from . import ejection
 
 LEAST_PATIENCE = 4  # failed chains in a row
 SAMPLE_WORK = 40_000  # what Python spends on each sample
@@ -22,8 +21,6 @@ class Descent:
         self._problem, self._rng = problem, rng
         self.tables = build_tables(problem)
         self._follows = np.flatnonzero(problem.domains.follows)
-        # In a bare assignment matrix, the swaps leave little for chains to find.
-        self._is_matrix = (self.tables.second_group != NONE).all() and is_one_hot(problem).all()
         self._seen: set[bytes] = set()
         self.begin(np.zeros(len(problem.rows)))
 
@@ -62,37 +59,24 @@ class Descent:
         ejection.price_moves(self.tables, self.state, prices)
         return np.argsort(prices)
 
-    def improve(
-        self, sample: Array, most_work: int, locked: Array | None = None, locks_spread: bool = False
-    ) -> bool:
+    def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
         """Repair a sample and descend. Return whether it moved.
 
         Args:
             sample: Where to begin.
             most_work: When to give up.
-            locked: The variables that stay as they are until the last exchanges.
-            locks_spread: Whether to lock what those force, too.
+            locked: The variables that stay as they are.
         """
         tables, state, limit = self.tables, self.state, self.work + most_work
         state.totals["work"] += SAMPLE_WORK
         self.go_to(sample)
         state.locked[:] = False if locked is None else locked
-        if locks_spread:
-            ejection.lock_implied(tables, state)
         ejection.repair(tables, state, state.x, limit)
         repaired = state.x.astype(sample.dtype)
         if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):
             return False
-        self._exchange(limit)
-        if not self._is_matrix or self.rank.violation:
-            ejection.descend(tables, state, self.ranked_moves(), self._patience(), limit)
-        state.locked[:] = False
-        self._exchange(limit)
+        ejection.descend(tables, state, self.ranked_moves(), self._patience(), limit)
         return not np.array_equal(state.x, sample)
-
-    def _exchange(self, limit: int) -> None:
-        if count := len(self.tables.grouped):
-            exchanges.exchange(self.tables, self.state, int(self._rng.integers(count)), limit)
 
     def _patience(self) -> int:
         """Draw how long to descend, so that each doubling of depth gets the same total work."""

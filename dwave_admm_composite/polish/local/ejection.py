@@ -171,24 +171,6 @@ def repair(t: Tables, s: State, target: Any, work_limit: int) -> None:
 
 
 @kernel
-def lock_implied(t: Tables, s: State) -> None:
-    """Move and lock each variable that the locked ones leave only one value in some row."""
-    for row in range(len(s.residual)):
-        room = t.tolerance[row] - s.residual[row]
-        for member in range(t.row_start[row], t.row_start[row + 1]):
-            v, slope = t.member_variable[member], s.slope[t.member_entry[member]]
-            if not s.locked[v]:
-                room += slope * (s.x[v] - (t.lower[v] if slope > 0 else t.upper[v]))
-        for member in range(t.row_start[row], t.row_start[row + 1]):
-            v, slope = t.member_variable[member], s.slope[t.member_entry[member]]
-            if not s.locked[v] and abs(slope) * t.step[v] > room >= 0 and t.hardness[row] > 0:
-                s.locked[v], step = True, (t.lower[v] if slope > 0 else t.upper[v]) - s.x[v]
-                if step:
-                    move(t, s, v, step)
-    s.totals[0].work += 2 * PROBE_WORK * len(t.member_entry)
-
-
-@kernel
 def price_moves(t: Tables, s: State, prices: Any) -> None:
     """Write each variable's reduced cost for a step up, then for a step down."""
     for index in range(len(prices)):

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Rank
-from ...model.structure.groups import NONE
 from ..operator import Claim, Found, Setting, Situation
 from .descent import Descent
 
@@ -14,11 +13,6 @@ FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a perturbation may keep
 MEMORY = 0.05  # the share of the last loss in that mean
 RETURN = 0.1  # the chance of beginning again at the anchor, in each iteration
-# Where some variables stand in one-hot groups, the others are linking variables: each decides for
-# many, as a site does for its customers. Their losses are large, so less is kept.
-LINKING_TOLERANCES = (0.02, 0.2)
-PULLED_SHARE = 0.7  # of perturbations force linking variables alone
-HELD_SHARE = 0.85  # of them hold all those, or the repair would open a site for every customer
 
 
 class Perturbation:
@@ -26,8 +20,6 @@ class Perturbation:
 
     def __init__(self, setting: Setting, descent: Descent) -> None:
         self._setting, self._descent, self._rng = setting, descent, setting.rng
-        self._is_linking = descent.tables.first_group == NONE
-        self._has_linking = self._is_linking.any() and not self._is_linking.all()
         self._anchor = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
@@ -43,8 +35,7 @@ class Perturbation:
         best = descent.rank
         if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
             self._anchor = self._here = anchor
-            tolerances = LINKING_TOLERANCES if self._has_linking else TOLERANCES
-            self._tolerance = self._setting.between(tolerances)
+            self._tolerance = self._setting.between(TOLERANCES)
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while (
@@ -53,7 +44,8 @@ class Perturbation:
             and best > self._setting.goal
             and not self._setting.clock.is_up
         ):
-            self._take(moves, end - descent.work, is_feasible=not rank.violation)
+            forced = self._forced(moves)
+            descent.improve(forced, end - descent.work, locked=forced != self._here)
             reached = descent.state.x.astype(anchor.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
                 self._here = reached
@@ -62,16 +54,6 @@ class Perturbation:
                     best = rank
                     found.append(reached)
         return Found(list(map(self._setting.completed, found)), max(descent.work - began, work))
-
-    def _take(self, moves: Array, work: int, is_feasible: bool) -> None:
-        """Leave the descent's state at the end of one perturbation."""
-        if self._has_linking and self._rng.random() < PULLED_SHARE:
-            pulls = moves[self._is_linking[moves // 2]]
-            moves = pulls if len(pulls) else moves
-        holds = bool(self._has_linking and is_feasible and self._rng.random() < HELD_SHARE)
-        sample = self._forced(moves)
-        locked = (sample != self._here) | (self._is_linking & holds)
-        self._descent.improve(sample, work, locked, locks_spread=holds)
 
     def _moves(self) -> Array:
         moves, tables = self._descent.ranked_moves(), self._descent.tables
