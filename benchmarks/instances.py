@@ -56,7 +56,7 @@ class Instance(NamedTuple):
 def from_folder(folder, families=None, per_family=None):
     """Read optima.csv (family, name, file, sense, value), with evenly spaced picks if asked."""
     with open(Path(folder) / "optima.csv", newline="") as table:
-        by_family = grouped(csv.DictReader(table), "family")
+        by_family = grouped([row for row in csv.DictReader(table) if row["value"]], "family")
     if unknown := set(families or ()) - {family for (family,) in by_family}:
         raise SystemExit(f"optima.csv has no family named {', '.join(sorted(unknown))}")
     instances = []

@@ -39,9 +39,10 @@ def test_every_peer_finds_something_feasible(folder, capsys):
     (folder / "optima.csv").write_text(
         f"family,name,file,sense,value\nqkp,a,one.lp,min,{exact_optimum(cqm)}"
     )
-    run.main([str(folder), "--time-limit", "2", "--solvers", *PEERS])
+    run.main([str(folder), "--time-limit", "0.5", "--solvers", *PEERS])
     out = capsys.readouterr().out
-    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS)
+    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS.keys() - {"pyvrp"})
+    assert "pyvrp" not in out  # it takes only routes
 
 
 def test_the_runner_on_generated_models(capsys):

@@ -70,7 +70,7 @@ def linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, A
     if value == -math.inf:
         return NO_BOUND, point, multipliers
     bound = _rounded_up(value, _around(problem, point))
-    if domains.is_real.any():
+    if domains.is_real.any() and not _unit(problem):
         excused = _rounding_of_reals(program, answer.x, answer.multipliers)
         excused += 2 * float(np.abs(multipliers) @ rows.blur)
         excused = min(excused, UNNOTICED * _least_coefficient(problem))
@@ -138,12 +138,19 @@ def _roof_relaxation(problem: Problem) -> Relaxation:
     return minimum
 
 
+def _unit(problem: Problem) -> float:
+    """Return the step between the possible energies, or 0 if they do not come in whole steps."""
+    if not problem.rows.is_hard.all():
+        return 0.0
+    return float(spacing(problem.objective, problem.domains)[0])
+
+
 def _rounded_up(value: float, problem: Problem) -> Bound:
     """Raise a bound to the next possible energy, where energies come in whole units."""
     objective, domains = problem.objective, problem.domains
     error = float(rounding_error(objective, domains)[0])
     unit, proven = float(spacing(objective, domains)[0]), value
-    if unit > 0 and problem.rows.is_hard.all():
+    if _unit(problem):
         corner = float(objective.at(domains.lower)[0])
         value = corner + unit * math.ceil((value - corner - error) / unit)
         if not (unit.is_integer() and corner.is_integer() and error < 1):
