@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import assert_sound, model, solve
 
+from benchmarks.routes import pyvrp
 from benchmarks.structures import job_shop
 from dwave_admm_composite.admm.routes.routes import routes_of
 from dwave_admm_composite.clock import Clock
@@ -127,6 +128,12 @@ def test_tours(vartype, seed):
     cqm = tour_by_arcs(distance, vartype) if vartype else tour_by_position(distance)
     optimum = min(length(distance, order) for order in itertools.permutations(range(1, 8)))
     assert solve(cqm, target_energy=optimum).first.energy == optimum
+
+
+def test_the_peer_for_routes_reads_the_same_problem():
+    data = instance(7, 0)
+    cqm, optimum = by_arcs(*data, "degrees", dimod.Real), best_routes(*data)
+    assert pyvrp(cqm, 5, optimum, 1)["energy"] == pytest.approx(optimum)
 
 
 def test_a_tour_around_a_circle_is_found_with_default_arguments():
