@@ -20,7 +20,7 @@ AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
-WHOLE_WORK = 800_000_000  # for the first try at a first solution, and the most for a neighbourhood
+WHOLE_WORK = 1_300_000_000  # the first try at a first solution; the most for a neighbourhood
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
