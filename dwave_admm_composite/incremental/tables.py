@@ -28,6 +28,7 @@ class Tables(NamedTuple):
     """What never changes.
 
     An entry is one variable in one expression. The first entries are the objective's, one per
+    variable; the rows' entries follow, grouped by variable. A link says how one variable's move
     changes an entry's slope.
     """
 
