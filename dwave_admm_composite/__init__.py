@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .composite import ADMMInequalityComposite, ADMMWarning
+    from .composite import ADMMInequalityComposite
     from .files import read_cqm
     from .generators import random_qkp
     from .local import LocalCQMSampler
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .qpu.composites import BoltzmannComposite, MinimizeEnergyComposite
     from .qpu.embedding import clique_embedding, interaction_graph
     from .solve.record import Iteration
+    from .status import ADMMWarning
 
 __version__ = "0.2.0"
 

@@ -26,16 +26,13 @@ from .solve.samples import build_sampleset
 from .solve.settle import settle
 from .solve.summary import describe
 from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
+from .status import ADMMWarning
 
 OPTIONS = tuple(option.name for option in fields(Options))
 RAY_SHARE = 0.3  # of a time limit
 LARGE = 100_000  # variables and constraints, from which the steps are logged
 
 logger = logging.getLogger(__name__)
-
-
-class ADMMWarning(UserWarning):
-    """The result is not all that was asked for, or a keyword may be misspelt."""
 
 
 class ADMMInequalityComposite(Parent):

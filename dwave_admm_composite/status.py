@@ -1,6 +1,10 @@
-"""Why a run ended."""
+"""Why a run ended, and the warning that goes with a poor end."""
 
 import enum
+
+
+class ADMMWarning(UserWarning):
+    """The result is not all that was asked for, or a keyword may be misspelt."""
 
 
 class Status(enum.StrEnum):

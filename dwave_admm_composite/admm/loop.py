@@ -11,18 +11,21 @@ from ..children.answers import Response
 from ..children.calling import Caller
 from ..clock import Clock
 from ..followers.completer import Completer
-from ..model.problem import Problem, Scored
+from ..model.block import Qubo
+from ..model.problem import Scored
 from .lagrangian import Lagrangian
+from .merging import merged
 from .method import Method, Reads, XStep
+from .reading import completed, ranked
 
 Polish = Callable[[Array, Array, Array | None], Scored]  # of samples, multipliers and anchor
-MOST_COMPLETED = 100  # of one call's distinct reads
 
 
 class Sampled(NamedTuple):
     """The first half of an iteration, reported at once so that nothing later can lose it."""
 
     reads: Reads
+    merged: Scored | None  # what several blocks came to together
     response: Response
     seconds: float
     completion_s: float  # of those
@@ -47,52 +50,37 @@ def iterate(
     """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
     while True:
         began = time.perf_counter()
-        step = method.x_step()
-        qubo = lagrangian.augmented(step.duals, step.block)  # step 3
-        qubo = qubo._replace(linear=qubo.linear + step.bit_costs)
-        response = child.sample(qubo, step.guidance)  # step 4
-        reads = _ranked(lagrangian.problem, step, response)  # step 5
-        started = time.perf_counter()
+        steps = method.x_step()
+        qubos = [_qubo(lagrangian, step) for step in steps]  # step 3
+        response = child.sample(qubos, steps[0].guidance)  # step 4
+        reads = ranked(lagrangian.problem, steps, qubos, response)  # step 5
+        started, joint = time.perf_counter(), None
         if completer:
-            reads = _completed(lagrangian.problem, reads, completer, clock)
+            reads = completed(lagrangian.problem, reads, completer, clock)
+        if len(steps) > 1 and len(reads.counts):
+            joint = _merged(lagrangian, steps[0].block.origin, reads, completer, clock)
         now = time.perf_counter()
-        yield Sampled(reads, response, now - began, now - started)
+        yield Sampled(reads, joint, response, now - began, now - started)
         polished, seconds = None, 0.0
         if len(reads.counts):
             if polish:
                 started = time.perf_counter()
-                polished = polish(reads.scored.x, method.duals().multipliers, method.anchor)
+                x = reads.scored.x if joint is None else np.vstack([joint.x, reads.scored.x])
+                polished = polish(x, method.duals().multipliers, method.anchor)
                 seconds = time.perf_counter() - started
-            method.update(reads, polished)  # steps 6 and 7
+            method.update(reads, joint, polished)  # steps 6 and 7
         yield Updated(polished, seconds, method.residual)
 
 
-def _ranked(problem: Problem, step: XStep, response: Response) -> Reads:
-    """Merge equal samples and order them by E_aug; among equals, as the child did."""
-    block, duals, _, bit_costs = step
-    x = block.points(response.bits).astype(problem.domains.dtype)
-    first, inverse = _distinct(x)
-    counts = np.bincount(inverse, response.counts).astype(np.int64)
-    scored, bits = problem.score(x[first]), response.bits[first]
-    gap = scored.residuals - duals.z
-    objective = scored.energy - problem.rows.penalties(scored.violations)
-    objective += (bits * bit_costs).sum(axis=1)
-    order = np.lexsort((first, objective + gap @ duals.multipliers + gap**2 @ duals.rho / 2))
-    return Reads(scored.take(order), counts[order], bits[order])
+def _qubo(lagrangian: Lagrangian, step: XStep) -> Qubo:
+    qubo = lagrangian.augmented(step.duals, step.block)
+    return qubo._replace(linear=qubo.linear + step.bit_costs)
 
 
-def _completed(problem: Problem, reads: Reads, completer: Completer, clock: Clock) -> Reads:
-    """Give the followers their exact update, as step 6 gives z its own."""
-    reads = reads.lowest(MOST_COMPLETED)
-    x = reads.scored.x.copy()
-    for sample in x:
-        sample[:] = completer.complete(sample)
-        if clock.is_up:
-            break
-    return reads._replace(scored=problem.score(x))
-
-
-def _distinct(x: Array) -> tuple[Array, Array]:
-    rows = np.ascontiguousarray(x).view(f"V{x.shape[1] * x.itemsize}").ravel()
-    _, first, inverse = np.unique(rows, return_index=True, return_inverse=True)
-    return first, inverse
+def _merged(
+    lagrangian: Lagrangian, origin: Array, reads: Reads, completer: Completer | None, clock: Clock
+) -> Scored:
+    domains = lagrangian.problem.domains
+    x = np.clip(merged(lagrangian, origin, reads.scored, clock), domains.lower, domains.upper)
+    x = completer.complete(x) if completer else x
+    return lagrangian.problem.score(x[np.newaxis].astype(domains.dtype))

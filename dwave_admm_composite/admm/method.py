@@ -12,7 +12,7 @@ from .lagrangian import Duals
 
 
 class XStep(NamedTuple):
-    """What the child is to minimise next, and how."""
+    """What the child is to minimise next on one of its copies, and how."""
 
     block: Block
     duals: Duals
@@ -21,17 +21,33 @@ class XStep(NamedTuple):
 
 
 class Reads(NamedTuple):
-    """One call's distinct samples by rising BQM energy, how often each was read, and its bits."""
+    """One call's distinct samples by rising BQM energy, how often each was read, and its bits.
+
+    Several blocks take turns: first the lowest read of each, then the second lowest.
+    """
 
     scored: Scored
     counts: Array
     bits: Array
+    copy: Array  # which of the call's blocks each came from
+
+    def take(self, reads: Array) -> "Reads":
+        """Return the given reads."""
+        return Reads(self.scored.take(reads), *(column[reads] for column in self[1:]))
+
+    @property
+    def leaders(self) -> Array:
+        """The bits of each block's lowest read."""
+        leaders: Array = self.bits[np.unique(self.copy, return_index=True)[1]]
+        return leaders
+
+    def distance_from(self, bits: Array) -> float:
+        """Return in how many bits a block's lowest read differs from some, as a mean."""
+        return float((self.leaders != bits).sum(axis=1).mean())
 
     def lowest(self, count: int) -> "Reads":
         """Return the first `count` reads. A child may list every state, good or bad."""
-        if len(self.counts) <= count:
-            return self
-        return Reads(self.scored.take(np.arange(count)), self.counts[:count], self.bits[:count])
+        return self if len(self.counts) <= count else self.take(np.arange(count))
 
 
 class Method(Protocol):
@@ -53,8 +69,8 @@ class Method(Protocol):
     def final_duals(self) -> Duals:
         """Return the duals to report, should the run end now."""
 
-    def x_step(self) -> XStep:
-        """Return the next task for the child."""
+    def x_step(self) -> list[XStep]:
+        """Return the next task for each of the child's copies."""
 
-    def update(self, reads: Reads, polished: Scored | None) -> None:
-        """Learn from one iteration's samples. `polished` is None if the polish is off."""
+    def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
+        """Learn from one iteration's samples. One block merges nothing; the polish may be off."""

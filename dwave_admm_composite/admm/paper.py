@@ -46,11 +46,11 @@ class Paper:
 
     final_duals = duals
 
-    def x_step(self) -> XStep:
+    def x_step(self) -> list[XStep]:
         """Ask for the whole model, and leave the child alone."""
-        return XStep(self._whole, self._duals, None)
+        return [XStep(self._whole, self._duals, None)]
 
-    def update(self, reads: Reads, polished: Scored | None) -> None:
+    def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Move z and lambda by x_cost, and test x_feas for convergence."""
         scored, (_, multipliers, rho, point) = reads.scored, self._duals
         at_cost = scored.residuals[0]  # step 5: reads come in order of E_aug

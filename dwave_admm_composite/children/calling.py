@@ -12,6 +12,7 @@ from ..model.block import Qubo
 from .answers import Response, read
 from .bill import Bill
 from .child import Child, Guidance
+from .packing import packed
 from .stack import is_a, layers
 
 RETRIES = 2  # of one call
@@ -37,19 +38,23 @@ class Caller:
         self._labels = child.labels
         self._may_relabel, self._chains = child.may_relabel, child.chains
 
-    def sample(self, qubo: Qubo, guidance: Guidance | None) -> Response:
-        """Sample a fresh BQM."""
+    def sample(self, qubos: list[Qubo], guidance: Guidance | None) -> Response:
+        """Sample a fresh BQM, which holds a QUBO for each of the child's copies."""
         seed = int(self._rng.integers(*SEED_RANGE)) if self._child.takes_seed else None
         if guidance is not None and not self._child.is_steered:
             # Other children have no common temperature; noise spreads their answers instead.
-            noise = guidance.cold * self._rng.standard_normal(len(qubo.linear))
-            qubo, guidance = qubo._replace(linear=qubo.linear + noise), None
+            qubos, guidance = [self._shaken(qubo, guidance.cold) for qubo in qubos], None
+        qubo = packed(qubos, self._chains, self._child.ranges)
         try:
             return self._under_any_labels(qubo, guidance, seed)
         except MemoryError as error:
             raise ChildFailed(MemoryError(self._child.too_large(len(qubo.linear)))) from error
         except Exception as error:
             raise ChildFailed(error) from error
+
+    def _shaken(self, qubo: Qubo, temperature: float) -> Qubo:
+        noise = temperature * self._rng.standard_normal(len(qubo.linear))
+        return qubo._replace(linear=qubo.linear + noise)
 
     def _under_any_labels(self, *request: Any) -> Response:
         """Change to plain indices for good, if the child's first call fails on odd labels."""

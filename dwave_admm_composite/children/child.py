@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..model.block import Qubo
 from ..model.compile import Compiled
 from .chains import PAPERS_PREFACTOR, ChainStrength
+from .chip import ranges_of
 from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
 from .layout import lay_out, whole
@@ -45,6 +46,7 @@ class Child:
         may_relabel: Whether plain indices are worth a try, should it reject the labels.
         num_reads: How many of a call's lowest rows are worth learning from.
         max_iter: Its default budget of calls.
+        copies: How many blocks it takes side by side.
     """
 
     def __init__(
@@ -61,7 +63,11 @@ class Child:
             self.chains = ChainStrength()
         else:
             layout, self.chains = whole(compiled), ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
-        self.labels, self.block_size, self.num_edges, self.keeps_graph = layout
+        self.labels, self.block_size, self.num_edges, self.keeps_graph, self.copies = layout
+        self.bits_per_copy = len(self.labels) // self.copies
+        self.ranges = ranges_of(sampler)
+        if self.copies > 1:
+            self.chains = ChainStrength(is_by_copy=True)
         if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
             raise ValueError(self.too_large(len(self.labels)))
         known, is_keyed = accepted(sampler), names_variables(parameters)

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from .chip import reads_in_time
 from .kinds import Kind
 from .stack import has_layer, unlisted_keywords
 
@@ -39,7 +40,8 @@ def with_defaults(
     # Under that composite, each of `num_reads` is a problem of its own.
     if "num_reads" in known and not has_layer(sampler, "ReverseBatchStatesComposite"):
         is_ours = num_reads is None or kind is Kind.HYBRID
-        keywords.setdefault("num_reads", kind.num_reads if is_ours else num_reads)
+        ours = reads_in_time(sampler, parameters, kind.num_reads)
+        keywords.setdefault("num_reads", ours if is_ours else num_reads)
     if {"qpu_sampler", "max_iter"} <= known:
         keywords.setdefault("max_iter", KERBEROS_ITERATIONS)
     if "label" not in known and not kind.is_paid:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import dimod
@@ -30,6 +31,7 @@ class Layout(NamedTuple):
     block_size: int | None  # None for the whole model
     num_edges: int  # exact for the whole model and a clique, else an estimate
     keeps_graph: bool = True  # whether every call has the same edges
+    copies: int = 1  # blocks side by side in one BQM, each on an equal run of the labels
 
 
 def lay_out(
@@ -48,6 +50,8 @@ def lay_out(
     if (adjacency := _structure(sampler)) is not None:
         if most == len(encoding) and _holds(adjacency, compiled):
             return whole(compiled)
+        if cliques := _copies(adjacency):
+            return _on_copies(cliques, compiled, asked)
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
     if most == len(encoding):
@@ -95,6 +99,32 @@ def _holds(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> bool:
     return all(
         labels[j] in adjacency[labels[i]] for i, j in zip(u.tolist(), v.tolist(), strict=True)
     )
+
+
+def _copies(adjacency: Mapping[Hashable, Any]) -> list[list[Hashable]]:
+    """Return the cliques of nodes that are keyed `(copy, i)`, unless all make one clique."""
+    by_copy: dict[Hashable, list[Hashable]] = {}
+    for node in adjacency:
+        if not (isinstance(node, tuple) and len(node) == 2):
+            return []
+        by_copy.setdefault(node[0], []).append(node)
+    cliques = list(by_copy.values())
+    if _is_clique(list(adjacency), adjacency):
+        return []
+    return cliques if all(_is_clique(nodes, adjacency) for nodes in cliques) else []
+
+
+def _is_clique(nodes: list[Hashable], adjacency: Mapping[Hashable, Any]) -> bool:
+    return all(v in adjacency[u] for u, v in combinations(nodes, 2))
+
+
+def _on_copies(cliques: list[list[Hashable]], compiled: Compiled, asked: int | None) -> Layout:
+    """Lay a block on each clique, or the whole model on each if it fits."""
+    size = min(*map(len, cliques), asked or len(compiled.encoding), len(compiled.encoding))
+    labels, copies = [node for nodes in cliques for node in nodes[:size]], len(cliques)
+    if size == len(compiled.encoding):
+        return Layout(labels, None, copies * whole(compiled).num_edges, copies=copies)
+    return Layout(labels, size, copies * size * (size - 1) // 2, copies=copies)
 
 
 def _on_nodes(

@@ -1,20 +1,19 @@
 """Embed once, before the loop."""
 
-from collections.abc import Hashable, Sequence
+import warnings
+from collections.abc import Hashable
 from numbers import Number
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import dimod
 
 from ..checks import check_integer
 from ..model.compile import check_whole, compile_cqm
+from ..status import ADMMWarning
+from .cliques import many_cliques, one_clique
 
 if TYPE_CHECKING:
     import networkx
-
-# Uncached, minorminer's clique search exhausts the memory on a clique that fits in one unit cell.
-SMALL_CLIQUE = 8
-NEAR_THE_LARGEST = 1.1  # how far past the quick table a longer search may still reach
 
 
 def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
@@ -44,7 +43,7 @@ def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
 
 
 def clique_embedding(
-    cqm: dimod.ConstrainedQuadraticModel | int, qpu: Any
+    cqm: dimod.ConstrainedQuadraticModel | int, qpu: Any, copies: int | Literal["all"] = 1
 ) -> dict[Hashable, tuple[int, ...]]:
     """Embed a model as a complete graph on a QPU's working qubits and couplers.
 
@@ -52,6 +51,9 @@ def clique_embedding(
         cqm: The model, or a number k. The nodes are then 0 to k - 1, and the embedding serves any
             model, in blocks of k.
         qpu: A `DWaveSampler` or its mock, alone or under composites that keep its graph.
+        copies: With a number k, how many cliques to lay side by side, or "all" for as many as fit.
+            Every call then carries a block on each. The nodes of several are `(copy, i)`. If
+            fewer fit than were asked for, an `ADMMWarning` says how many.
 
     Returns:
         An embedding for `FixedEmbeddingComposite(qpu, embedding)`.
@@ -60,14 +62,34 @@ def clique_embedding(
         TypeError: If `qpu` has no hardware graph.
         ValueError: If the model does not fit.
     """
-    graph = _hardware_graph(qpu)
-    labels: Sequence[Hashable]
-    if isinstance(cqm, Number):
-        check_integer("the size of the clique", cqm)
-        labels = range(cqm)  # type: ignore[call-overload]
-    else:
+    graph, most = _hardware_graph(qpu), _most_copies(copies)
+    if not isinstance(cqm, Number):
+        if most != 1:
+            raise ValueError("copies needs a block size: clique_embedding(16, qpu, copies='all')")
         labels = compile_cqm(cqm).bit_labels
-    return dict(zip(labels, _clique(len(labels), graph), strict=True))
+        return dict(zip(labels, one_clique(len(labels), graph), strict=True))
+    check_integer("the size of the clique", cqm)
+    size = int(cqm)  # type: ignore[call-overload]
+    cliques = [one_clique(size, graph)] if most == 1 else many_cliques(size, graph, most)
+    if most is not None and len(cliques) < most:
+        message = f"only {len(cliques)} of the {most} cliques of {size} fit this QPU"
+        warnings.warn(message, ADMMWarning, stacklevel=2)
+    if len(cliques) == 1:
+        return dict(enumerate(cliques[0]))
+    return {
+        (copy, node): chain
+        for copy, clique in enumerate(cliques)
+        for node, chain in enumerate(clique)
+    }
+
+
+def _most_copies(copies: Any) -> int | None:
+    if isinstance(copies, str):
+        if copies != "all":
+            raise ValueError(f"copies must be an integer or 'all', not {copies!r}")
+        return None
+    check_integer("copies", copies)
+    return int(copies)
 
 
 def _hardware_graph(qpu: Any) -> "networkx.Graph":
@@ -78,45 +100,3 @@ def _hardware_graph(qpu: Any) -> "networkx.Graph":
     if getattr(qpu, "children", None):
         return _hardware_graph(qpu.children[0])
     raise TypeError(f"qpu must be a Chimera, Pegasus or Zephyr sampler, not {type(qpu).__name__}")
-
-
-def _clique(size: int, graph: "networkx.Graph") -> list[tuple[int, ...]]:
-    """Return the chains of a clique."""
-    import minorminer
-    import networkx
-
-    if size <= SMALL_CLIQUE:
-        embedding = minorminer.find_embedding(networkx.complete_graph(size), graph, random_seed=0)
-    else:
-        embedding = _searched(size, graph) if size**2 <= len(graph) else {}
-    if len(embedding) < size:
-        table = _quick_table(graph)
-        largest = len(table.largest_clique())
-        embedding = table.find_clique_embedding(size)
-        if largest < size <= NEAR_THE_LARGEST * largest:
-            embedding = _searched(size, graph)
-        if not embedding:
-            raise ValueError(
-                f"the embedding needs {size} BQM variables, and the largest clique that fits this "
-                f"QPU has {largest}; clique_embedding(k, qpu) with a smaller k serves any model, "
-                "in blocks. If the model is sparse, embed interaction_graph(cqm) with minorminer"
-            )
-    return [tuple(chain) for chain in embedding.values()]
-
-
-def _searched(size: int, graph: "networkx.Graph") -> Any:
-    """Try many ways around dead couplers. This is slow where it fails."""
-    from minorminer.busclique import find_clique_embedding
-
-    # The cache would be written inside the Python installation.
-    return find_clique_embedding(size, graph, seed=0, use_cache=False)
-
-
-def _quick_table(graph: "networkx.Graph") -> Any:
-    """Return minorminer's table of all sizes, unsaved, for one way around dead couplers."""
-    from minorminer.busclique import busgraph_cache
-
-    table = busgraph_cache(graph, seed=0)
-    table._graph.set_mask_bound(1)
-    table._fetch_cache = lambda name, compute, **_: compute()
-    return table

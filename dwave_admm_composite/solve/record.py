@@ -80,13 +80,15 @@ class Record:
 
     def begin_iteration(self, step: Sampled) -> None:
         """Open an iteration with what the child returned."""
-        (scored, counts, _), response = step.reads, step.response
+        scored, counts, response = step.reads.scored, step.reads.counts, step.response
         self._avoidable_s = step.completion_s
         self._began = time.time() - step.seconds
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
         self._keep(scored, counts, polished=False)
+        if step.merged is not None:
+            self._keep(step.merged, np.ones(1, dtype=int), polished=False)
         self._refresh(0.0)
         self.num_interactions = max(self.num_interactions, response.num_interactions)
         self.num_reads += int(counts.sum())

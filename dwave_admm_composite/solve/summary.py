@@ -99,6 +99,7 @@ def describe(
         "num_bqm_variables": len(outcome.child.labels) if outcome.child else 0,
         "num_bqm_interactions": max((r.num_interactions for r in outcome.records), default=0),
         "block_size": outcome.child.block_size if outcome.child else None,
+        "blocks_per_call": outcome.child.copies if outcome.child else 1,
         "problem_ids": [name for bill in bills for name in bill.problem_ids],
         "timing": {
             "total_s": total_s,

@@ -49,7 +49,7 @@ def test_a_blocks_bqm_is_e_aug_and_every_state_is_in_bounds(name, is_clique):
     domains, chooser = problem.domains, Chooser(lagrangian, SIZE, is_clique, rng)
     for turn in range(3 * bool(len(compiled.encoding))):
         duals = Duals(*rng.random((3, len(problem.rows))), random_point(domains, rng))
-        block = chooser.choose(random_point(domains, rng), duals.multipliers).block
+        block = chooser.choose(random_point(domains, rng), duals.multipliers, 1)[0].block
         block = block if turn else compiled.encoding.whole
         bits = np.array(list(itertools.product((0, 1), repeat=SIZE)))
         bits = bits if turn else rng.integers(0, 2, (20, len(compiled.encoding)))
@@ -94,7 +94,7 @@ def test_switches_and_swaps_keep_the_groups_whole(cqm):
 def test_every_variable_gets_its_turn():
     problem = compile_cqm(random_qkp(60, 0.5, seed=1)).problem
     chooser = Chooser(Lagrangian(problem), 10, False, np.random.default_rng(0))
-    blocks = [chooser.choose(np.zeros(60), np.ones(1)).block for _ in range(300)]
+    blocks = [chooser.choose(np.zeros(60), np.ones(1), 1)[0].block for _ in range(300)]
     assert set(np.concatenate([block.moves.indices for block in blocks])) == set(range(60))
 
 
@@ -106,7 +106,7 @@ def test_a_move_comes_with_those_that_mend_it():
     x = np.array([v in range(4) or v[1] == 0 for v in compiled.labels], dtype=float)
     chooser = Chooser(Lagrangian(compiled.problem), 7, False, np.random.default_rng(0))
     served = {compiled.labels.index((customer, 0)) for customer in range(5)}
-    blocks = [chooser.choose(x, np.zeros(9)).block.moves for _ in range(30)]
+    blocks = [chooser.choose(x, np.zeros(9), 1)[0].block.moves for _ in range(30)]
     closing = [moves for moves in blocks if moves.indices[0] == compiled.labels.index(0)]
     assert closing and all(served <= set(moves.indices) for moves in closing)
 

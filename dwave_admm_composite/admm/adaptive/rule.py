@@ -6,7 +6,6 @@ from ...arrays import Array
 from ...children.child import Child
 from ...clock import Clock
 from ...followers.completer import Completer
-from ...model.block import Block
 from ...model.encoding import Encoding
 from ...model.problem import Scored
 from ..lagrangian import Duals, Lagrangian
@@ -43,7 +42,8 @@ class Adaptive:
         clock: Clock,
     ) -> None:
         problem = self._problem = lagrangian.problem
-        self._encoding, self._num_reads, self._rng = encoding, child.num_reads, rng
+        self._encoding, self._copies, self._rng = encoding, child.copies, rng
+        self._num_reads = child.num_reads * child.copies
         rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
         shapes = self._shapes = row_shapes(problem)
         self._given_rho = rho * scale**2 / sigma
@@ -51,10 +51,10 @@ class Adaptive:
         self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
         self._multiplier_range = rows.multiplier_range(self._weight)
         self._midpoint = (shapes.z_low + shapes.z_high) / 2
-        self._is_active = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
+        self._is_active: Array = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self.residual = 0.0
         self._following = Following(problem, completer, rng) if completer else None
-        self._origin_bits = np.zeros(len(child.labels), dtype=np.int8)
+        self._origin_bits = np.zeros(child.bits_per_copy, dtype=np.int8)
         self._origin = problem.domains.lower
         self._before_restart: Duals | None = None
         z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
@@ -115,48 +115,54 @@ class Adaptive:
         """Return the duals to report: those that the search which found the anchor came to."""
         return self._before_restart or self.duals()
 
-    def x_step(self) -> XStep:
-        """Return the next task for the child."""
+    def x_step(self) -> list[XStep]:
+        """Return the next task for each of the child's copies."""
         duals = self._own_duals()
         if self._following:
             duals = self._following.priced(duals, self._origin)
-        block, duals = self._block(duals)
+        steps = self._steps(duals)
         guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)
-        return XStep(block, duals, guidance, self._bit_costs())
+        return [step._replace(guidance=guidance) for step in steps]
 
-    def _bit_costs(self) -> Array | float:
+    def _proximal_costs(self) -> Array | float:
         """Return the proximal term, which keeps the reads where the followers' prices hold."""
         return self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
 
-    def _block(self, duals: Duals) -> tuple[Block, Duals]:
+    def _steps(self, duals: Duals) -> list[XStep]:
         """Return the whole model, with any followers held at the origin's values."""
         domains = self._problem.domains
         block, self._origin_bits = self._encoding.window(domains, self._origin, self._rng)
-        return block, duals
+        return [XStep(block, duals, None, self._proximal_costs())] * self._copies
+
+    def _emphasis(self, reads: Reads) -> Array | float:
+        """Return a factor on what each read counts for in each row's mean."""
+        return 1.0
 
     def _own_duals(self) -> Duals:
         scale, sigma = self._problem.row_scales, self._problem.sigma
         multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
         return Duals(self._z * scale, multipliers, rho, self._point)
 
-    def update(self, reads: Reads, polished: Scored | None) -> None:
+    def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Learn from one iteration's samples."""
         reads = reads.lowest(self._num_reads)
         scored, shares = reads.scored, reads.counts / reads.counts.sum()
         residuals = scored.residuals / self._problem.row_scales
-        self._z = self._z_step(residuals, shares)
-        gap = (shares @ residuals - self._z) * (self._is_active & ~self._shapes.is_two_valued)
+        emphasis = self._emphasis(reads)
+        self._z = self._z_step(residuals, shares, emphasis)
+        gap = shares @ (emphasis * residuals) - self._z
+        gap *= self._is_active & ~self._shapes.is_two_valued
         self.residual = float(np.linalg.norm(gap * self._problem.row_scales))
         self._multiplier_step(gap)
-        self._rho_step(reads, residuals, polished)
+        self._rho_step(reads, emphasis * self._resisted(residuals) ** 2, polished)
         self._point = shares @ scored.x
-        self._search.update(reads, polished)
+        self._search.update(reads, merged, polished)
         if self.anchor is not None:
             self._origin = self.anchor.astype(float)
         if self._following:
-            self._following.follow(float((reads.bits[0] != self._origin_bits).sum()))
+            self._following.follow(reads.distance_from(self._origin_bits))
         self._kick_if_stuck()
         self._restart_if_stuck()
 
@@ -178,10 +184,10 @@ class Adaptive:
             self._begin(*self._first)
             self._search.restart()
 
-    def _z_step(self, residuals: Array, shares: Array) -> Array:
+    def _z_step(self, residuals: Array, shares: Array, emphasis: Array | float = 1.0) -> Array:
         """Minimise E_aug over z for each read, and take the mean."""
         wanted = residuals + self._multipliers / self._penalties.rho
-        z: Array = shares @ (wanted - self._resisted(wanted))
+        z: Array = shares @ (emphasis * (wanted - self._resisted(wanted)))
         return np.where(self._shapes.is_two_valued, self._midpoint, z)
 
     def _resisted(self, residuals: Array) -> Array:
@@ -209,11 +215,9 @@ class Adaptive:
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
         self._multipliers = np.clip(moved + self._step * gap, *self._multiplier_range)
 
-    def _rho_step(self, reads: Reads, residuals: Array, polished: Scored | None) -> None:
+    def _rho_step(self, reads: Reads, squares: Array, polished: Scored | None) -> None:
         scored, count = reads.scored, int(reads.counts.sum())
-        self._penalties.follow(
-            reads.counts @ self._resisted(residuals) ** 2 / count, count, self._is_active
-        )
+        self._penalties.follow(reads.counts @ squares / count, count, self._is_active)
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing

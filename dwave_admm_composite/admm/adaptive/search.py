@@ -35,7 +35,7 @@ class Search:
     """
 
     def __init__(self, problem: Problem, child: Child, rng: np.random.Generator) -> None:
-        self._problem, self._rng, self._size = problem, rng, len(child.labels)
+        self._problem, self._rng, self._size = problem, rng, child.bits_per_copy
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
         if problem.domains.follows.any():
@@ -66,7 +66,7 @@ class Search:
         hot = heat if self.reheats else FRESH_HEAT * heat
         return Guidance(hot, heat / COOLING, round(self._sweeps * self._stretch), None)
 
-    def update(self, reads: Reads, polished: Scored | None) -> None:
+    def update(self, reads: Reads, *others: Scored | None) -> None:
         """Adjust the temperature, and choose where the next call starts."""
         spread = self._measured_spread(reads)
         if spread is not None:
@@ -75,7 +75,7 @@ class Search:
             self._temperature = float(np.clip(self._temperature * change, *TEMPERATURES))
         self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
         self.idle += 1
-        for scored in reads.scored, polished:
+        for scored in reads.scored, *others:
             if scored is not None and len(scored.x):
                 self.offer(scored)
         self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
@@ -90,7 +90,7 @@ class Search:
         if self._is_steered and count > 1:
             ones = reads.counts @ bits
             return float(2 * ones @ (count - ones) / (count * (count - 1)))
-        return float(np.count_nonzero(bits[0] != previous))
+        return reads.distance_from(previous)
 
     def offer(self, scored: Scored) -> None:
         """Anchor at the least violating sample, then the cheapest. A tie moves along a plateau."""

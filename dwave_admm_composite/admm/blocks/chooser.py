@@ -16,6 +16,7 @@ from ..routes.routes import ROUNDING, Routes
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
 LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
+SHUNNING = 1.0  # the power of a move's uses in this call, as a factor on its rank
 VIOLATION_COST = 10.0  # in sigma, for an exchange that eases routes by one step of their rows
 TIE_BREAK = 1e-9  # in sigma
 
@@ -27,6 +28,22 @@ class Choice(NamedTuple):
     lowest: Array
     highest: Array
     costs: Array  # by bit, what it does to the loads and times of routes
+
+
+class Stock(NamedTuple):
+    """The moves from one sample, which the blocks of a call are chosen from."""
+
+    x: Array
+    multipliers: Array
+    residuals: Array
+    room: Array  # by variable, how far it may fall and rise
+    slack: Array  # by row, how far it may fall and rise and still hold
+    moves: Sparse
+    lengths: Array  # by move, in steps
+    effects: Sparse  # by move, its change of each row
+    added: Array  # by move, what it does to the loads and times of routes
+    costs: Array  # by move, its reduced cost with that
+    gains: Array | None  # by move, whether it lowers the objective; None in a linear model
 
 
 class Chooser:
@@ -48,28 +65,60 @@ class Chooser:
         self._moves, self._routes = Moves(lagrangian.problem), routes
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
-    def choose(self, x: Array, multipliers: Array) -> Choice:
-        """Return a block around a sample. Idle bits fill it up, if there are too few moves."""
+    def choose(self, x: Array, multipliers: Array, count: int) -> list[Choice]:
+        """Return blocks around a sample. Each shuns the moves that those before it have."""
+        stock, choices = self._stock(x, multipliers), []
+        uses, rows = np.zeros(len(stock.lengths)), self._lagrangian.problem.rows
+        is_broken = (stock.slack < 0).any(axis=1) & rows.is_hard
+        for _ in range(count):
+            order = self._ranked(stock, uses)
+            broken = self._rng.permutation(np.flatnonzero(is_broken))
+            parts = stock.moves[order], stock.effects[order], stock.room.copy(), stock.slack
+            chosen = order[grown(self._size, *parts, broken)]
+            choices.append(self._choice(stock, chosen))
+            uses[chosen] += 1
+            is_left = is_broken & (choices[-1].lowest == choices[-1].highest)
+            is_broken = is_left if is_left.any() else (stock.slack < 0).any(axis=1) & rows.is_hard
+        return choices
+
+    def _stock(self, x: Array, multipliers: Array) -> Stock:
         problem = self._lagrangian.problem
-        residual = problem.rows.residual
+        rows, domains = problem.rows, problem.domains
         moves, lengths = self._moves.at(x, self._rng)
-        residuals, slopes, costs = residual.at(x), residual.jacobian(x), np.zeros(len(lengths))
+        residuals, slopes = rows.residual.at(x), rows.residual.jacobian(x)
+        added = np.zeros(len(lengths))
         if self._routes:
-            moves, lengths, costs = self._with_exchanges(self._routes, x, moves, lengths)
+            moves, lengths, added = self._with_exchanges(self._routes, x, moves, lengths)
             is_own = problem.follower_counts == 0
             multipliers, slopes = multipliers * is_own, sparse.diags_array(1.0 * is_own) @ slopes
-        effects = moves @ slopes.T
-        order = self._ranked(x, multipliers, moves, lengths, costs)
-        moves, effects = moves[order], effects[order]
-        chosen = self._grown(x, residuals, moves, effects)
-        costs = np.pad(costs[order][chosen], (0, self._size - len(chosen)))
-        moves, effects = moves[chosen], effects[chosen]
-        moves.resize(self._size, len(x))
-        fall, rise = (
-            np.bincount(effects.indices, part(effects.data, 0), len(residuals))
+        below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
+        gains = None
+        if not problem.is_linear:
+            gains = self._lagrangian.reduced_costs(0 * multipliers, x, moves) < 0
+        return Stock(
+            x=x,
+            multipliers=multipliers,
+            residuals=residuals,
+            room=np.stack([x - domains.lower, domains.upper - x], axis=1),
+            slack=np.stack([below, rows.tolerance - residuals], axis=1),
+            moves=moves,
+            lengths=lengths,
+            effects=moves @ slopes.T,
+            added=added,
+            costs=self._lagrangian.reduced_costs(multipliers, x, moves) + added,
+            gains=gains,
+        )
+
+    def _choice(self, stock: Stock, chosen: Array) -> Choice:
+        """Make a block of some moves. Idle bits fill it up, if they are too few."""
+        moves, effects = stock.moves[chosen], stock.effects[chosen]
+        moves.resize(self._size, len(stock.x))
+        lowest, highest = (
+            stock.residuals + np.bincount(effects.indices, part(effects.data, 0), effects.shape[1])
             for part in (np.minimum, np.maximum)
         )
-        return Choice(Block(x, moves, self._edges), residuals + fall, residuals + rise, costs)
+        costs = np.pad(stock.added[chosen], (0, self._size - len(chosen)))
+        return Choice(Block(stock.x, moves, self._edges), lowest, highest, costs)
 
     def _with_exchanges(
         self, routes: Routes, x: Array, moves: Sparse, lengths: Array
@@ -84,34 +133,24 @@ class Chooser:
         moves = sparse.vstack([moves[kept], exchanges[useful]], format="csr")
         return moves, np.append(lengths[kept], np.ones(len(useful))), np.pad(costs, (len(kept), 0))
 
-    def _ranked(
-        self, x: Array, multipliers: Array, moves: Sparse, lengths: Array, added: Array
-    ) -> Array:
+    def _ranked(self, stock: Stock, uses: Array) -> Array:
         """Order the moves. Products make some cheap only once the leading ones are made."""
-        costs = self._lagrangian.reduced_costs(multipliers, x, moves) + added
-        order = self._shuffled(costs / lengths)
-        if self._lagrangian.problem.is_linear:
+        order = self._shuffled(stock.costs / stock.lengths, uses)
+        if stock.gains is None:
             return order
-        gains = self._lagrangian.reduced_costs(0 * multipliers, x, moves)[order] < 0
-        leaders = order[gains][: int(self._rng.uniform(*LEADERS) * self._size)]
-        later = self._lagrangian.reduced_costs(multipliers, x + moves[leaders].sum(axis=0), moves)
-        order = self._shuffled(np.minimum(costs, later) / lengths)
+        leaders = order[stock.gains[order]][: int(self._rng.uniform(*LEADERS) * self._size)]
+        ahead = stock.x + stock.moves[leaders].sum(axis=0)
+        later = self._lagrangian.reduced_costs(stock.multipliers, ahead, stock.moves)
+        order = self._shuffled(np.minimum(stock.costs, later) / stock.lengths, uses)
         return np.append(leaders, order[~np.isin(order, leaders)])
 
-    def _shuffled(self, costs: Array) -> Array:
+    def _shuffled(self, costs: Array, uses: Array) -> Array:
         """Order moves by rank times a random factor, so that even the worst gets its turn."""
         rng, count = self._rng, len(costs)
         order = np.argsort(costs + TIE_BREAK * self._lagrangian.problem.sigma * rng.random(count))
         noise = rng.standard_exponential(count) ** rng.uniform(LEAST_NOISE, 1)
+        noise *= (1 + uses[order]) ** SHUNNING
         return order[np.argsort((np.arange(count) + HEAD_START * self._size) * noise)]
-
-    def _grown(self, x: Array, residuals: Array, moves: Sparse, effects: Sparse) -> Array:
-        rows, domains = self._lagrangian.problem.rows, self._lagrangian.problem.domains
-        below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
-        slack = np.stack([below, rows.tolerance - residuals], axis=1)
-        room = np.stack([x - domains.lower, domains.upper - x], axis=1)
-        broken = self._rng.permutation(np.flatnonzero((slack < 0).any(axis=1) & rows.is_hard))
-        return grown(self._size, moves, effects, room, slack, broken)
 
 
 def grown(

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child
-from ...model.block import Block
 from ..adaptive.rule import Adaptive
 from ..lagrangian import Duals, Lagrangian
-from .chooser import Chooser
+from ..method import Reads, XStep
+from .chooser import Choice, Chooser
 
 
 class InBlocks(Adaptive):
@@ -19,18 +19,36 @@ class InBlocks(Adaptive):
         self, lagrangian: Lagrangian, child: Child, rng: np.random.Generator, **others: Any
     ) -> None:
         super().__init__(lagrangian, child=child, rng=rng, **others)
-        self._chooser = Chooser(lagrangian, len(child.labels), child.keeps_graph, rng, self._routes)
-        self._costs = np.zeros(len(child.labels))
+        size = child.bits_per_copy
+        self._chooser = Chooser(lagrangian, size, child.keeps_graph, rng, self._routes)
+        self._is_active_by_copy = np.tile(self._is_active, (child.copies, 1))
 
-    def _block(self, duals: Duals) -> tuple[Block, Duals]:
-        rows, (z, multipliers, rho, _) = self._problem.rows, duals
-        block, lowest, highest, self._costs = self._chooser.choose(self._origin, multipliers)
-        has_follower = self._problem.follower_counts > 0
-        active = (rows.violations(lowest) + rows.violations(highest) > 0) & (lowest < highest)
+    def _steps(self, duals: Duals) -> list[XStep]:
+        choices = self._chooser.choose(self._origin, duals.multipliers, self._copies)
+        self._is_active_by_copy = np.array([self._active_rows(choice) for choice in choices])
+        self._is_active = np.logical_or.reduce(self._is_active_by_copy)
+        pairs = zip(choices, self._is_active_by_copy, strict=True)
+        return [self._step_over(choice, is_active, duals) for choice, is_active in pairs]
+
+    def _active_rows(self, choice: Choice) -> Array:
+        rows, lowest, highest = self._problem.rows, choice.lowest, choice.highest
+        active: Array = (rows.violations(lowest) + rows.violations(highest) > 0) & (
+            lowest < highest
+        )
         # On routes, the exchanges' own costs stand for the followers' rows.
-        self._is_active = active & ~has_follower if self._routes else active
-        is_priced = self._is_active if self._routes else active | has_follower
-        return block, Duals(z, multipliers * is_priced, rho * self._is_active, self._origin)
+        return active & (self._problem.follower_counts == 0) if self._routes else active
 
-    def _bit_costs(self) -> Array | float:
-        return self._costs if self._routes else super()._bit_costs()
+    def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
+        is_priced = is_active if self._routes else is_active | (self._problem.follower_counts > 0)
+        own = Duals(duals.z, duals.multipliers * is_priced, duals.rho * is_active, self._origin)
+        costs = choice.costs if self._routes else self._proximal_costs()
+        return XStep(choice.block, own, None, costs)
+
+    def _emphasis(self, reads: Reads) -> Array | float:
+        """A row learns from the blocks that it took part in, if there were any."""
+        if self._copies == 1:
+            return 1.0
+        took_part = self._is_active_by_copy[reads.copy]
+        took_part |= ~took_part.any(axis=0)
+        emphasis: Array = took_part * (reads.counts.sum() / (reads.counts @ took_part))
+        return emphasis
