@@ -19,12 +19,12 @@ def ranked(problem: Problem, steps: list[XStep], qubos: list[Qubo], response: Re
     if len(steps) == 1:
         return _of_one_block(problem, steps[0], response.bits, response.counts, 0)
     most = max(MOST_VALUES // (len(steps) * (len(problem.domains) + len(problem.rows))), 1)
-    parts = [
-        _of_one_block(
-            problem, steps[copy], *_lowest(qubos[copy], bits, response.counts, most), copy
-        )
-        for copy, bits in enumerate(np.hsplit(response.bits, len(steps)))
-    ]
+    parts = []
+    for copy, bits in enumerate(np.hsplit(response.bits, len(steps))):
+        # An idle bit is random, and would pass for a spread of the reads.
+        bits = bits & (np.diff(steps[copy].block.moves.indptr) > 0)
+        lowest = _lowest(qubos[copy], bits, response.counts, most)
+        parts.append(_of_one_block(problem, steps[copy], *lowest, copy))
     scored, *others = zip(*parts, strict=True)
     scored = Scored(*map(np.concatenate, zip(*scored, strict=True)))
     places = np.concatenate([np.arange(len(part.counts)) for part in parts])

@@ -28,7 +28,7 @@ def _qpu(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dim
     if is_sparse:
         return MinimizeEnergyComposite(LazyFixedEmbeddingComposite(qpu))
     if is_whole or flags.block_size:
-        embedding = clique_embedding(cqm if is_whole else size, qpu)
+        embedding = clique_embedding(cqm, qpu) if is_whole else clique_embedding(size, qpu, "all")
     else:
         embedding = _at_most(size, qpu)
     return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, embedding))
@@ -36,7 +36,7 @@ def _qpu(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dim
 
 def _at_most(size: int, qpu: Any) -> Any:
     try:
-        return clique_embedding(size, qpu)
+        return clique_embedding(size, qpu, "all")
     except ValueError:
         if size == 1:
             raise

@@ -65,9 +65,17 @@ class Chooser:
         self._moves, self._routes = Moves(lagrangian.problem), routes
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
-    def choose(self, x: Array, multipliers: Array, count: int) -> list[Choice]:
-        """Return blocks around a sample. Each shuns the moves that those before it have."""
+    def choose(
+        self, x: Array, multipliers: Array, count: int, locked: Array | None = None
+    ) -> list[Choice]:
+        """Return blocks around a sample. Each shuns the moves that those before it have.
+
+        Args:
+            locked: The variables that no move may change.
+        """
         stock, choices = self._stock(x, multipliers), []
+        if locked is not None:
+            stock.room[locked] = 0
         uses, rows = np.zeros(len(stock.lengths)), self._lagrangian.problem.rows
         is_broken = (stock.slack < 0).any(axis=1) & rows.is_hard
         for _ in range(count):

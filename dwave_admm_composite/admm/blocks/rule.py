@@ -6,10 +6,14 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child
+from ...model.problem import Scored
 from ..adaptive.rule import Adaptive
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
 from .chooser import Choice, Chooser
+from .outposts import Outposts
+
+OUTPOST_SHARE = 0.8  # of the copies, after a call that gained nothing
 
 
 class InBlocks(Adaptive):
@@ -21,10 +25,23 @@ class InBlocks(Adaptive):
         super().__init__(lagrangian, child=child, rng=rng, **others)
         size = child.bits_per_copy
         self._chooser = Chooser(lagrangian, size, child.keeps_graph, rng, self._routes)
+        self._outposts = Outposts(rng)
+        self._other_origins: list[Array] = []
         self._is_active_by_copy = np.tile(self._is_active, (child.copies, 1))
 
+    def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
+        """Learn from one iteration's samples."""
+        super().update(reads, merged, polished)
+        self._other_origins = []
+        if self._search.idle and (count := int(OUTPOST_SHARE * self._copies)):
+            outposts = self._outposts.among(reads.scored, self._origin, self.duals(), count)
+            self._other_origins = outposts
+
     def _steps(self, duals: Duals) -> list[XStep]:
-        choices = self._chooser.choose(self._origin, duals.multipliers, self._copies)
+        choose, multipliers = self._chooser.choose, duals.multipliers
+        choices = choose(self._origin, multipliers, self._copies - len(self._other_origins))
+        for x in self._other_origins:
+            choices += choose(x, multipliers, 1, locked=x != self._origin)
         self._is_active_by_copy = np.array([self._active_rows(choice) for choice in choices])
         self._is_active = np.logical_or.reduce(self._is_active_by_copy)
         pairs = zip(choices, self._is_active_by_copy, strict=True)
@@ -40,7 +57,9 @@ class InBlocks(Adaptive):
 
     def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
         is_priced = is_active if self._routes else is_active | (self._problem.follower_counts > 0)
-        own = Duals(duals.z, duals.multipliers * is_priced, duals.rho * is_active, self._origin)
+        own = Duals(
+            duals.z, duals.multipliers * is_priced, duals.rho * is_active, choice.block.origin
+        )
         costs = choice.costs if self._routes else self._proximal_costs()
         return XStep(choice.block, own, None, costs)
 

@@ -1,0 +1,39 @@
+"""Where the blocks of a call begin, once those around the anchor find nothing better."""
+
+import zlib
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.problem import Scored
+from ..lagrangian import Duals
+
+BLUR = 0.3  # the power of the random factor on a read's rank
+MOST_REMEMBERED = 100_000
+
+
+class Outposts:
+    """Picks the reads that came nearest to a gain, each only once.
+
+    A block from such a read keeps its changes and adds more, so the next call looks further from
+    the anchor than one block reaches.
+    """
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._seen: set[int] = set()
+
+    def among(self, reads: Scored, anchor: Array, duals: Duals, count: int) -> list[Array]:
+        """Return up to `count` reads."""
+        if len(self._seen) > MOST_REMEMBERED:
+            self._seen.clear()
+        prices = np.abs(duals.multipliers) + duals.rho * reads.violations / 2
+        order = np.argsort(reads.energy + (prices * reads.violations).sum(axis=1))
+        noise = self._rng.standard_exponential(len(order)) ** BLUR
+        found: list[Array] = []
+        for x in reads.x[order[np.argsort((np.arange(len(order)) + count) * noise)]]:
+            key = zlib.crc32(x.tobytes())
+            if len(found) < count and key not in self._seen and (x != anchor).any():
+                self._seen.add(key)
+                found.append(x.astype(float))
+        return found
