@@ -45,7 +45,10 @@ def completed(problem: Problem, reads: Reads, completer: Completer, clock: Clock
 def _of_one_block(problem: Problem, step: XStep, bits: Array, counts: Array, copy: int) -> Reads:
     """Merge equal samples and order them by E_aug; among equals, as the child did."""
     block, duals, _, bit_costs = step
-    x = block.points(bits).astype(problem.domains.dtype)
+    x, domains = block.points(bits), problem.domains
+    if problem.is_curved:  # the reals' response is only a guess
+        x = np.clip(x, domains.lower, domains.upper)
+    x = x.astype(domains.dtype)
     first, counts = _distinct(x, counts)
     scored, bits = problem.score(x[first]), bits[first]
     gap = scored.residuals - duals.z

@@ -54,6 +54,7 @@ def _reordered(
         return cqm
     # A copy keeps bounds on binaries, which a model built afresh could not have.
     ordered = copy.deepcopy(cqm)
+    ordered.REAL_INTERACTIONS = True
     for label in reversed(list(ordered.constraints)):
         ordered.remove_constraint(label)
     for label in labels:

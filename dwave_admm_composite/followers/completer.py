@@ -32,6 +32,10 @@ def make_completer(problem: Problem, clock: Clock) -> Completer | None:
         from .schedule import Schedule
 
         return Schedule(problem, clock)
+    if problem.has_real_products:
+        from .quadratic import ByQuadraticProgram
+
+        return ByQuadraticProgram(problem, clock)
     from .completion import ByLinearProgram
 
     return ByLinearProgram(problem, clock)

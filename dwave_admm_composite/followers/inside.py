@@ -1,6 +1,7 @@
 """Moves a completion inside the rows that it misses by rounding."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..model.written import Written
 NARROW = 1e-11  # a miss up to this share of a row's terms may be rounding
 NEGLIGIBLE = 1e-13  # a change of the energy, as a share of its terms
 MARGINS = (0.5, 16, 0)  # roundings by which an LP aims inside an inequality
+NEAR = 1e-6  # relative; so far a tangent may move a real
 MOVES, SPARE_MOVES = 5, 200  # for each row, and besides
 
 
@@ -52,20 +54,28 @@ class Inside:
 
     def _solved_again(self, x: Array) -> Array:
         """Return the first answer that holds, once it is nudged, or else x."""
-        for program in self._programs(x):
+        relaxation = self._near(x) if self._problem.has_real_products else self._relaxation
+        for program in self._programs(relaxation, x):
             answer = solve_precisely(program, self._clock)
             if answer.verdict is Verdict.OPTIMAL:
-                nudged = self._nudged(self._relaxation.point(answer, x))
+                nudged = self._nudged(relaxation.point(answer, x))
                 if nudged is not None:
                     return nudged
         return x
 
-    def _programs(self, x: Array) -> Iterator[Program]:
+    def _near(self, x: Array) -> Relaxation:
+        """Return the LP that stands for a problem with products, close to a sample."""
+        problem, domains = self._problem.tangent(x), self._problem.domains
+        reach = NEAR * (np.abs(x) + np.abs(x[domains.is_real]).mean())
+        lower, upper = np.maximum(domains.lower, x - reach), np.minimum(domains.upper, x + reach)
+        problem = replace(problem, domains=replace(domains, lower=lower, upper=upper))
+        return Relaxation(problem, domains.is_real, problem.rows.weight)
+
+    def _programs(self, relaxation: Relaxation, x: Array) -> Iterator[Program]:
         """Aim inside the inequalities, then on them, then use half of each row's tolerance.
 
         At last give up the cost for small values, whose floats lie closer together.
         """
-        relaxation = self._relaxation
         rows, program = self._problem.rows.take(relaxation.rows), relaxation.around(x)
         rounding = EPSILON * self._sizes(x)[relaxation.rows] * ~rows.is_equality
         for margin in *(count * rounding for count in MARGINS), -rows.tolerance / 2:

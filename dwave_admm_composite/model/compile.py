@@ -110,7 +110,7 @@ def _presolved(problem: Problem) -> Problem:
 def without_fixed(problem: Problem) -> Problem:
     """Fold the variables whose bounds meet into the constants. All rows stay."""
     domains, rows = problem.domains, problem.rows
-    facts = domains.lower, domains.upper, domains.span == 1
+    facts = domains.lower, domains.upper, (domains.span == 1) & ~domains.is_real
     objective = problem.objective.simplified(*facts)
     blur = rows.blur + _folding(rows.residual, domains)
     return Problem(

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
+from .curvature import hessian_of, nonconvex_variables
 from .expressions import Expressions, Products, entry_rows
 from .parts import Domains, Rows
 from .problem import Problem
@@ -38,25 +39,35 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
             f"constraint {label!r} has a NaN, infinite or huge coefficient, "
             "weight or right side; correct it, or remove the constraint"
         )
-    _check_reals(cqm, domains, objective, rows.residual)
+    _check_reals(cqm, domains, objective, rows)
     return Problem(domains, objective, rows, written=written)
 
 
 def _check_reals(
-    cqm: dimod.ConstrainedQuadraticModel, domains: Domains, *sides: Expressions
+    cqm: dimod.ConstrainedQuadraticModel, domains: Domains, objective: Expressions, rows: Rows
 ) -> None:
-    if not domains.is_real.any():
+    """Refuse a model that is no convex QP once its discrete variables are fixed."""
+    is_real = domains.is_real & (domains.span > 0)
+    if not is_real.any():
         return
-    is_free = domains.span > 0
-    for side in sides:
-        _, u, v, _ = side.products
-        is_bad = (domains.is_real[u] | domains.is_real[v]) & is_free[u] & is_free[v]
-        if is_bad.any():
-            term = is_bad.argmax()
-            real = cqm.variables[int(u[term] if domains.is_real[u[term]] else v[term])]
+    row, u, v, _ = rows.residual.products
+    if (is_bad := is_real[u] & is_real[v]).any():
+        term = is_bad.argmax()
+        first, second = (cqm.variables[int(ends[term])] for ends in (u, v))
+        raise ValueError(
+            f"constraint {list(cqm.constraints)[row[term]]!r} multiplies the REAL variables "
+            f"{first!r} and {second!r}, which only the objective may do; move the term there with "
+            "a weight, or declare one of them INTEGER (in smaller units, if it needs fractions)"
+        )
+    reals = np.flatnonzero(is_real)
+    if (is_real[objective.products.u] & is_real[objective.products.v]).any():
+        culprits = reals[nonconvex_variables(hessian_of(objective)[reals][:, reals])]
+        if len(culprits):
+            names = ", ".join(repr(cqm.variables[index]) for index in culprits.tolist())
             raise ValueError(
-                f"variable {real!r} is REAL and stands in a product or a square; declare it "
-                "INTEGER (in smaller units, if it needs fractions), or write the term linearly"
+                f"the objective is not convex in its REAL variables, as the terms of {names} show. "
+                "dimod minimises, so check the signs; or declare those variables INTEGER (in "
+                "smaller units, if they need fractions), which may stand in any product"
             )
 
 

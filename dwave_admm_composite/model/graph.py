@@ -27,7 +27,7 @@ def gram(matrix: Sparse, weights: Array, first: int = 0, last: int | None = None
 
 def most_interactions(problem: Problem, num_bits: Array) -> float:
     """Count the edges of the whole BQM as if no two rows or terms shared one."""
-    lengths, size = problem.rows.residual.support @ num_bits, float(num_bits.sum())
+    lengths, size = _ties(problem) @ num_bits, float(num_bits.sum())
     _, u, v, _ = problem.objective.products
     count = lengths @ (lengths - 1) / 2 + float(num_bits[u] @ num_bits[v])
     return float(min(count, size * (size - 1) / 2))
@@ -39,7 +39,7 @@ def interacting_bits(problem: Problem, num_bits: Array, owner: Array) -> tuple[A
     Raises:
         TooManyInteractions: As soon as the pairs found so far pass the limit.
     """
-    support, size = problem.rows.residual.support, len(num_bits)
+    support, size = _ties(problem), len(num_bits)
     longest = (support @ num_bits).max(initial=0)
     if longest * (longest - 1) / 2 > MAX_INTERACTIONS:
         raise TooManyInteractions
@@ -62,6 +62,15 @@ def interacting_bits(problem: Problem, num_bits: Array, owner: Array) -> tuple[A
         if sum(map(len, firsts)) > MAX_INTERACTIONS:
             raise TooManyInteractions
     return np.concatenate(firsts), np.concatenate(seconds)
+
+
+def _ties(problem: Problem) -> Sparse:
+    """Return the rows' variables. Curved reals answer to some, which ties those as a row does."""
+    support, is_real = problem.rows.residual.support, problem.domains.is_real
+    if not problem.is_curved:
+        return support
+    touches = (support @ is_real > 0) @ support + abs(problem.hessian) @ is_real > 0
+    return sparse.vstack([support, sparse.csr_array([1.0 * touches])], format="csr")
 
 
 def _slices(support: Sparse) -> list[tuple[int, int]]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from ..arrays import Array, Sparse
+from .curvature import hessian_of
 from .expressions import Expressions, Products
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
@@ -53,6 +54,25 @@ class Problem:
         """Whether neither the objective nor any row has a quadratic term."""
         return not (self.objective.is_quadratic.any() or self.rows.residual.is_quadratic.any())
 
+    @cached_property
+    def is_curved(self) -> bool:
+        """Whether a real variable stands in a product or a square of the objective."""
+        return self._multiplies_reals(self.objective)
+
+    @cached_property
+    def has_real_products(self) -> bool:
+        """Whether one does so there, or in a row."""
+        return self.is_curved or self._multiplies_reals(self.rows.residual)
+
+    def _multiplies_reals(self, side: Expressions) -> bool:
+        is_real = self.domains.is_real
+        return bool(is_real.any() and (is_real[side.products.u] | is_real[side.products.v]).any())
+
+    @cached_property
+    def hessian(self) -> Sparse:
+        """The objective's second derivatives."""
+        return hessian_of(self.objective)
+
     @property
     def size(self) -> int:
         """The number of variables and terms."""
@@ -90,6 +110,11 @@ class Problem:
         products = self.objective.products.where(self.objective.products.row < 0)
         nothing = Expressions(np.zeros(1), sparse.csr_array((1, len(self.domains))), products)
         return replace(self, objective=nothing)
+
+    def tangent(self, x: Array) -> "Problem":
+        """Return the linear problem that touches this one at a point."""
+        rows = replace(self.rows, residual=self.rows.residual.tangent(x))
+        return replace(self, objective=self.objective.tangent(x), rows=rows, written=None)
 
     def best_of(self, scored: Scored) -> tuple[int, Rank]:
         """Return the least violating sample, then the cheapest, with its violation and energy."""

@@ -74,7 +74,8 @@ def spacing(expressions: Expressions, domains: Domains) -> Array:
     base[np.bincount(row, size != np.round(size), len(base)) == 0] = 1.0
     multiple = size / base[row]
     whole = (multiple == np.round(multiple)) & (multiple < EXACT_INTEGERS)
-    whole[: linear.nnz] &= ~domains.is_real[linear.indices]
+    is_real = domains.is_real
+    whole &= ~np.append(is_real[linear.indices], is_real[products.u] | is_real[products.v])
     divisor = np.zeros(len(base), dtype=np.int64)
     np.gcd.at(divisor, row[whole], multiple[whole].astype(np.int64))
     return np.where(np.bincount(row, ~whole, len(base)) == 0, base * divisor, 0.0)

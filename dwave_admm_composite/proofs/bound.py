@@ -18,12 +18,14 @@ from ..model.encoding import Encoding
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, EXACT_INTEGERS, SPARE_ROUNDINGS, least, rounding_error, spacing
 from .certificates import dual_bound, without_noise
+from .convex import convex_bound
 from .outer import outer_program
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
 # The widest gap that rounding may excuse: as a share of the bound, and of the least coefficient.
 CLOSED, UNNOTICED = 1e-9, 1e-6
+CURVED_ROUNDING = 1e-11  # the same, as a share of a convex objective's terms, which may cancel
 ROOF_DUALITY_TERMS = 3_000_000  # quadratic terms that the ascent may solve for, in all
 LP_SHARE = 0.7  # of the bound's time; the rest is for the ascent, should the LP be cut short
 
@@ -43,18 +45,32 @@ NO_BOUND = Bound(-math.inf, -math.inf)
 
 def lower_bound(problem: Problem, clock: Clock) -> Bound:
     """Bound the optimum, by an LP if the model is linear and that ends in time, or by an ascent."""
+    if problem.has_real_products:
+        return relaxed_bound(problem, clock)[0]
     if not problem.is_linear:
         terms = problem.objective.num_terms + problem.rows.residual.num_terms
         steps = min(MOST_STEPS, max(FEWEST_STEPS, ROOF_DUALITY_TERMS // terms))
         return _by_ascent(problem, _roof_relaxation(problem), steps, clock)
     lp_clock = clock.share(LP_SHARE)
-    bound = linear_bound(problem, lp_clock)[0]
+    bound = _linear_bound(problem, lp_clock)[0]
     if bound == NO_BOUND or lp_clock.is_up or problem.rows.is_squared.any():
         return max(bound, _by_ascent(problem, linear_relaxation(problem), MOST_STEPS, clock))
     return bound
 
 
-def linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
+def relaxed_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
+    """Return the bound of the LP or the convex relaxation, with its point and multipliers."""
+    if not problem.has_real_products:
+        return _linear_bound(problem, clock)
+    value, size, point, multipliers = convex_bound(problem, clock)
+    if value == -math.inf:
+        return NO_BOUND, point, multipliers
+    excused = max(CLOSED * abs(value), CURVED_ROUNDING * size)
+    excused = min(excused, UNNOTICED * _least_coefficient(problem))
+    return Bound(_with_offset(value, problem, 0.0), value + excused), point, multipliers
+
+
+def _linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
     """Return the bound that we sum from HiGHS's multipliers, with its point and those."""
     rows, domains = problem.rows, problem.domains
     # A real could use up a row's tolerance, but the optimum is that of the row as it was written.
@@ -164,7 +180,9 @@ def _least_coefficient(problem: Problem) -> float:
     """Return the least cost of a discrete step; a real has no least step."""
     objective, rows, is_real = problem.objective, problem.rows, problem.domains.is_real
     weights = rows.weight[rows.residual.support @ is_real == 0]
-    biases = np.concatenate([objective.linear_of_one[~is_real], objective.products.bias, weights])
+    _, u, v, bias = objective.products
+    products = bias[~(is_real[u] & is_real[v])]
+    biases = np.concatenate([objective.linear_of_one[~is_real], products, weights])
     return float(np.abs(biases[biases != 0]).min(initial=math.inf))
 
 

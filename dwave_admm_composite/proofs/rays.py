@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Array
+from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..highs.lp import solve_precisely
+from ..highs.program import Program
 from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..highs.scaling import PASSES, equilibrated
 from ..model.problem import Problem
@@ -51,12 +53,13 @@ def _lone_ray(problem: Problem) -> Array:
 
 def _linear_ray(problem: Problem, clock: Clock) -> Array:
     """Minimise over the short directions that keep every row."""
-    is_free = np.logical_or(*problem.domains.is_open) & ~nonlinear_variables(problem)
+    is_flat = problem.domains.is_real & ~nonlinear_variables(problem.without_objective())
+    is_free = np.logical_or(*problem.domains.is_open) & (is_flat | ~nonlinear_variables(problem))
     direction = np.zeros(len(is_free))
     if not is_free.any():
         return direction
     relaxation = Relaxation(problem, is_free, problem.rows.weight)
-    program = relaxation.base
+    program = _along_the_flat(relaxation.base, problem.hessian[:, is_free])
     _, length = equilibrated(program.matrix, PASSES)
     cone = program._replace(
         floor=np.where(np.isinf(program.floor), -np.inf, 0.0),
@@ -68,3 +71,14 @@ def _linear_ray(problem: Problem, clock: Clock) -> Array:
     if answer.x is not None and is_ray(program, answer.x):
         direction[is_free] = answer.x[: len(relaxation.columns)]
     return direction
+
+
+def _along_the_flat(program: Program, hessian: Sparse) -> Program:
+    """Add rows that keep a direction from changing any slope of the objective."""
+    rows = hessian[np.flatnonzero(np.diff(hessian.indptr))]
+    rows.resize(rows.shape[0], len(program.costs))
+    return program._replace(
+        matrix=sparse.vstack([program.matrix, rows], format="csr"),
+        floor=np.pad(program.floor, (0, rows.shape[0])),
+        ceiling=np.pad(program.ceiling, (0, rows.shape[0])),
+    )

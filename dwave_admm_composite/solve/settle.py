@@ -13,7 +13,7 @@ from ..followers.inside import Inside
 from ..model.compile import Compiled
 from ..model.problem import Problem, Scored
 from ..model.structure.followers import is_schedule
-from ..proofs.bound import Bound, linear_bound
+from ..proofs.bound import Bound, relaxed_bound
 from ..proofs.earliest import earliest_times
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
@@ -38,7 +38,7 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
         if earliest is None:
             return _outcome(scored, (Status.INFEASIBLE, math.inf), options, started)
         narrowed = earliest
-    bound, point, prices = linear_bound(narrowed, clock)
+    bound, point, prices = relaxed_bound(narrowed, clock)
     if point is not None and not _meets(scored, bound):
         point = np.where(problem.domains.is_real, point, np.round(point))
         scored = _best(

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Sparse
 from ...followers.completer import Completer
+from ...followers.response import bound_rows, response
+from ...model.block import Block
 from ...model.problem import Problem
 from ..lagrangian import Duals
 
@@ -24,17 +26,41 @@ class Following:
         self.has_follower = problem.follower_counts > 0
         self.prices = np.zeros(len(problem.rows))
         self.proximal = problem.sigma
+        self.response: Sparse = None
+        self._anchor = np.empty(0)
 
     def priced(self, duals: Duals, anchor: Array) -> Duals:
         """Return the x-step's duals, with the followers' rows centred on the anchor."""
         rows = self._problem.rows
         fresh = self._completer.prices(anchor) * self.has_follower
+        if self._problem.is_curved:
+            return self._with_response(duals, anchor, fresh)
         self.prices = self.prices + FRESH * (fresh - self.prices)
         # The prices of equalities balance each other, and would not if each were drawn apart.
         noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, NOISE, len(rows))
         here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
         z = np.where(self.has_follower, here, duals.z)
         return Duals(z, duals.multipliers + self.prices * noise, duals.rho, anchor)
+
+    def _with_response(self, duals: Duals, anchor: Array, prices: Array) -> Duals:
+        """Curved reals move with the bits, and so keep the rows that bound them."""
+        problem, rows = self._problem, self._problem.rows
+        if not np.array_equal(anchor, self._anchor):
+            self._anchor, self.response = anchor, response(problem, anchor, prices)
+        self.prices, is_kept = prices, bound_rows(problem)
+        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
+        z = np.where(self.has_follower, here, duals.z)
+        return Duals(z, (duals.multipliers + prices) * ~is_kept, duals.rho * ~is_kept, anchor)
+
+    def answered(self, block: Block) -> Block:
+        """Return a block in which curved reals move along."""
+        if self.response is None:
+            return block
+        origin = (
+            block.origin
+            + (block.origin - self._anchor) * ~self._problem.domains.follows @ self.response
+        )
+        return Block(origin, block.moves + block.moves @ self.response, block.edges)
 
     def follow(self, distance: float) -> None:
         """Learn from how many bits the best read changed."""

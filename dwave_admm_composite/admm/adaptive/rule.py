@@ -121,6 +121,8 @@ class Adaptive:
         if self._following:
             duals = self._following.priced(duals, self._origin)
         steps = self._steps(duals)
+        if self._following:
+            steps = [step._replace(block=self._following.answered(step.block)) for step in steps]
         guidance = self._search.guidance(self._penalties.rho, self._shapes.length * self._is_active)
         if self._search.reheats:
             guidance = guidance._replace(start=self._origin_bits)

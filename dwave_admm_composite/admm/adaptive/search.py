@@ -38,7 +38,7 @@ class Search:
         self._problem, self._rng, self._size = problem, rng, child.bits_per_copy
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
-        if problem.domains.follows.any():
+        if problem.domains.follows.any() and child.copies == 1:  # many copies can afford misses
             self._spread = min(self._spread, FOLLOWERS_SPREAD)
         self.anchor: Array | None = None
         self._rank = Rank(math.inf, math.inf)

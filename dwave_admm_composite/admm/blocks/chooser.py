@@ -63,6 +63,7 @@ class Chooser:
     ) -> None:
         self._lagrangian, self._size, self._rng = lagrangian, size, rng
         self._moves, self._routes = Moves(lagrangian.problem), routes
+        self.response: Sparse = None  # of curved reals, to each variable
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
     def choose(
@@ -102,7 +103,7 @@ class Chooser:
         below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
         gains = None
         if not problem.is_linear:
-            gains = self._lagrangian.reduced_costs(0 * multipliers, x, moves) < 0
+            gains = self._reduced_costs(0 * multipliers, x, moves) < 0
         return Stock(
             x=x,
             multipliers=multipliers,
@@ -113,9 +114,18 @@ class Chooser:
             lengths=lengths,
             effects=moves @ slopes.T,
             added=added,
-            costs=self._lagrangian.reduced_costs(multipliers, x, moves) + added,
+            costs=self._reduced_costs(multipliers, x, moves) + added,
             gains=gains,
         )
+
+    def _reduced_costs(self, multipliers: Array, x: Array, moves: Sparse) -> Array:
+        if self.response is None:
+            return self._lagrangian.reduced_costs(multipliers, x, moves)
+        moves = moves + moves @ self.response
+        problem = self._lagrangian.problem
+        triangle = sparse.triu(problem.objective.products_of_one, 1)
+        within = (moves @ triangle * moves).sum(axis=1)
+        return np.asarray(self._lagrangian.reduced_costs(multipliers, x, moves) + within)
 
     def _choice(self, stock: Stock, chosen: Array) -> Choice:
         """Make a block of some moves. Idle bits fill it up, if they are too few."""
@@ -148,7 +158,7 @@ class Chooser:
             return order
         leaders = order[stock.gains[order]][: int(self._rng.uniform(*LEADERS) * self._size)]
         ahead = stock.x + stock.moves[leaders].sum(axis=0)
-        later = self._lagrangian.reduced_costs(stock.multipliers, ahead, stock.moves)
+        later = self._reduced_costs(stock.multipliers, ahead, stock.moves)
         order = self._shuffled(np.minimum(stock.costs, later) / stock.lengths, uses)
         return np.append(leaders, order[~np.isin(order, leaders)])
 

@@ -38,6 +38,7 @@ class InBlocks(Adaptive):
             self._other_origins = outposts
 
     def _steps(self, duals: Duals) -> list[XStep]:
+        self._chooser.response = self._following.response if self._following else None
         choose, multipliers = self._chooser.choose, duals.multipliers
         choices = choose(self._origin, multipliers, self._copies - len(self._other_origins))
         for x in self._other_origins:

@@ -9,6 +9,7 @@ import dimod
 import numpy as np
 from scipy import sparse
 
+from ...model.building import empty_cqm
 from ...model.parts import OPEN_INTEGER
 from ..escapes import unescaped
 from ..labels import distinct_labels
@@ -27,7 +28,7 @@ def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
         path = Path(folder, "model.mps")
         maximize = _write_checked(text, path)
         model = _read(path)
-    names, cqm = list(map(unescaped, model.lp_.col_names_)), dimod.ConstrainedQuadraticModel()
+    names, cqm = list(map(unescaped, model.lp_.col_names_)), empty_cqm()
     if not names:
         raise ValueError("the model has no variables")
     _add_variables(cqm, names, model.lp_)
@@ -84,12 +85,6 @@ def _set_objective(
     if hessian.dim_:  # one triangle of the H in x'Hx / 2
         entries = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_)).tocoo()
         for u, v, bias in zip(entries.row, entries.col, entries.data, strict=True):
-            for name in names[u], names[v]:
-                if bias and cqm.vartype(name) is dimod.REAL:
-                    raise ValueError(
-                        f"variable {name!r} is REAL and stands in a product or a square; mark it "
-                        "as an integer, or write the term linearly"
-                    )
             if bias:
                 terms.append((names[u], names[v], sign * (bias / 2 if u == v else bias)))
     cqm.set_objective([*terms, (sign * model.lp_.offset_,)])

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
-from ...highs.relaxation import nonlinear_variables
+from ...convex.singletons import singletons_of
+from ...highs.relaxation import Relaxation, nonlinear_variables
+from ...model.compile import without_fixed
 from ...model.expressions import entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem
@@ -30,9 +32,11 @@ def neighbourhood_bounds(setting: Setting, x: Array, free: Array) -> Domains:
     problem, domains = setting.problem, setting.problem.domains
     lower, upper = domains.around(x, free | like_reals(problem))
     is_wide, in_products = upper - lower > domains.step, np.zeros(len(x), dtype=bool)
+    is_wide |= domains.is_real
     is_curved = in_products.copy()
     for _, u, v, _ in problem.objective.products, problem.rows.residual.products:
-        in_products[u] = in_products[v] = True
+        is_mixed = ~(domains.is_real[u] & domains.is_real[v])  # the others become parabolas
+        in_products[u[is_mixed]] = in_products[v[is_mixed]] = True
         both = is_wide[u] & is_wide[v]
         is_curved[u[both]] = is_curved[v[both]] = True
     # Those may take one step, in a direction drawn at random.
@@ -49,6 +53,20 @@ def neighbourhood_bounds(setting: Setting, x: Array, free: Array) -> Domains:
             lower = np.where(domains.follows, np.maximum(lower, origin - reach), lower)
             upper = np.where(domains.follows, np.minimum(upper, origin + reach), upper)
     return replace(domains, lower=lower, upper=upper)
+
+
+def without_switched_off(problem: Problem, box: Domains) -> Domains:
+    """Narrow each real to the rows that the fixed variables leave to it alone."""
+    part = without_fixed(replace(problem, domains=box))
+    is_plain = part.rows.is_hard & ~part.rows.residual.is_quadratic
+    part = replace(part, rows=part.rows.take(np.flatnonzero(is_plain)))
+    everything = np.ones(len(part.domains), dtype=bool)
+    found = singletons_of(Relaxation(part, everything, part.rows.weight).base)
+    lower, upper, is_real = box.lower.copy(), box.upper.copy(), part.domains.is_real
+    reals = np.flatnonzero(box.span)[is_real]
+    lower[reals] = np.maximum(lower[reals], found.lower[is_real])
+    upper[reals] = np.minimum(upper[reals], found.upper[is_real])
+    return replace(box, lower=lower, upper=upper)
 
 
 def without_blocked(problem: Problem, box: Domains, x: Array) -> Domains:

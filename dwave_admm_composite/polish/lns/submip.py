@@ -9,16 +9,19 @@ from ...arrays import Array
 from ...clock import WORK_PER_SECOND
 from ...highs.mip import solve_mip
 from ...highs.program import Answer, Program, Verdict
+from ...highs.scaling import typical, unit_of
 from ...model.compile import without_fixed
 from ...model.presolve.big_m import without_big_m
 from ...model.problem import Problem
 from ...model.ranges import always_holds
 from ..operator import Setting, Situation
-from .bounds import like_reals, neighbourhood_bounds, without_blocked
-from .linearisation import linearised
+from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
+from .linearisation import Linearised, linearised
+from .parabolas import with_parabolas
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
 ALL_ELASTIC = 0.3  # the share of repairs in which rows that hold may break too
+CHORD_SCALES = (0.5, 3.0)  # drawn, so that the same gain is not always lost between two bends
 WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
 
 
@@ -42,6 +45,8 @@ def solve_within(setting: Setting, situation: Situation, free: Array, most_work:
         problem = problem.without_objective()
     else:
         box = without_blocked(problem, box, anchor)
+        if problem.is_curved:
+            box = without_switched_off(problem, box)
     return _solve(setting, replace(problem, domains=box), prices, anchor, most_work, has_start=True)
 
 
@@ -77,7 +82,10 @@ def _solve(
     part = replace(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
-    program, start = linearised(part, anchor[columns], prices[kept])
+    written = _written(setting, part, anchor[columns], prices[kept])
+    if written is None:
+        return Result(None, False, work)
+    program, start = written
     spare = 0, len(start) - len(columns)
     step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), spare)
     is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
@@ -93,6 +101,15 @@ def _solve(
         sample[columns] = np.where(part.domains.is_real, values, np.round(values))
     is_new = ((sample != anchor) & ~boxed.domains.follows).any()
     return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
+
+
+def _written(setting: Setting, part: Problem, x: Array, prices: Array) -> Linearised | None:
+    if not part.is_curved:
+        return linearised(part, x, prices)
+    is_curved = part.domains.is_real & (part.hessian.diagonal() > 0)
+    distances = np.abs(x - part.domains.centre)[is_curved]
+    size = unit_of(distances[distances > WHOLE * distances.max(initial=0)], typical)
+    return with_parabolas(part, x, prices, size * setting.between(CHORD_SCALES))
 
 
 def _relaxed_first(

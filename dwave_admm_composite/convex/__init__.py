@@ -1,0 +1,1 @@
+"""Convex quadratic programs. Only `qp.py` uses PIQP."""

@@ -1,0 +1,119 @@
+"""Reals that stand in products, completed by a convex QP."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..clock import Clock
+from ..convex.qp import solve_qp
+from ..highs.lp import solve_precisely
+from ..highs.program import Answer, Program, Verdict
+from ..highs.relaxation import Relaxation
+from ..highs.scaling import scaling_of
+from ..model.problem import Problem
+from .completion import VIOLATION_COST
+from .inside import Inside
+
+MOST_REMEMBERED = 5_000_000  # values, in all the completions that are kept
+
+
+class Completion(NamedTuple):
+    """A sample with its best reals, and the rows' dual values there."""
+
+    x: Array
+    prices: Array
+
+
+class RealsQP:
+    """The QP over the reals, at any values of the discrete variables.
+
+    Args:
+        prices: By row, the cost of a unit of violation; infinite where it must hold.
+    """
+
+    def __init__(self, problem: Problem, prices: Array) -> None:
+        self._problem, self._is_real = problem, problem.domains.is_real
+        self.relaxation = Relaxation(problem, self._is_real, prices)
+        reals, size = self.relaxation.columns, len(self.relaxation.base.costs)
+        self._of_reals = problem.hessian[reals]
+        self._of_reals.resize(size, len(self._is_real))
+        self.hessian = self._of_reals[:, reals]
+        self.hessian.resize(size, size)
+        self._scaling = scaling_of(self.relaxation.base)
+        _, u, v, _ = problem.rows.residual.products
+        self._has_one_matrix = not (self._is_real[u] | self._is_real[v]).any()
+
+    def around(self, x: Array) -> Program:
+        """Return the program's linear part."""
+        relaxation, held = self.relaxation, np.where(self._is_real, 0.0, x)
+        program = relaxation.around(x)
+        program = program._replace(costs=program.costs + self._of_reals @ held)
+        if self._has_one_matrix:
+            return program
+        slopes = self._problem.rows.residual.jacobian(held)[relaxation.rows][:, relaxation.columns]
+        violations = program.matrix[:, len(relaxation.columns) :]
+        matrix = sparse.hstack([slopes, violations], format="csr")
+        matrix.eliminate_zeros()
+        return program._replace(matrix=matrix)
+
+    def solve(self, x: Array, clock: Clock, is_precise: bool) -> Answer:
+        """Solve it at a sample. If it has no optimum, any feasible point beats none."""
+        program = self.around(x)
+        scaling = self._scaling if self._has_one_matrix else scaling_of(program)
+        answer = solve_qp(program, self.hessian, scaling, clock, is_precise)
+        if answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):
+            return solve_precisely(program._replace(costs=0 * program.costs), clock)
+        return answer
+
+
+class ByQuadraticProgram:
+    """Completes reals in a convex objective, and reals that a discrete variable multiplies."""
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self._problem, self._clock, self._inside = problem, clock, Inside(problem, clock)
+        self.qp = RealsQP(problem, problem.rows.weight)
+        self._known: dict[bytes, Completion] = {}
+
+    def complete(self, x: Array) -> Array:
+        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+        return self._completion(x).x.copy()
+
+    def prices(self, x: Array) -> Array:
+        """Return the rows' dual values in the completion of a sample."""
+        return self._completion(x).prices
+
+    def relaxed(self, x: Array) -> Array:
+        """Return a completion of a fractional point, to begin from."""
+        return self.complete(x)
+
+    def pause(self) -> None:
+        """Do nothing: all that it holds survives pickling."""
+
+    def _completion(self, x: Array) -> Completion:
+        problem = self._problem
+        if len(self._known) * (len(x) + len(problem.rows)) > MOST_REMEMBERED:
+            self._known.clear()
+        key = (x[~problem.domains.is_real] + 0.0).tobytes()
+        if key not in self._known:
+            self._known[key] = self._solved(x)
+        return self._known[key]
+
+    def _solved(self, x: Array) -> Completion:
+        qp, is_precise = self.qp, bool(self._problem.domains.is_real.all())
+        answer = qp.solve(x, self._clock, is_precise)
+        if answer.x is None:
+            qp = self._elastic
+            answer = qp.solve(x, self._clock, is_precise)
+        point = self._inside.moved(qp.relaxation.point(answer, x), should_hold=qp is self.qp)
+        return Completion(point, qp.relaxation.multipliers(answer).astype(float))
+
+    @cached_property
+    def _elastic(self) -> RealsQP:
+        """The rows of one real stay hard, so that what they switch off is still cut out."""
+        problem, rows = self._problem, self._problem.rows
+        price = VIOLATION_COST * problem.sigma / problem.row_scales
+        may_break = rows.is_hard & (problem.follower_counts > 1)
+        return RealsQP(problem, np.where(may_break, price, rows.weight))
