@@ -51,6 +51,7 @@ def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSa
         "child_s": info["timing"]["child_s"],
         "num_iterations": info["num_iterations"],
         "chain_breaks": info["history"]["chain_break_fraction"],
+        "best_energies": info["history"]["best_energy"],
         "lower_bound": info["lower_bound"],
         "trace": [(info["timing"]["setup_s"] + at, energy) for energy, at in first_reached.items()],
     }

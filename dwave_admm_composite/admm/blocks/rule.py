@@ -13,6 +13,8 @@ from ..method import Reads, XStep
 from .chooser import Choice, Chooser
 from .outposts import Outposts
 
+# While nothing is feasible, each copy tries a higher rho, since growing it would take paid calls.
+MOST_URGENCY = 100.0
 OUTPOST_SHARE = 0.8  # of the copies, after a call that gained nothing
 
 
@@ -58,9 +60,10 @@ class InBlocks(Adaptive):
 
     def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
         is_priced = is_active if self._routes else is_active | (self._problem.follower_counts > 0)
-        own = Duals(
-            duals.z, duals.multipliers * is_priced, duals.rho * is_active, choice.block.origin
-        )
+        rho = duals.rho * is_active
+        if self._copies > 1 and not self._search.is_feasible:
+            rho *= MOST_URGENCY ** self._rng.random()
+        own = Duals(duals.z, duals.multipliers * is_priced, rho, choice.block.origin)
         costs = choice.costs if self._routes else self._proximal_costs()
         return XStep(choice.block, own, None, costs)
 
