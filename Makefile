@@ -8,7 +8,7 @@ run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -55,10 +55,12 @@ def table(records):
         gaps = {child: np.mean([r["gaps"][-1] for r in runs[child,]]) for child in CHILDREN}
         own_s = np.median([run["own_s"] for run in runs[ALL,]])
         rows.append([family, *(f"{gap:.4%}" for gap in gaps.values()), f"{own_s:.2f} s"])
-        if family in PLOTTED:
-            ratios.append(max(gaps[ONE], NO_GAP) / max(gaps[ALL], NO_GAP))
+        if family in PLOTTED and gaps[ALL]:
+            ratios.append(gaps[ONE] / gaps[ALL])
     text = markdown(["family", *CHILDREN, "our own work for a call"], rows)
-    return f"{text}\n\nOn the plotted families, all copies cut the gap {gmean(ratios):.1f} times."
+    if ratios:
+        text += f"\n\nWhere a plotted family keeps a gap, it is {gmean(ratios):.1f} times smaller."
+    return text
 
 
 def plot(records, path):

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .composite import ADMMInequalityComposite
+    from .conflict import find_conflict
     from .files import read_cqm
     from .generators import random_qkp
     from .local import LocalCQMSampler
     from .plots import plot_history
     from .qpu.composites import BoltzmannComposite, MinimizeEnergyComposite
     from .qpu.embedding import clique_embedding, interaction_graph
-    from .solve.record import Iteration
+    from .solve.iteration import Iteration
     from .status import ADMMWarning
 
 __version__ = "0.2.0"
@@ -24,13 +25,16 @@ __all__ = [
     "LocalCQMSampler",
     "MinimizeEnergyComposite",
     "clique_embedding",
+    "find_conflict",
     "interaction_graph",
     "plot_history",
     "random_qkp",
     "read_cqm",
 ]
 
-_HOMES = "composite local solve.record qpu.composites qpu.embedding generators files plots"
+_HOMES = (
+    "composite local conflict solve.iteration qpu.composites qpu.embedding generators files plots"
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -17,10 +17,11 @@ from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
 from .model.compile import Compiled, check_whole, compile_cqm
 from .proofs.rays import find_ray
+from .solve.beginning import with_initial
 from .solve.complaints import complaints
+from .solve.iteration import Iteration
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
-from .solve.record import Iteration
 from .solve.run import clocks_for, run
 from .solve.samples import build_sampleset
 from .solve.settle import settle
@@ -98,12 +99,14 @@ class ADMMInequalityComposite(Parent):
         progress: bool = False,
         child_parameters: Mapping[str, Any] | None = None,
         block_size: int | None = None,
+        initial_samples: Any = None,
         **parameters: Any,
     ) -> dimod.SampleSet:
         """Sample feasible solutions of a constrained quadratic model.
 
         Args:
-            cqm: The model, which is left unchanged. A REAL variable must appear linearly.
+            cqm: The model, which is left unchanged. The objective must be convex in the REAL
+                variables, and no constraint may multiply two of them.
             method: "adaptive" needs no tuning. "paper" is the published algorithm.
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper". Nothing else lifts a paid child's budget.
@@ -112,7 +115,7 @@ class ADMMInequalityComposite(Parent):
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
             rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
                 by constraint label. Adapted by default; 0.1 under "paper".
-            initial_multipliers: A mapping by constraint label, to continue an earlier run.
+            initial_multipliers: A mapping by constraint label, in place of the first guess.
             time_limit: Seconds, for all starts together. The adaptive method uses them all, unless
                 another stopping test is given.
             target_energy: Stop at a feasible sample this good.
@@ -128,6 +131,9 @@ class ADMMInequalityComposite(Parent):
             child_parameters: Keywords for the child whose names clash with the ones above.
             block_size: The most variables in one BQM for the child. A larger model is solved a
                 block of moves at a time. By default, blocks are used where the child needs them.
+            initial_samples: Where to begin: a mapping from variables to values, a list of them or
+                a `SampleSet`. A sample may be partial or infeasible, and a feasible one is never
+                lost. A result of this composite also brings back its multipliers.
             **parameters: Keywords for the child, such as `num_reads`.
 
         Returns:
@@ -150,6 +156,7 @@ class ADMMInequalityComposite(Parent):
             epsilon=epsilon,
             rho=rho,
             initial_multipliers=initial_multipliers,
+            initial_samples=initial_samples,
             time_limit=time_limit,
             target_energy=target_energy,
             polish=polish,
@@ -177,8 +184,7 @@ class ADMMInequalityComposite(Parent):
         every_bit = options.method == "paper" or names_variables(parameters)
         _log_if_large(cqm, "compiling the model, which counts towards a time limit")
         compiled, impossible = self._compiled(cqm, every_bit, options)
-        labels = list(cqm.constraints)
-        given = check_against_model(options, compiled, labels)
+        given = check_against_model(options, compiled, cqm)
         if every_bit:
             check_whole(compiled, cqm)
 
@@ -196,14 +202,19 @@ class ADMMInequalityComposite(Parent):
         else:
             outcome = settle(compiled, options, kind_clock, started)
 
-        sampleset = build_sampleset(cqm, compiled, outcome.entries, options.include_infeasible)
+        entries = outcome.entries
+        if given.initial is not None:
+            entries = with_initial(entries, given.initial, compiled.unboxed)
+        sampleset = build_sampleset(
+            cqm, compiled, entries, options.include_infeasible, given.initial
+        )
         is_found = bool(sampleset.record.is_feasible.any())
         if ray and is_found:
             raise unbounded_error(ray, compiled)
         outcome = outcome.checked_against(sampleset, impossible)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
-        return sampleset, list(complaints(outcome, compiled, labels, options, is_found, ray))
+        return sampleset, list(complaints(outcome, compiled, cqm, options, is_found, ray))
 
     def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> tuple[Compiled, Array]:
         """Return the model to search, and the constraints that can never hold.

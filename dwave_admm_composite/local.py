@@ -40,6 +40,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
 
     def __init__(self, child: dimod.Sampler | None = None, **config: Any) -> None:
         super().__init__(SimulatedAnnealingSampler() if child is None else child)
+        self._properties = {**super().properties, **TIME_PROPERTIES}
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -48,8 +49,8 @@ class LocalCQMSampler(ADMMInequalityComposite):
 
     @property
     def properties(self) -> dict[str, Any]:
-        """The child's properties, and those of Leap's that `min_time_limit` rests on."""
-        return {**super().properties, **TIME_PROPERTIES}
+        """The child's, and those of Leap's that `min_time_limit` rests on, which may be set."""
+        return self._properties
 
     @property
     def solver(self) -> SimpleNamespace:
@@ -59,7 +60,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
 
     def min_time_limit(self, cqm: dimod.ConstrainedQuadraticModel) -> float:
         """Return the seconds that Leap would ask for at least, which is the default here."""
-        least, per_variable, per_bias, per_cell = TIME_PROPERTIES.values()
+        least, per_variable, per_bias, per_cell = map(self.properties.__getitem__, TIME_PROPERTIES)
         per_variable += per_cell * len(cqm.constraints)
         return float(max(per_variable * len(cqm.variables) + per_bias * cqm.num_biases(), least))
 

@@ -1,9 +1,13 @@
 """A figure of a run."""
 
+import sys
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import dimod
 import numpy as np
+
+from .arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,17 +18,20 @@ PANELS = {
     "feasible_fraction": "share of feasible reads",
 }
 MOST_MARKERS = 60
+FARTHEST_BOUND = 2  # from the curve, in the curve's own heights
 MOST_NAMED = 10  # starts, one for each colour
 
 
-def plot_history(sampleset: dimod.SampleSet) -> "Figure":
-    """Plot the best energy, the residual and the share of feasible reads by iteration.
+def plot_history(sampleset: dimod.SampleSet, by: str = "iteration") -> "Figure":
+    """Plot the best energy, the residual and the share of feasible reads over a run.
 
     Args:
         sampleset: A result of `ADMMInequalityComposite.sample_cqm`, fresh or loaded from JSON.
+        by: What goes along the bottom: "iteration", or "seconds" since each start began.
 
     Returns:
-        A pyplot figure with one line per start, and the lower bound if there is one.
+        A pyplot figure with one line per start, and the lower bound if there is one. A bound
+        that would flatten the curve is given in the legend alone.
 
     Raises:
         ImportError: If matplotlib, which the `plot` extra installs, is missing.
@@ -32,10 +39,22 @@ def plot_history(sampleset: dimod.SampleSet) -> "Figure":
     """
     if "admm" not in getattr(sampleset, "info", ()):
         raise ValueError("sampleset has no info['admm']; pass a result of sample_cqm")
-    return history_figure(sampleset.info["admm"], "energy", sign=1)
+    if by not in ("iteration", "seconds"):
+        raise ValueError(f"by must be 'iteration' or 'seconds', not {by!r}")
+    figure = history_figure(sampleset.info["admm"], "energy", 1, by)
+    if "inline" in pyplot().get_backend():
+        figure.__dict__["_ipython_display_"] = partial(_show_once, figure)
+    return figure
 
 
-def history_figure(info: dict[str, Any], noun: str, sign: int) -> "Figure":
+def _show_once(figure: "Figure") -> None:
+    """A notebook shows a cell's last value, and then every open figure. So close it first."""
+    pyplot().close(figure)
+    del figure.__dict__["_ipython_display_"]
+    sys.modules["IPython"].display.display(figure)
+
+
+def history_figure(info: dict[str, Any], noun: str, sign: int, by: str = "iteration") -> "Figure":
     """Draw `info["admm"]`. A sign of -1 shows the energies of a maximised objective."""
     history = {name: np.array(column, dtype=float) for name, column in info["history"].items()}
     history["best_energy"] *= sign
@@ -47,22 +66,25 @@ def history_figure(info: dict[str, Any], noun: str, sign: int) -> "Figure":
             own, is_best = history["start"] == start, name == "best_energy"
             legend = f"start {start}" if is_best and 1 < len(starts) <= MOST_NAMED else None
             alpha = 1 if is_best else max(len(starts) ** -0.5, 0.2)
-            panel.plot(
-                history["iteration"][own], history[name][own], label=legend, alpha=alpha, **style
-            )
+            panel.plot(history[by][own], history[name][own], label=legend, alpha=alpha, **style)
         panel.set_ylabel(label.format(noun))
         panel.grid(alpha=0.3)
-    _finish_top(axes[0], info, sign, np.isfinite(history["best_energy"]).any())
-    axes[-1].set(xlabel="iteration", ylim=(-0.05, 1.05))
-    axes[-1].xaxis.get_major_locator().set_params(integer=True)
+    _finish_top(axes[0], info, sign, history["best_energy"])
+    axes[-1].set(xlabel=by, ylim=(-0.05, 1.05))
+    axes[-1].xaxis.get_major_locator().set_params(integer=by == "iteration")
     result: Figure = figure
     return result
 
 
-def _finish_top(panel: Any, info: dict[str, Any], sign: int, has_best: bool) -> None:
+def _finish_top(panel: Any, info: dict[str, Any], sign: int, best: Array) -> None:
+    best = best[np.isfinite(best)]
+    has_best = len(best) > 0
     if info["lower_bound"] is not None:
-        label = "lower bound" if sign > 0 else "upper bound"
-        panel.axhline(sign * info["lower_bound"], color="black", linestyle="--", label=label)
+        label, bound = "lower bound" if sign > 0 else "upper bound", sign * info["lower_bound"]
+        if has_best and np.abs(best - bound).min() > FARTHEST_BOUND * np.ptp(best) > 0:
+            panel.set_ylim(panel.get_ylim())
+            label = f"{label} {bound:.10g}, off the scale"
+        panel.axhline(bound, color="black", linestyle="--", label=label)
     elif not has_best:
         panel.set_yticks([])
     if not has_best:

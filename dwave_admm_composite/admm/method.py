@@ -60,9 +60,6 @@ class Method(Protocol):
     def anchor(self) -> Array | None:
         """The sample that the search goes on from, if the method keeps one."""
 
-    def begin_at(self, scored: Scored) -> None:
-        """Go on from the best of some known samples, if the method keeps an anchor."""
-
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand."""
 

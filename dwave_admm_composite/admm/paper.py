@@ -37,9 +37,6 @@ class Paper:
         self.residual = 0.0
         self.converged = False
 
-    def begin_at(self, scored: Scored) -> None:
-        """Do nothing: the paper keeps no anchor."""
-
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand."""
         return self._duals

@@ -50,7 +50,7 @@ class Caller:
         except MemoryError as error:
             raise ChildFailed(MemoryError(self._child.too_large(len(qubo.linear)))) from error
         except Exception as error:
-            raise ChildFailed(error) from error
+            raise ChildFailed(self._child.explained(error)) from error
 
     def _shaken(self, qubo: Qubo, temperature: float) -> Qubo:
         noise = temperature * self._rng.standard_normal(len(qubo.linear))

@@ -111,6 +111,15 @@ class Child:
                 schedule["initial_states"] = np.tile(guidance.start, (self.num_reads, 1)), labels
         return schedule | self._keywords
 
+    def explained(self, error: Exception) -> Exception:
+        """Point to `initial_samples`, if the child may have been handed a sample of the model."""
+        if not isinstance(error, ValueError) or self._keywords.get("initial_states") is None:
+            return error
+        return ValueError(
+            f"{error}; initial_states goes to the child, and holds the BQM's bits. To begin from a "
+            "sample of the model, pass it as initial_samples"
+        )
+
     def too_large(self, size: int) -> str:
         """Say that the child cannot take a BQM, and what to do."""
         return (

@@ -11,12 +11,16 @@ import dimod
 
 from ..composite import ADMMInequalityComposite
 from ..files import ModelFile, read_model, read_stream
+from ..files.solutions import read_solution
 from ..solve.kernels import Loading
+from ..status import Status
 from . import outputs, text
 from .children import CHILDREN
+from .conflicts import conflict_of
 from .flags import OUTPUTS, STANDARD
 from .memory import file_size, model_size, prepare_cpp_exceptions, within_memory
 from .messages import complain
+from .workers import executor_for
 
 
 def run(flags: argparse.Namespace) -> bool:
@@ -40,13 +44,10 @@ def _solve_and_report(
     seconds = result.info["admm"]["timing"]["total_s"] - (Loading.seconds - loading_s)
     record = result.record[result.record.is_feasible]
     feasible = dimod.SampleSet(record, result.variables, result.info, result.vartype)
-    is_timed = flags.time_limit is not None
     with ExitStack() as steps:  # last first; a fault in one, such as a full disk, stops no other
         if flags.plot:
             steps.callback(outputs.write_plot, feasible, maximize, flags.plot)
-        steps.callback(
-            lambda: _say(text.describe_result(cqm, result, maximize, seconds, is_timed), report)
-        )
+        steps.callback(lambda: _say(_report(model, result, seconds, flags), report))
         if flags.solution and len(feasible):
             steps.callback(outputs.write_solution, feasible, flags.solution)
         elif flags.solution:
@@ -54,6 +55,15 @@ def _solve_and_report(
         if flags.output:
             steps.callback(outputs.write_json, feasible, flags.output)
     return len(feasible) > 0
+
+
+def _report(
+    model: ModelFile, result: dimod.SampleSet, seconds: float, flags: argparse.Namespace
+) -> str:
+    conflict = []
+    if not (result.record.is_feasible.any() or result.info["admm"]["status"] == Status.INTERRUPTED):
+        conflict = conflict_of(model.cqm, flags.time_limit)
+    return text.describe_result(model, result, conflict, seconds, flags)
 
 
 def _read(flags: argparse.Namespace) -> tuple[str, ModelFile]:
@@ -64,7 +74,9 @@ def _read(flags: argparse.Namespace) -> tuple[str, ModelFile]:
 
 
 def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dimod.SampleSet:
-    with ADMMInequalityComposite(CHILDREN[flags.child](cqm, flags)) as sampler:
+    initial = read_solution(flags.initial, cqm.variables) if flags.initial else None
+    child = CHILDREN[flags.child](cqm, flags)
+    with ADMMInequalityComposite(child) as sampler, executor_for(flags) as executor:
         return sampler.sample_cqm(
             cqm,
             method=flags.method,
@@ -74,6 +86,8 @@ def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> d
             polish=False if flags.no_polish else None,
             seed=flags.seed,
             num_starts=flags.starts,
+            executor=executor,
+            initial_samples=initial,
             bound=flags.bound,
             include_infeasible=True,
             progress=sys.stderr.isatty(),

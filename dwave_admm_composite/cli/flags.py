@@ -21,6 +21,10 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     flags = parser.parse_args(arguments)
     if flags.method == "paper" and flags.block_size:
         parser.error("--method paper samples the whole model; drop it, or --block-size")
+    if flags.method == "paper" and flags.initial:
+        parser.error("--method paper keeps no sample to go on from; drop it, or --initial")
+    # Only --starts may multiply a bill.
+    flags.starts = flags.starts or (1 if flags.child == "qpu" else flags.jobs)
     if len(piped := [f"--{name}" for name in OUTPUTS if getattr(flags, name) == STANDARD]) > 1:
         parser.error(f"{' and '.join(piped)} cannot share standard output")
     return flags
@@ -60,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     add, count = parser.add_argument, _number(int, 0, "a whole number above 0")
     children, methods = ("annealing", "tabu", "qpu"), ("adaptive", "paper")
     seconds, seed = _number(float, 0, "a number above 0"), _number(int, -1, "a whole number from 0")
-    add("model", type=_file, metavar="MODEL", help="an LP, MPS or CQM file, plain, gzip or xz")
+    add("model", type=_file, metavar="MODEL", help="an LP, MPS or CQM file, plain or compressed")
     add("--child", choices=children, default="annealing", help="the sampler (default: annealing)")
     add("--method", choices=methods, default="adaptive", help="the rule (default: adaptive)")
     add("--time-limit", type=seconds, metavar="SECONDS", help="search for this long")
@@ -69,7 +73,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--block-size", type=count, metavar="N", help="the most variables in one call")
     add("--no-polish", action="store_true", help="keep the child's samples as they come")
     add("--seed", type=seed, metavar="N", help="repeat a run")
-    add("--starts", type=count, default=1, metavar="N", help="independent runs to merge")
+    add("--starts", type=count, metavar="N", help="independent runs to merge (default: --jobs)")
+    add("--jobs", type=count, default=1, metavar="N", help="run the starts on N processes")
+    add("--initial", type=Path, metavar="FILE", help="begin from a solution: ours or Gurobi's")
+    add("--full", action="store_true", help="report every variable and constraint")
     add("--bound", action="store_true", help="also prove a bound on the optimum")
     add(
         "--solution", type=_file, metavar="FILE", help="write the best answer as 'name value' lines"

@@ -14,6 +14,7 @@ PACKAGE = __name__.partition(".")[0]
 WORDS = {
     "num_reads": "--reads",
     "num_starts": "--starts",
+    "initial_samples": "--initial",
     "time_limit": "--time-limit",
     "max_iter": "--max-iter",
     "block_size": "--block-size",
@@ -27,7 +28,8 @@ WORDS = {
 }
 # A name stands in quotes, or in a path.
 LIBRARY_WORD = re.compile(rf"(?<![\w'/])({'|'.join(map(re.escape, WORDS))})(?![\w'/]|\.\w)")
-RETOLD = "no feasible sample was found"  # the report says more
+RETOLD = "no feasible sample was found", "the model may still be infeasible"  # the report says more
+POINTER = ". find_conflict("  # what follows is for programs
 
 
 def complain(message: str) -> None:
@@ -54,7 +56,7 @@ def relayed() -> Iterator[None]:
 
 def _warn(message: str) -> None:
     if not message.startswith(RETOLD):
-        complain(f"warning: {message}")
+        complain(f"warning: {message.partition(POINTER)[0]}")
 
 
 class _Notices(logging.Handler):

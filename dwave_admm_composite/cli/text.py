@@ -1,16 +1,22 @@
 """What the command prints."""
 
+import argparse
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import dimod
+import numpy as np
 
+from ..files import ModelFile
 from ..printable import printable
 from ..status import Status
+from .conflicts import describe_conflict
 
 MOST_VARIABLES = 50
 MOST_CONSTRAINTS = 20
+STEPS = {"BINARY": 1, "INTEGER": 1, "SPIN": 2, "REAL": 0}
+TIGHT = 1e-6  # relative; less room is rounding
 # The statuses whose own words would mislead here.
 ENDINGS = {
     Status.STALLED: "done (more iterations found nothing better)",
@@ -38,34 +44,32 @@ def describe_model(name: str, cqm: dimod.ConstrainedQuadraticModel, maximize: bo
 
 
 def describe_result(
-    cqm: dimod.ConstrainedQuadraticModel,
+    model: ModelFile,
     result: dimod.SampleSet,
-    maximize: bool,
+    conflict: list[Hashable],
     seconds: float,
-    is_timed: bool,
+    flags: argparse.Namespace,
 ) -> str:
-    """Return the best sample in the file's own sense, or the nearest miss, and why it ended."""
-    info, sign, record = result.info["admm"], -1 if maximize else 1, result.record
-    is_found, bound = record.is_feasible.any(), info["lower_bound"]
-    lines = [f"Best objective: {_number(sign * record.energy[0])}" if is_found else NOTHING]
-    if bound is not None:
-        lines.append(f"Proven {'upper' if maximize else 'lower'} bound: {_number(sign * bound)}")
-        if is_found:
-            gap = 0 if info["status"] == Status.OPTIMAL else record.energy[0] - bound
-            lines.append(_gap(gap, record.energy[0]))
-    if len(record):
-        sample = dict(zip(result.variables, record.sample[0].tolist(), strict=True))
-        if is_found:
-            lines += _variables(sample)
-            lines += _constraints(cqm, sample, info["multipliers"])
-        else:
-            lines += _broken(cqm, sample, record.is_satisfied[0])
-    if info["status"] == Status.INFEASIBLE:
+    """Return the best sample in the file's own sense, or why there is none, and why it ended."""
+    (cqm, maximize), info, record = model, result.info["admm"], result.record
+    is_found = record.is_feasible.any()
+    lines = list(_objective(result, maximize))
+    sample = (
+        dict(zip(result.variables, record.sample[0].tolist(), strict=True)) if len(record) else {}
+    )
+    if is_found:
+        lines += _variables(sample, flags.full)
+        lines += _constraints(cqm, sample, info["multipliers"], flags.full)
+    elif len(record):
+        lines += _broken(cqm, sample, record.is_satisfied[0], flags.full)
+    if conflict:
+        lines += describe_conflict(cqm, conflict, flags.full)
+    if conflict or info["status"] == Status.INFEASIBLE:
         lines.append(CONTRADICTION)
     elif not is_found and info["status"] == Status.TIME_LIMIT:
         lines.append(ADVICE.format("a longer --time-limit"))
     elif not is_found and info["status"] == Status.MAX_ITER:
-        instead = "" if is_timed else " or a --time-limit in its place"
+        instead = "" if flags.time_limit else " or a --time-limit in its place"
         lines.append(ADVICE.format(f"a larger --max-iter{instead}"))
     ending = ENDINGS.get(info["status"], f"{info['status']} ({printable(info['message'])})")
     ending = ending if is_found else ending.replace("done", "gave up", 1)
@@ -74,33 +78,62 @@ def describe_result(
     return "\n".join(lines)
 
 
-def _gap(gap: float, energy: float) -> str:
-    return f"Gap: {gap:.6g}" + (f" ({gap / abs(energy):.2%})" if energy else "")
+def _objective(result: dimod.SampleSet, maximize: bool) -> Iterator[str]:
+    info, sign, record = result.info["admm"], -1 if maximize else 1, result.record
+    is_found, bound = record.is_feasible.any(), info["lower_bound"]
+    yield f"Best objective: {_number(sign * record.energy[0])}" if is_found else NOTHING
+    if bound is not None:
+        yield f"Proven {'upper' if maximize else 'lower'} bound: {_number(sign * bound)}"
+    if bound is not None and is_found:
+        energy = record.energy[0]
+        gap = 0 if info["status"] == Status.OPTIMAL else energy - bound
+        yield f"Gap: {gap:.6g}" + (f" ({gap / abs(energy):.2%})" if energy else "")
 
 
-def _variables(sample: dict[Any, float]) -> Iterator[str]:
-    nonzero = [(printable(label), _number(value)) for label, value in sample.items() if value]
-    yield f"\nNonzero variables ({len(nonzero)} of {len(sample)}):"
-    yield from _table(nonzero[:MOST_VARIABLES], len(nonzero) - MOST_VARIABLES)
+def _variables(sample: dict[Any, float], is_full: bool) -> Iterator[str]:
+    rows = [(printable(v), _number(value)) for v, value in sample.items() if value or is_full]
+    yield "\nVariables:" if is_full else f"\nNonzero variables ({len(rows)} of {len(sample)}):"
+    shown = rows if is_full else rows[:MOST_VARIABLES]
+    yield from _table(shown, len(rows) - len(shown))
 
 
 def _constraints(
-    cqm: dimod.ConstrainedQuadraticModel, sample: dict[Any, float], multipliers: list[float]
+    cqm: dimod.ConstrainedQuadraticModel,
+    sample: dict[Any, float],
+    multipliers: list[float],
+    is_full: bool,
 ) -> Iterator[str]:
+    """List the constraints in the model's order; of many, those with the largest multipliers."""
+    labels = list(cqm.constraints)
+    dearest = np.argsort(-np.abs(multipliers), kind="stable")
     rows = [("constraint", "activity", "", "limit", "multiplier")]
-    for label, multiplier in zip(cqm.constraints, multipliers[:MOST_CONSTRAINTS], strict=False):
-        rows.append((*_cells(cqm, label, sample), f"{multiplier + 0.0:.4g}"))
-    if multipliers:
-        yield "\nConstraints:"
-        yield from _table(rows, len(multipliers) - MOST_CONSTRAINTS)
+    for index in sorted(dearest if is_full else dearest[:MOST_CONSTRAINTS]):
+        multiplier = 0 if _has_room(cqm, labels[index], sample) else multipliers[index] + 0.0
+        rows.append((*_cells(cqm, labels[index], sample), f"{multiplier:.4g}"))
+    hidden = len(labels) + 1 - len(rows)
+    if labels:
+        yield "\nConstraints with the largest multipliers:" if hidden else "\nConstraints:"
+        yield from _table(rows, hidden)
+
+
+def _has_room(cqm: dimod.ConstrainedQuadraticModel, label: Any, sample: dict[Any, float]) -> bool:
+    """Tell whether an inequality would still hold after any one step, and so is worth nothing."""
+    row = cqm.constraints[label]
+    room = row.rhs - row.lhs.energy({v: sample[v] for v in row.lhs.variables})
+    room *= {"<=": 1, ">=": -1, "==": 0}[row.sense.value]
+    steps = [abs(b) * STEPS[cqm.vartype(v).name] for v, b in row.lhs.iter_linear()]
+    return bool(row.lhs.is_linear() and room >= max([TIGHT * (1 + abs(row.rhs)), *steps]))
 
 
 def _broken(
-    cqm: dimod.ConstrainedQuadraticModel, sample: dict[Any, float], is_satisfied: Sequence[bool]
+    cqm: dimod.ConstrainedQuadraticModel,
+    sample: dict[Any, float],
+    is_satisfied: Sequence[bool],
+    is_full: bool,
 ) -> Iterator[str]:
     pairs = zip(cqm.constraints.items(), is_satisfied, strict=True)
     labels = [label for (label, row), holds in pairs if not (holds or row.lhs.is_soft())]
-    rows = [_cells(cqm, label, sample) for label in labels[:MOST_CONSTRAINTS]]
+    rows = [_cells(cqm, label, sample) for label in labels[: None if is_full else MOST_CONSTRAINTS]]
     yield f"\nThe nearest miss breaks {_counted(len(labels), 'constraint')}:"
     yield from _table([("constraint", "activity", "", "limit"), *rows], len(labels) - len(rows))
 
@@ -120,7 +153,7 @@ def _table(rows: Sequence[Sequence[str]], hidden: int) -> Iterator[str]:
         aligned = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
         yield "  ".join(["", name.ljust(widths[0]), *aligned])
     if hidden > 0:
-        yield f"  ... and {hidden} more"
+        yield f"  ... and {hidden} more; --full shows all"
 
 
 def _number(value: float) -> str:

@@ -14,7 +14,7 @@ ENCODING_BY_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh": "bzip2", b"\x28\xb5\x2f\xfd": "zstd"}
+OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd"}
 SNIFFED_BYTES = 4096
 STRAY_BYTES = "dwave_admm_composite.cp1252"
 LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
@@ -30,7 +30,7 @@ def decode(content: bytes) -> str:
     """
     for magic, archive in OTHER_ARCHIVES.items():
         if content.startswith(magic):
-            raise ValueError(f"this is a {archive} archive; unpack it, or use gzip or xz")
+            raise ValueError(f"this is a {archive} archive; unpack it, or use gzip, bzip2 or xz")
     encoding = _likely_encoding(content[:SNIFFED_BYTES])
     try:
         text = content.decode(encoding, STRAY_BYTES if encoding.startswith("utf-8") else "strict")

@@ -1,4 +1,4 @@
-"""Hides from dimod and HiGHS what they would misread in a name, behind control characters."""
+"""Hides from dimod what it would misread in a name, behind control characters."""
 
 ESCAPE = "\x01"  # before a name that looks like a number or a keyword
 OPERATORS, STAND_INS = " :+-<>=^/*[]", "\x02\x03\x04\x05\x06\x07\x0e\x0f\x10\x11\x12\x13"

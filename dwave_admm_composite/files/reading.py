@@ -3,7 +3,7 @@
 import io
 import logging
 import os
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import dimod
 
@@ -12,8 +12,8 @@ from .cqm_format import CQM_MAGIC, load_cqm
 from .decoding import decode
 from .escapes import unescaped
 from .lp.loading import load_lp
-from .mps.checking import is_mps
 from .mps.loading import load_mps
+from .mps.parsing import is_mps
 from .unpacking import read_unpacked
 
 LARGE_BYTES = 5 * 10**6  # unpacked; from here on, reading takes a second or more
@@ -33,11 +33,20 @@ class ModelFile(NamedTuple):
     maximize: bool
 
 
-def read_cqm(path: str | os.PathLike[str]) -> dimod.ConstrainedQuadraticModel:
-    r"""Read an LP, MPS or dimod CQM file, plain or compressed with gzip or xz.
+@overload
+def read_cqm(
+    path: str | os.PathLike[str], *, return_maximize: Literal[False] = False
+) -> dimod.ConstrainedQuadraticModel: ...
+@overload
+def read_cqm(
+    path: str | os.PathLike[str], *, return_maximize: Literal[True]
+) -> tuple[dimod.ConstrainedQuadraticModel, bool]: ...
+def read_cqm(path: str | os.PathLike[str], *, return_maximize: bool = False) -> Any:
+    r"""Read an LP, MPS or dimod CQM file, plain or compressed with gzip, bzip2 or xz.
 
     Args:
         path: The file. Its content decides the format, whatever its extension.
+        return_maximize: Return a pair: the model, and whether its objective was negated.
 
     Returns:
         The model. A maximised objective is negated, because dimod always minimises.
@@ -45,7 +54,7 @@ def read_cqm(path: str | os.PathLike[str]) -> dimod.ConstrainedQuadraticModel:
     Raises:
         OSError: The file cannot be opened; ``FileNotFoundError`` if it is missing.
         ValueError: The file is damaged, unpacks to more than 1 GB, or holds something that
-            dimod or HiGHS would misread. The message gives the file's name, the cause and,
+            could be misread. The message gives the file's name, the cause and,
             where it is known, the line.
 
     Examples:
@@ -57,7 +66,8 @@ def read_cqm(path: str | os.PathLike[str]) -> dimod.ConstrainedQuadraticModel:
         >>> print(cqm.objective.to_polystring())
         -3*x - 2*y
     """
-    return read_model(path).cqm
+    model = read_model(path)
+    return tuple(model) if return_maximize else model.cqm
 
 
 def read_model(path: str | os.PathLike[str]) -> ModelFile:

@@ -1,5 +1,6 @@
 """Get a file's bytes, decompressed and within the size limit."""
 
+import bz2
 import gzip
 import io
 import lzma
@@ -9,18 +10,21 @@ from typing import IO, cast
 MAX_BYTES = 10**9
 CHUNK_BYTES = 2**18
 GZIP_MAGIC = b"\x1f\x8b"
+BZIP2_MAGIC = b"BZh"
 XZ_MAGIC = b"\xfd7zXZ\x00"
 
 
 def read_unpacked(file: io.BufferedIOBase) -> bytes:
-    """Return the content of a plain, gzip or xz file."""
+    """Return the content of a plain, gzip, bzip2 or xz file."""
     source = file if file.seekable() else _buffered(file)  # a pipe cannot be read twice
     try:
         with _decompressing(source) as stream:
             _measure(stream)
             stream.seek(0)
             return stream.read()
-    except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error) as error:
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        if getattr(error, "errno", None):  # the disk's fault; a damaged archive has no number
+            raise
         raise ValueError(f"the archive is truncated or corrupt ({error})") from error
 
 
@@ -43,6 +47,8 @@ def _decompressing(source: io.BufferedIOBase) -> io.BufferedIOBase:
     source.seek(0)
     if start.startswith(GZIP_MAGIC):
         return gzip.GzipFile(fileobj=source, mode="rb")
+    if start.startswith(BZIP2_MAGIC):
+        return bz2.BZ2File(source)
     return lzma.LZMAFile(cast(IO[bytes], source)) if start == XZ_MAGIC else source
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..clock import Clock
 from .program import Answer, Program, Verdict
 from .refinement import refined
@@ -41,6 +42,11 @@ def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf)
         if answer.verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
             break
     return scaling.undone(answer._replace(work=work), program)
+
+
+def irreducible_rows(program: Program, clock: Clock) -> Array:
+    """Return the rows that HiGHS takes for an irreducible infeasible set, or none."""
+    return Session(scaling_of(program).applied(program), {}).irreducible_rows(clock)
 
 
 class WarmLP:

@@ -123,6 +123,17 @@ class Session:
             verdict = Verdict.FAILED
         return Answer(verdict, x, nothing if duals is None else -duals, meter.work)
 
+    def irreducible_rows(self, clock: Clock) -> Array:
+        """Return the rows of an irreducible infeasible set, as far as the time allows."""
+        rows = []
+        if self._is_loaded and not clock.is_up:
+            strategy = int(self._highspy.IisStrategy.kIisStrategyIrreducible)
+            self.set_options({"iis_strategy": strategy, "iis_time_limit": clock.seconds_left})
+            meter = Meter(self._program.matrix, False, math.inf)
+            with self._own_threads(), self._watched(clock, meter):
+                rows = self._highs.getIis()[1].row_index_
+        return np.unique(np.array(rows, dtype=np.int64))
+
     @contextmanager
     def _own_threads(self) -> Iterator[None]:
         """Leave this thread's pool as it was: HiGHS refuses to run with a pool of another size."""

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from .encoding import Encoding
 from .expressions import Expressions
-from .extract import extract
+from .extract import check_reals, extract
 from .graph import MAX_INTERACTIONS, TooManyInteractions
 from .parts import Domains, Rows
 from .presolve.open_ends import boxed
@@ -31,6 +31,7 @@ class Compiled:
     problem: Problem  # the same, with a range to search for each open-ended integer
     encoding: Encoding  # the bits of `problem`
     labels: list[Hashable]  # what the user calls each variable of `problem`
+    all_labels: list[Hashable]  # and each of `original`
     bit_labels: list[Hashable]  # what the child calls each bit
     impossible: Array  # the hard constraints that can never hold; with any, `problem` is empty
 
@@ -64,8 +65,8 @@ def compile_cqm(
         TypeError: If it is not a CQM.
         ValueError: If no sampler could solve it.
     """
-    _check_type(cqm)
     given = extract(cqm)
+    check_reals(cqm, given)
     rows, domains = given.rows, given.domains
     original = replace(
         given, domains=tightened(rows, domains, (domains.span > 1) & ~domains.is_real & deduce)
@@ -86,16 +87,7 @@ def compile_cqm(
     encoding = Encoding(problem)
     bit_labels = _bit_labels(labels, box, free[encoding.owner], encoding.place)
     names = [labels[index] for index in free.tolist()]
-    return Compiled(original, unboxed, problem, encoding, names, bit_labels, impossible)
-
-
-def _check_type(cqm: object) -> None:
-    if isinstance(cqm, dimod.ConstrainedQuadraticModel):
-        return
-    message = f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
-    if isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel)):
-        message += "; make one with ConstrainedQuadraticModel.from_quadratic_model"
-    raise TypeError(message)
+    return Compiled(original, unboxed, problem, encoding, names, labels, bit_labels, impossible)
 
 
 def _presolved(problem: Problem) -> Problem:

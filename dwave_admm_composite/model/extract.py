@@ -24,6 +24,7 @@ GE, EQ = dimod.sym.Sense.Ge, dimod.sym.Sense.Eq
 
 def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     """Return the CQM as it stands: all its variables and constraints, in its own order."""
+    _check_type(cqm)
     position = {label: index for index, label in enumerate(cqm.variables)}
     domains = _domains(cqm)
     terms = _Terms(position)
@@ -39,15 +40,22 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
             f"constraint {label!r} has a NaN, infinite or huge coefficient, "
             "weight or right side; correct it, or remove the constraint"
         )
-    _check_reals(cqm, domains, objective, rows)
     return Problem(domains, objective, rows, written=written)
 
 
-def _check_reals(
-    cqm: dimod.ConstrainedQuadraticModel, domains: Domains, objective: Expressions, rows: Rows
-) -> None:
+def _check_type(cqm: object) -> None:
+    if isinstance(cqm, dimod.ConstrainedQuadraticModel):
+        return
+    message = f"cqm must be a dimod.ConstrainedQuadraticModel, not {type(cqm).__name__}"
+    if isinstance(cqm, (dimod.BinaryQuadraticModel, dimod.QuadraticModel)):
+        message += "; make one with ConstrainedQuadraticModel.from_quadratic_model"
+    raise TypeError(message)
+
+
+def check_reals(cqm: dimod.ConstrainedQuadraticModel, problem: Problem) -> None:
     """Refuse a model that is no convex QP once its discrete variables are fixed."""
-    is_real = domains.is_real & (domains.span > 0)
+    objective, rows = problem.objective, problem.rows
+    is_real = problem.domains.is_real & (problem.domains.span > 0)
     if not is_real.any():
         return
     row, u, v, _ = rows.residual.products

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..followers.completer import Completer
+from ..model.initial import Initial
 from ..model.problem import Problem, Rank
 
 
@@ -19,6 +20,7 @@ class Setting(NamedTuple):
     clock: Clock
     goal: Rank  # a sample this good ends the run
     is_timed: bool = False  # whether only a time limit ends it, so that work is timed, not counted
+    initial: Initial | None = None  # the user's samples, completed
 
     def between(self, ends: tuple[float, float]) -> float:
         """Draw a number, evenly in its logarithm. No one value suits every model."""

@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..clock import WORK_PER_SECOND, Clock
 from ..followers.schedule import Schedule
 from ..incremental.tables import LEAST_GAIN
 from ..model.problem import Rank, Scored, smallest_problem
+from .lns.homing import Homing
 from .lns.search import Prospects, neighbourhood_searches
 from .local.annealing import Annealing
 from .local.backtracking import Backtracking
@@ -53,14 +55,17 @@ class Polisher:
         self._from_reads = FromReads(setting, descent)
         self._prospects = Prospects(setting.problem)
         self._operators = operators_for(setting, descent, self._prospects)
+        self._homing = None if setting.initial is None else Homing(setting, setting.initial)
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
         self._last_turn, self._feasible_share = time.time(), FIRST_FEASIBLE_SHARE
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
-        situation = Situation(x[0], Rank(math.inf, math.inf), x, multipliers)
-        found, work = self._from_reads.improve(situation, self._childs_work)
+        situation, last = Situation(x[0], Rank(math.inf, math.inf), x, multipliers), self._rank
+        found = self._from_initial(situation, x.dtype) if last is None else []
+        descended, work = self._from_reads.improve(situation, self._childs_work)
+        found += descended
         if self._rank is None and anchor is not None:  # a greedy start, which no read has shown
             found.append(anchor)
         known = [*x] if anchor is None else [*x, anchor]
@@ -68,14 +73,24 @@ class Polisher:
         if not self._is_over(situation):
             self._note_reads(x, anchor)
             self._record_call(situation, work)
-            found += self._searched(situation)
+            situation = self._searched(situation, found)
+        if self._homing and (last in (None, self._rank) or self._is_over(situation)):
+            found += self._homing.nearer(situation)
         return self._setting.problem.score(
             np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1])
         )
 
-    def _searched(self, situation: Situation) -> list[Array]:
-        """Give the operators their turns, until the child's has come again."""
-        found = []
+    def _from_initial(self, situation: Situation, dtype: Any) -> list[Array]:
+        """Fill in and repair the user's samples."""
+        if self._setting.initial is None or self._homing is None:
+            return []
+        x = self._setting.initial.x.astype(dtype)
+        filled = self._homing.filled(self._at_best(situation, [x[0]]))
+        situation = situation._replace(reads=np.array([*filled, *x], dtype=dtype))
+        return filled + self._from_reads.improve(situation, self._childs_work).samples
+
+    def _searched(self, situation: Situation, found: list[Array]) -> Situation:
+        """Give the operators their turns, until the child's has come again. Add to `found`."""
         while not self._is_over(situation):
             index, due = self._shares.next_turn(*self._claims(situation))
             if index == CHILD:
@@ -87,7 +102,7 @@ class Polisher:
                 found += samples
             before, after = self._note_best(situation)
             self._shares.record(index, self._measured(max(work, LEAST_TURN)), before, after)
-        return found
+        return situation
 
     def _is_over(self, situation: Situation) -> bool:
         return situation.rank <= self._setting.goal or self._setting.clock.is_up

@@ -3,9 +3,11 @@
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
+import dimod
 import numpy as np
 
 from ..model.compile import Compiled
+from ..model.initial import names_no_variable
 from ..model.presolve.open_ends import pressing
 from ..proofs.rays import Ray
 from ..status import Status
@@ -15,18 +17,22 @@ from .summary import Outcome, faults, satisfied_fraction
 from .unbounded import ray_in_words
 
 NAMED = 5  # constraints that one warning lists, at most
+POINTER = ". find_conflict(cqm) looks for a few constraints that contradict each other"
 
 
 def complaints(
     outcome: Outcome,
     compiled: Compiled,
-    labels: list[Hashable],
+    cqm: dimod.ConstrainedQuadraticModel,
     options: Options,
     is_found: bool,
     ray: Ray | None,
 ) -> Iterator[str]:
     """Describe whatever went wrong."""
+    labels = list(cqm.constraints)
     yield from faults(outcome)
+    if options.initial_samples is not None and names_no_variable(options.initial_samples, cqm):
+        yield "initial_samples names no variable of this model, so the run began from nothing"
     untimed = sum(record.bill.num_untimed for record in outcome.records)
     if untimed and outcome.child and outcome.child.kind.is_paid:
         yield (
@@ -34,9 +40,10 @@ def complaints(
             "and problem_ids are incomplete; Leap's dashboard has the full bill"
         )
     if outcome.impossible or outcome.clash is not None or outcome.status == Status.INFEASIBLE:
-        yield f"the model is infeasible: {_proof(outcome, labels)}"
+        yield f"the model is infeasible: {_proof(outcome, labels)}{POINTER}"
     elif not is_found:
-        yield f"no feasible sample was found: {_most_failed(outcome, compiled, labels, options)}"
+        causes = _most_failed(outcome, compiled, labels, options)
+        yield f"no feasible sample was found: {causes}{POINTER}"
         yield from _guessed_ranges(outcome, compiled)
         if ray:
             cause = ray_in_words(ray, compiled)
@@ -105,7 +112,7 @@ def _guessed_ranges(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
 
 
 def _at_the_edge(outcome: Outcome, compiled: Compiled) -> Iterator[str]:
-    if not (compiled.has_guesses and outcome.records) or outcome.status in (
+    if not (compiled.has_guesses and outcome.records and outcome.entries) or outcome.status in (
         Status.OPTIMAL,
         Status.TARGET,
     ):

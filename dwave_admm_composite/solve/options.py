@@ -24,6 +24,7 @@ class Options:
     epsilon: float | None
     rho: float | Mapping[Hashable, float] | None
     initial_multipliers: Mapping[Hashable, float] | None
+    initial_samples: Any
     time_limit: float | None
     target_energy: float | None
     polish: bool | None
@@ -48,6 +49,10 @@ class Options:
                 check(name, getattr(self, name))
         if self.epsilon is not None and self.method != "paper":
             raise ValueError("epsilon is the paper's third stopping test; it needs method='paper'")
+        if self.initial_samples is not None and self.method == "paper":
+            raise ValueError(
+                "method='paper' keeps no sample to go on from; drop it, or initial_samples"
+            )
         if self.block_size is not None and self.method == "paper":
             raise ValueError("method='paper' samples the whole model; drop it, or block_size")
 

@@ -1,11 +1,12 @@
 """From the user's options to a job for the loop."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import dimod
 import numpy as np
 
 from ..admm import paper
@@ -15,9 +16,11 @@ from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
 from ..model.compile import Compiled
+from ..model.initial import Initial, initial_from, stored_multipliers
 from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import tightened
 from ..model.structure.followers import is_schedule
+from .iteration import Labelling
 from .options import Options, by_constraint
 from .start import Job
 from .stopping import Limits
@@ -30,15 +33,16 @@ LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which wait
 
 
 class Given(NamedTuple):
-    """The per-constraint options, in the CQM's order. NaN leaves a rho to the method."""
+    """The options that depend on the model. Rows are in the CQM's order; NaN leaves a rho open."""
 
     rho: Array
     multipliers: Array
+    initial: Initial | None
 
 
-def check_against_model(options: Options, compiled: Compiled, labels: list[Hashable]) -> Given:
+def check_against_model(options: Options, compiled: Compiled, cqm: dimod.CQM) -> Given:
     """Check the options that depend on the model."""
-    rows = compiled.original.rows
+    rows, labels = compiled.original.rows, list(cqm.constraints)
     if options.method == "paper":
         if compiled.problem.domains.is_real.any():
             variable = compiled.problem.domains.is_real.argmax()
@@ -61,7 +65,14 @@ def check_against_model(options: Options, compiled: Compiled, labels: list[Hasha
         raise ValueError(
             f"initial_multipliers[{labels[row]!r}] must not be negative, as it is an inequality's"
         )
-    return Given(by_constraint("rho", options.rho, labels), np.nan_to_num(multipliers))
+    if stored := stored_multipliers(options.initial_samples):
+        earlier = np.array([stored.get(label, 0.0) for label in labels], dtype=float)
+        earlier = np.where(rows.is_equality, earlier, np.maximum(earlier, 0))
+        multipliers = np.where(np.isnan(multipliers), earlier, multipliers)
+    initial = None
+    if options.initial_samples is not None:
+        initial = initial_from(options.initial_samples, cqm, compiled)
+    return Given(by_constraint("rho", options.rho, labels), np.nan_to_num(multipliers), initial)
 
 
 def plan(
@@ -74,7 +85,7 @@ def plan(
 ) -> Job:
     """Fill in what the user left open."""
     problem, is_paper = compiled.problem, options.method == "paper"
-    rho, multipliers = (column[problem.rows.source] for column in given)
+    rho, multipliers = given.rho[problem.rows.source], given.multipliers[problem.rows.source]
     reads = paper.NUM_READS if is_paper else None
     child = Child(sampler, parameters, compiled, options.block_size, reads)
     polish = not is_paper if options.polish is None else bool(options.polish)
@@ -99,7 +110,14 @@ def plan(
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,
+        initial=given.initial,
+        labelling=None if options.callback is None else _labelling(compiled),
     )
+
+
+def _labelling(compiled: Compiled) -> Labelling:
+    (fixed,) = compiled.restore(np.zeros((1, len(compiled.problem.domains))))
+    return Labelling(compiled.all_labels, fixed, compiled.original.domains.span > 0)
 
 
 def _limits(options: Options, child: Child) -> Limits:

@@ -10,11 +10,11 @@ from ..arrays import Array
 
 @dataclass
 class Entry:
-    """One distinct sample. A lower `rank` is better, and then a lower `energy`."""
+    """One distinct sample. A lower `rank` is better, and then a lower `tie`."""
 
     x: Array
     rank: float
-    energy: float
+    tie: float
     iteration: int
     polished: bool
     num_occurrences: int
@@ -29,13 +29,13 @@ class Pool:
         self._entries: dict[bytes, Entry] = {}
 
     def add(
-        self, x: Array, ranks: Array, energies: Array, counts: Array, iteration: int, polished: bool
+        self, x: Array, ranks: Array, ties: Array, counts: Array, iteration: int, polished: bool
     ) -> None:
         """Offer a batch of samples."""
         for index in np.argsort(ranks, kind="stable").tolist():
             if ranks[index] > self._cutoff:
                 break
-            order = float(ranks[index]), float(energies[index])
+            order = float(ranks[index]), float(ties[index])
             self.insert(Entry(x[index].copy(), *order, iteration, polished, int(counts[index])))
 
     def insert(self, entry: Entry) -> None:
@@ -53,5 +53,5 @@ class Pool:
 
     def entries(self) -> list[Entry]:
         """Return the samples, best first."""
-        ranked = sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.energy))
+        ranked = sorted(self._entries.values(), key=lambda entry: (entry.rank, entry.tie))
         return ranked[: self._capacity]

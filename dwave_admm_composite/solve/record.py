@@ -1,7 +1,7 @@
 """The record of one start: its best samples, its history and its timings."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from ..admm.lagrangian import Duals
 from ..admm.loop import Sampled, Updated
 from ..arrays import Array
 from ..children.bill import Bill
+from ..model.initial import Initial
 from ..model.problem import Problem, Scored
 from ..status import Status
+from .iteration import Iteration
 from .pool import Pool
 
 # Every kept sample is scored again at the end, so large models keep fewer.
@@ -20,36 +22,19 @@ SCORED_TERMS = 5_000_000
 NEAR_MISSES = 100
 
 
-@dataclass(frozen=True)
-class Iteration:
-    """One iteration, as the callback and `info["admm"]["history"]` report it.
-
-    Attributes:
-        iteration: Its number within its start, from 1.
-        start: Which start it belongs to, from 0.
-        best_energy: The start's lowest feasible energy so far, or None before the first.
-        residual: The norm of the primal residual, `Gx - D - z`, in the model's own units.
-        feasible_fraction: The share of this iteration's reads that were feasible, before polish.
-        seconds: The time since the start began.
-        chain_break_fraction: The mean over the reads, or None if the child reports none.
-    """
-
-    iteration: int
-    start: int
-    best_energy: float | None
-    residual: float
-    feasible_fraction: float
-    seconds: float
-    chain_break_fraction: float | None
-
-
 class Record:
     """What one start has found. It is complete after every step, so a fault loses nothing."""
 
     def __init__(
-        self, problem: Problem, start: int, duals: Duals, bill: Bill, keep_infeasible: bool
+        self,
+        problem: Problem,
+        start: int,
+        duals: Duals,
+        bill: Bill,
+        keep_infeasible: bool,
+        initial: Initial | None,
     ) -> None:
-        self.start = start
+        self.start, self._initial = start, initial
         self.duals, self.bill = duals, bill
         self.status: Status | None = None
         self.error = ""
@@ -86,9 +71,9 @@ class Record:
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
-        self._keep(scored, counts, polished=False)
+        self.keep(scored, counts)
         if step.merged is not None:
-            self._keep(step.merged, np.ones(1, dtype=int), polished=False)
+            self.keep(step.merged)
         self._refresh(0.0)
         self.num_interactions = max(self.num_interactions, response.num_interactions)
         self.num_reads += int(counts.sum())
@@ -100,7 +85,7 @@ class Record:
         if step.polished is not None:
             self.polish_s += step.polish_s
             self._avoidable_s += step.polish_s
-            self._keep(step.polished, np.ones(len(step.polished.x), dtype=int), polished=True)
+            self.keep(step.polished, polished=True)
         self._finished = time.time()
         return self._refresh(step.residual)
 
@@ -118,12 +103,14 @@ class Record:
         )
         return self.history[-1]
 
-    def _keep(self, scored: Scored, counts: Array, polished: bool) -> None:
+    def keep(self, scored: Scored, counts: Array | None = None, polished: bool = False) -> None:
+        """Offer samples to the pools. Among equals, those nearest the initial sample stay."""
+        counts = np.ones(len(scored.x), dtype=int) if counts is None else counts
         good, when = scored.is_feasible, (len(self.history), polished)
         scored = scored._replace(x=scored.x.astype(self._dtype, copy=False))  # ranges may widen
-        self.feasible.add(
-            scored.x[good], scored.energy[good], scored.energy[good], counts[good], *when
-        )
+        x = scored.x[good]
+        ties = np.zeros(len(x)) if self._initial is None else self._initial.distances(x)
+        self.feasible.add(x, scored.energy[good], ties, counts[good], *when)
         if self._hardness is not None:
             violation = scored.violations[~good] @ self._hardness
             self.near_misses.add(

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.compile import Compiled
+from ..model.initial import Initial
 from ..model.problem import Problem
 from ..model.ranges import EPSILON
 from .pool import Entry, Pool
 from .record import NEAR_MISSES, Record, sample_capacity
+from .stopping import ENERGY_ROUNDING
 
 PENALTY_ROUNDING = 1e-12  # relative; a soft row's violation is part of the energy
 
@@ -32,20 +34,25 @@ def build_sampleset(
     compiled: Compiled,
     entries: list[Entry],
     include_infeasible: bool,
+    initial: Initial | None,
 ) -> dimod.SampleSet:
     """Score the samples on the whole CQM, as `SampleSet.from_samples_cqm` would.
 
     That function takes a second for 25,000 constraints, which would overrun a time limit.
     """
     rows = compiled.original.rows
-    x = compiled.restore(np.array([entry.x for entry in entries]))
+    searched = np.array([entry.x for entry in entries])
+    x = compiled.restore(searched)
     violations = _violations(cqm, compiled.original, x)
     energy = cqm.objective.energies((x, cqm.variables)) + rows.penalties(violations)
     is_satisfied = violations == 0
     is_feasible = (is_satisfied | ~rows.is_hard).all(axis=1) & compiled.original.domains.hold(x)
     # Feasible samples by energy; then the others, in the pool's order of violation.
     order = np.argsort(np.where(is_feasible, energy, np.inf), kind="stable")
-    order = order if include_infeasible else order[: is_feasible.sum()]
+    if initial is not None and is_feasible.any():
+        feasible, misses = np.split(order, [is_feasible.sum()])
+        order = np.append(_nearest_first(feasible, energy, initial.distances(searched)), misses)
+    order = order if include_infeasible else order[is_feasible[order]]
 
     def vector(name: str, dtype: Any) -> Array:
         return np.array([getattr(entries[index], name) for index in order], dtype=dtype)
@@ -62,6 +69,20 @@ def build_sampleset(
         iteration=vector("iteration", np.int64),
         polished=vector("polished", bool),
     )
+
+
+def _nearest_first(rows: Array, energy: Array, distance: Array) -> Array:
+    """Order equal energies by distance, and drop what would stand in the nearest one's way.
+
+    dimod's `first` sorts again. It tells energies apart by their rounding, and need not keep ties.
+    """
+    rows = rows[np.lexsort((distance[rows], energy[rows]))]
+    best = rows[energy[rows] <= energy[rows[0]] + ENERGY_ROUNDING * abs(energy[rows[0]])]
+    nearest = best[distance[best].argmin()]
+    rows = rows[energy[rows] >= energy[nearest]]
+    if np.argsort(energy[rows])[0] != 0:
+        rows = np.append(nearest, rows[energy[rows] > energy[nearest]])
+    return rows
 
 
 def _violations(cqm: dimod.ConstrainedQuadraticModel, original: Problem, x: Array) -> Array:

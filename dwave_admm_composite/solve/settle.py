@@ -69,7 +69,7 @@ def _outcome(
     scored: Scored, proven: tuple[Status, float], options: Options, started: float
 ) -> Outcome:
     energy, (status, bound) = float(scored.energy[0]), proven
-    entry = Entry(scored.x[0], energy, energy, iteration=0, polished=False, num_occurrences=1)
+    entry = Entry(scored.x[0], energy, 0.0, iteration=0, polished=False, num_occurrences=1)
     return Outcome([entry], status, bound if options.bound else None, time.time() - started)
 
 

@@ -11,16 +11,21 @@ import numpy as np
 from ..admm.lagrangian import Lagrangian
 from ..admm.loop import Polish, Sampled, Updated, iterate
 from ..admm.method import Method
+from ..arrays import Array
 from ..children.calling import Caller, ChildFailed
 from ..children.child import Child
 from ..clock import Clock, Halt
 from ..followers.completer import make_completer
+from ..model.initial import Initial
 from ..model.parts import Domains
 from ..model.problem import Problem, Rank
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
+from .beginning import best_completed
+from .iteration import Iteration, Labelling, with_best
 from .kernels import load_kernels
-from .record import Iteration, Record
+from .pool import Entry
+from .record import Record
 from .stopping import Limits
 from .widening import Widening
 
@@ -43,13 +48,15 @@ class Job:
     open_domains: Domains | None  # the variables' own, if `problem` has guessed ranges
     may_widen: bool
     child: Child
-    make_method: Callable[..., Method]  # of a Lagrangian, `completer`, `rng` and `clock`
+    make_method: Callable[..., Method]  # of a Lagrangian, `completer`, `rng`, `clock`, `known`
     limits: Limits
     polish: bool
     is_schedule: bool
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
     seed: int
+    initial: Initial | None
+    labelling: Labelling | None  # for the callback
     clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
     grace_s: float = 0.0  # by which a first iteration may pass the deadline
     halt: Halt = field(default_factory=Halt)
@@ -94,7 +101,7 @@ class Start:
             self._iterate(record, time.time() + seconds)
         except ChildFailed as failure:
             (error,) = failure.args
-            if not record.history:
+            if not record.history and record.feasible.best is None:
                 raise error from error.__cause__
             record.fail(error)
         except KeyboardInterrupt:
@@ -110,27 +117,36 @@ class Start:
         if job.open_domains is not None and job.may_widen:
             self._widening = Widening(job.open_domains)
             domains = self._widening.at_first(problem, self._clock.share(DOUBT_SHARE))
+            if job.initial is not None:
+                domains = self._widening.holding(domains, job.initial.x)
             problem = replace(problem, domains=domains)
-        self._set_up(problem)
+        self._set_up(problem, None if job.initial is None else job.initial.x)
         self._caller = Caller(job.child, job.limits.max_calls, self._rng)
         duals, bill = self._method.duals(), self._caller.bill
-        record = Record(job.unboxed, self._number, duals, bill, job.include_infeasible)
+        record = Record(job.unboxed, self._number, duals, bill, job.include_infeasible, job.initial)
         record.searched, record.clash = problem.domains, job.clash
+        if self._known is not None:
+            record.keep(self._known)
         return record
 
-    def _set_up(self, problem: Problem) -> None:
-        """Make all that depends on the ranges searched."""
+    def _set_up(self, problem: Problem, x: Array | None) -> None:
+        """Make all that depends on the ranges searched, to go on from some samples."""
         job, rng, clock = self.job, self._rng, self._clock
         self._lagrangian = Lagrangian(problem)
         completer = self._completer = make_completer(problem, clock)
-        self._method = job.make_method(self._lagrangian, completer=completer, rng=rng, clock=clock)
+        known = self._known = None if x is None else best_completed(problem, x, completer, clock)
+        self._method = job.make_method(
+            self._lagrangian, completer=completer, rng=rng, clock=clock, known=known
+        )
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
         from ..polish.operator import Setting
         from ..polish.polisher import Polisher
 
-        limits = self.job.limits
+        limits, initial = self.job.limits, self.job.initial
+        if initial is not None and self._known is not None and self._record is None:
+            initial = initial._replace(x=self._known.x.astype(float))
         goal = Rank(0.0, max(limits.target_energy - problem.offset, limits.optimal_energy))
         setting = Setting(
             problem,
@@ -139,6 +155,7 @@ class Start:
             self._clock,
             goal,
             is_timed=limits.max_iter == math.inf,
+            initial=initial,
         )
         return Polisher(setting, self.job.child.work_per_call).polish
 
@@ -155,7 +172,7 @@ class Start:
                 continue
             if self._completer:
                 self._completer.pause()
-            _announce(self.job, record.finish_iteration(step))
+            _announce(self.job, record.finish_iteration(step), record.feasible.best)
             self._doubt(record)
             self._clock.deadline -= self._grace_s
             self._grace_s = 0.0
@@ -182,8 +199,7 @@ class Start:
         if wider is None:
             return False
         problem, record.searched = replace(problem, domains=wider), wider
-        self._set_up(problem)
-        self._method.begin_at(problem.score(anchor[np.newaxis].astype(wider.dtype)))
+        self._set_up(problem, anchor[np.newaxis])
         return True
 
     def _reason_to_stop(self, record: Record) -> Status | None:
@@ -193,8 +209,10 @@ class Start:
         return self.job.halt.status or reached
 
 
-def _announce(job: Job, iteration: Iteration) -> None:
+def _announce(job: Job, iteration: Iteration, best: Entry | None) -> None:
     logger.debug("%s", iteration)
+    if best is not None and job.labelling is not None:
+        iteration = with_best(iteration, job.labelling, best.x)
     try:
         if job.callback is not None:
             job.callback(iteration)

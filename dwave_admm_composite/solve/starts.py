@@ -8,8 +8,8 @@ from typing import Any
 
 from ..status import Status
 from .executors import on_executor
+from .iteration import Iteration
 from .options import Options
-from .record import Iteration
 from .start import Ending, Job, Start
 
 TIMED_BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.1f}/{total:g} s{postfix}"

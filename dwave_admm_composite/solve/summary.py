@@ -12,9 +12,10 @@ from ..arrays import Array
 from ..children.child import Child
 from ..model.compile import Compiled
 from ..status import Status
+from .iteration import Iteration
 from .plan import Given
 from .pool import Entry
-from .record import Iteration, Record, with_causes
+from .record import Record, with_causes
 from .stopping import DECISIVE, MESSAGES
 
 

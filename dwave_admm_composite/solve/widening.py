@@ -33,7 +33,11 @@ class Widening:
         box, unboxed = problem.domains, replace(problem, domains=self._given)
         lp = ElasticLP(unboxed, ~nonlinear_variables(problem))
         x = lp.point(lp.solve(box.centre, clock)[0], box.centre)
-        outside = np.maximum(x - box.upper, box.lower - x)
+        return self.holding(box, x[np.newaxis])
+
+    def holding(self, box: Domains, x: Array) -> Domains:
+        """Return domains that hold some samples."""
+        outside = np.maximum(x - box.upper, box.lower - x).max(axis=0)
         return widened(box, self._given, np.ceil(2 * outside + box.span) * (outside > 0))
 
     def after_iteration(self, problem: Problem, anchor: Array, is_feasible: bool) -> Domains | None:

@@ -40,6 +40,7 @@ class Adaptive:
         completer: Completer | None,
         rng: np.random.Generator,
         clock: Clock,
+        known: Scored | None,
     ) -> None:
         problem = self._problem = lagrangian.problem
         self._encoding, self._copies, self._rng = encoding, child.copies, rng
@@ -60,12 +61,16 @@ class Adaptive:
         z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
         self._begin(multipliers * scale / sigma, z)
         self._routes = routes_of(problem, rng, clock)
-        if self._routes:
+        if known is not None:
+            if not (self._routes or completer):
+                self._begin_greedily(needs_origin=False, clock=clock)
+            self._begin_at(known)
+        elif self._routes:
             self._origin = self._routes.first_sample(
                 problem.domains.lower, clock.share(GUESS_SHARE)
             )
             self._origin = completer.complete(self._origin) if completer else self._origin
-            self.begin_at(problem.score(self._origin[np.newaxis].astype(problem.domains.dtype)))
+            self._begin_at(problem.score(self._origin[np.newaxis].astype(problem.domains.dtype)))
         elif completer:
             self._origin = guess_with_followers(problem, completer, rng)
         else:
@@ -98,7 +103,7 @@ class Adaptive:
         """The sample that the search goes on from."""
         return self._search.anchor
 
-    def begin_at(self, scored: Scored) -> None:
+    def _begin_at(self, scored: Scored) -> None:
         """Take the best of some known samples as the anchor."""
         self._search.offer(scored)
         self._search.reheats = True

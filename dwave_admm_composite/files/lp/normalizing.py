@@ -32,8 +32,14 @@ FOREIGN_OPERATORS = {
 # Brackets that touch a name, as in `x[0,1]` or `x[i][j]`, belong to it.
 SUBSCRIPTS = re.compile(rf"\[(?<=[^{DELIMITERS}]\[)[^\s\[\]]*+\](?:\[[^\s\[\]]*+\])*+")
 GUROBI_HEADER = "LP format - for model browsing"
-HYPHENATED = re.compile(r"-(?<=\S-)(?<![\d.][eE]-)(?=\S)")
-HYPHEN_CAUSE = "a name cannot hold a hyphen, which reads as a minus; rename it, or write MPS"
+# A word that begins its line and ends in a colon is a label, whatever operators it holds.
+ODD_LABEL = re.compile(
+    r"(?i)(\n *+)(?!semi-continuous *+:)([^\s:<>=+*/^-]++[+*/^-][^\s:<>=]*+)(?= *+:)"
+)
+HYPHENATED = re.compile(r"(?i)-(?<=\S-)(?<![\d.]e-)(?<!\smulti-)(?<!\ssemi-)(?=\S)")
+HYPHEN_CAUSE = (
+    "a variable's name cannot hold a hyphen, which reads as a minus; rename it, or write MPS"
+)
 
 
 def normalize(text: str) -> str:
@@ -49,6 +55,7 @@ def normalize(text: str) -> str:
     check_characters(text)
     if "[" in text:
         text = SUBSCRIPTS.sub(lambda match: escaped(match[0]), text)
+    text = ODD_LABEL.sub(lambda match: match[1] + escaped(match[2]), text)
     if is_gurobis:
         _check_hyphens(text)
     return _plain_operators(text)

@@ -1,8 +1,6 @@
-"""Hand checked MPS text to HiGHS, and copy its model into a CQM."""
+"""Make a CQM of what an MPS file says."""
 
-import tempfile
-from itertools import pairwise
-from pathlib import Path
+import math
 from typing import Any
 
 import dimod
@@ -10,12 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from ...model.building import empty_cqm
-from ...model.parts import OPEN_INTEGER
-from ..escapes import unescaped
+from ...model.parts import OPEN_INTEGER, OPEN_REAL
 from ..labels import distinct_labels
-from .checking import HUGE, TINY, Checker
+from .parsing import Parsed
 
-LIMITS = {"INTEGER": OPEN_INTEGER, "REAL": 1e30}  # dimod's
 CHECKED_BYTES = 2**24  # of free memory, asked for at a time
 BYTES_PER_TERM = 200  # generous, and enough for both sides of a range
 BYTES_PER_ROW = 2000  # likewise
@@ -24,99 +20,84 @@ GROWTH_PER_ROW = 64  # bytes, when dimod's list of all constraints doubles
 
 def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     """Return the model in MPS text, and whether the text maximises."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.mps")
-        maximize = _write_checked(text, path)
-        model = _read(path)
-    names, cqm = list(map(unescaped, model.lp_.col_names_)), empty_cqm()
-    if not names:
+    parsed, cqm = Parsed(text), empty_cqm()
+    if not parsed.columns:
         raise ValueError("the model has no variables")
-    _add_variables(cqm, names, model.lp_)
-    _set_objective(cqm, names, model, -1.0 if maximize else 1.0)
-    _add_constraints(cqm, names, model.lp_)
-    return cqm, maximize
+    _add_variables(cqm, parsed)
+    terms = _Terms(parsed)
+    if parsed.objective:
+        row, sign = parsed.rows[parsed.objective], -1.0 if parsed.maximize else 1.0
+        constant = -parsed.sides["RHS"].get(row, 0.0)
+        if math.isinf(constant):
+            raise ValueError("the objective's constant, its right side, is infinite")
+        cqm.set_objective([(*term[:-1], sign * term[-1]) for term in [*terms.of(row), (constant,)]])
+    _add_constraints(cqm, parsed, terms)
+    return cqm, parsed.maximize
 
 
-def _write_checked(text: str, path: Path) -> bool:
-    """Write the file for HiGHS, and return whether the text maximises."""
-    checker = Checker()
-    with path.open("w", encoding="utf-8") as file:
-        for line in checker.checked(text):
-            file.write(f"{line}\n")
-    return checker.maximize
+class _Terms:
+    """Each row's terms, as dimod takes them."""
+
+    def __init__(self, parsed: Parsed) -> None:
+        rows, columns, values = map(np.array, parsed.entries)
+        matrix = sparse.csr_array(
+            (values, (rows, columns)), (len(parsed.rows), len(parsed.columns))
+        )
+        matrix.eliminate_zeros()
+        self._names = np.array(list(parsed.columns), dtype=object)[matrix.indices]
+        self._biases, self._starts = matrix.data, matrix.indptr.tolist()
+        self._products = parsed.products
+
+    def of(self, row: int) -> list[tuple[Any, ...]]:
+        own = slice(self._starts[row], self._starts[row + 1])
+        linear = zip(self._names[own].tolist(), self._biases[own].tolist(), strict=True)
+        products = self._products.get(row, {}).items()
+        return [*linear, *((u, v, bias) for (u, v), bias in products if bias)]
 
 
-def _read(path: Path) -> Any:
-    import highspy
-
-    highs, complaints = highspy.Highs(), list[str]()  # type: ignore[no-untyped-call]
-    options = {"log_to_console": False, "small_matrix_value": TINY, "large_matrix_value": HUGE}
-    for option, value in options.items():
-        highs.setOptionValue(option, value)
-    highs.cbLogging.subscribe(lambda event: complaints.append(event.message))
-    status = highs.readModel(str(path))
-    # It reports what it ignores as a warning, and goes on.
-    causes = [line for line in complaints if line.startswith(("WARNING", "ERROR"))]
-    causes = [line for line in causes if "bound" not in line.lower() or "duplicate" in line.lower()]
-    if causes or status == highspy.HighsStatus.kError:
-        cause = " ".join(causes[0].split()[1:]) if causes else "it gives no cause"
-        raise ValueError(f"HiGHS would not read this MPS file as written: {cause}")
-    return highs.getModel()
-
-
-def _add_variables(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp: Any) -> None:
-    kinds = [kind.value for kind in lp.integrality_] or [0] * len(names)
-    for name, is_whole, lower, upper in zip(
-        names, kinds, lp.col_lower_, lp.col_upper_, strict=True
-    ):
-        vartype = "INTEGER" if is_whole else "REAL"
-        low, high = max(lower, -LIMITS[vartype]), min(upper, LIMITS[vartype])
-        if np.ceil(low) > np.floor(high) if is_whole else low > high:
+def _add_variables(cqm: dimod.ConstrainedQuadraticModel, parsed: Parsed) -> None:
+    for name, column in parsed.columns.items():
+        lower, upper = column.bounds
+        vartype, limit = ("INTEGER", OPEN_INTEGER) if column.is_integer else ("REAL", OPEN_REAL)
+        low, high = max(lower, -limit), min(upper, limit)
+        if np.ceil(low) > np.floor(high) if column.is_integer else low > high:
             raise ValueError(f"no value of {name} lies between its bounds, {lower:g} and {upper:g}")
-        vartype = "BINARY" if is_whole and (low, high) == (0, 1) else vartype
+        vartype = "BINARY" if column.is_integer and (low, high) == (0, 1) else vartype
         cqm.add_variable(vartype, name, lower_bound=low, upper_bound=high)
 
 
-def _set_objective(
-    cqm: dimod.ConstrainedQuadraticModel, names: list[str], model: Any, sign: float
-) -> None:
-    costs, hessian = zip(names, model.lp_.col_cost_.tolist(), strict=True), model.hessian_
-    terms: list[tuple[Any, ...]] = [(name, sign * cost) for name, cost in costs if cost]
-    if hessian.dim_:  # one triangle of the H in x'Hx / 2
-        entries = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_)).tocoo()
-        for u, v, bias in zip(entries.row, entries.col, entries.data, strict=True):
-            if bias:
-                terms.append((names[u], names[v], sign * (bias / 2 if u == v else bias)))
-    cqm.set_objective([*terms, (sign * model.lp_.offset_,)])
-
-
-def _add_constraints(cqm: dimod.ConstrainedQuadraticModel, names: list[str], lp: Any) -> None:
-    matrix, floors, ceilings = _by_rows(lp), lp.row_lower_, lp.row_upper_
-    members = np.array(names, dtype=object)[matrix.indices]
-    is_range = [-np.inf < low < high < np.inf for low, high in zip(floors, ceilings, strict=True)]
-    labels = distinct_labels(list(map(unescaped, lp.row_names_)), is_range)
-    spans = pairwise(matrix.indptr.tolist())
-    rows = zip(labels, spans, floors, ceilings, strict=True)
-    room = 0
-    for (label, other), (start, end), low, high in rows:
-        needed = BYTES_PER_ROW + BYTES_PER_TERM * (end - start)
+def _add_constraints(cqm: dimod.ConstrainedQuadraticModel, parsed: Parsed, terms: _Terms) -> None:
+    limits = [_limits(parsed, name) for name in parsed.rows]
+    is_range = [-math.inf < low < high < math.inf for low, high in limits]
+    labels, room = distinct_labels(list(parsed.rows), is_range), 0
+    for row, ((label, other), (low, high)) in enumerate(zip(labels, limits, strict=True)):
+        own = terms.of(row)
+        needed = BYTES_PER_ROW + BYTES_PER_TERM * len(own)
         if needed > room:
             room = max(needed, CHECKED_BYTES)
-            _check_memory(room + GROWTH_PER_ROW * len(floors))
+            _check_memory(room + GROWTH_PER_ROW * len(limits))
         room -= needed
-        terms = list(zip(members[start:end].tolist(), matrix.data[start:end].tolist(), strict=True))
-        if high < np.inf:
-            cqm.add_constraint_from_iterable(terms, "==" if low == high else "<=", high, label)
-        if -np.inf < low != high:
-            cqm.add_constraint_from_iterable(terms, ">=", low, other or label)
+        if high < math.inf:
+            cqm.add_constraint_from_iterable(own, "==" if low == high else "<=", high, label)
+        if -math.inf < low != high:
+            cqm.add_constraint_from_iterable(own, ">=", low, other or label)
+
+
+def _limits(parsed: Parsed, name: str) -> tuple[float, float]:
+    """Return the least and the greatest value of a row. An N row limits nothing."""
+    row = parsed.rows[name]
+    kind, side = parsed.kinds[row], parsed.sides["RHS"].get(row, 0.0)
+    if kind == "N":
+        return -math.inf, math.inf
+    width = parsed.sides["RANGES"].get(row, 0.0 if kind == "E" else math.inf)
+    is_ceiling = kind == "L" or (kind == "E" and width < 0)
+    if math.isinf(side):
+        if kind == "E" or is_ceiling != (side > 0):
+            raise ValueError(f"row {name} has an infinite right side, which no value meets")
+        return -math.inf, math.inf
+    return (side - abs(width), side) if is_ceiling else (side, side + abs(width))
 
 
 def _check_memory(num_bytes: int) -> None:
     """Raise a MemoryError in time, since dimod aborts the process if a new row does not fit."""
     np.empty(num_bytes, dtype=np.uint8)  # never touched, so it costs no time
-
-
-def _by_rows(lp: Any) -> sparse.csr_array:
-    columns = lp.a_matrix_
-    entries = columns.value_, columns.index_, columns.start_
-    return sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)).tocsr()

@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array, Sparse
+from ...highs.linearisation import Linearised, linearised
 from ...highs.program import Program
 from ...model.curvature import hessian_of
 from ...model.expressions import Expressions
 from ...model.problem import Problem
-from .linearisation import Linearised, linearised
 
 BENDS = np.array([0.0, 0.03, 0.1, 0.3, 0.8, 2.0, 6.0])  # as shares of a usual real's size
 FLAT = 1e-9  # an eigenvalue below this share of the largest is 0

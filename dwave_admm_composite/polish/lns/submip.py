@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import WORK_PER_SECOND
+from ...highs.linearisation import Linearised, linearised
 from ...highs.mip import solve_mip
 from ...highs.program import Answer, Program, Verdict
 from ...highs.scaling import typical, unit_of
@@ -16,7 +17,6 @@ from ...model.problem import Problem
 from ...model.ranges import always_holds
 from ..operator import Setting, Situation
 from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
-from .linearisation import Linearised, linearised
 from .parabolas import with_parabolas
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out

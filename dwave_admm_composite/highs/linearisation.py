@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Sparse
-from ...highs.program import Program
-from ...model.expressions import Expressions
-from ...model.problem import Problem
-from ...model.ranges import spacing
+from ..arrays import Array, Sparse
+from ..model.expressions import Expressions
+from ..model.problem import Problem
+from ..model.ranges import spacing
+from .program import Program
 
 BENDS = np.array([0.0, 1, 2, 3, 4, 6, 8, 16])  # of a squared penalty, in steps of its row
 

@@ -1,0 +1,71 @@
+"""Why a model has no answer."""
+
+import time
+import warnings
+from collections.abc import Hashable
+
+import dimod
+
+from .checks import check_positive
+from .clock import Clock
+from .model.extract import extract
+from .proofs.conflict import conflict_in, searchable
+from .status import ADMMWarning
+
+
+def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) -> list[Hashable]:
+    """Name hard constraints that cannot hold together within the variables' bounds.
+
+    None of them can be dropped: without any one, the others can hold. A model may have further
+    conflicts. A constraint with a product is left out, unless one side of each product has just
+    two values and the other has bounds.
+
+    Args:
+        cqm: The model, which is left unchanged.
+        time_limit: Seconds. If they run out, the smallest conflict so far is returned, with an
+            `ADMMWarning`.
+
+    Returns:
+        The constraints' labels, in the model's order. An empty list if the model is feasible; or,
+        with an `ADMMWarning`, if it is so without the constraints that were left out.
+
+    Raises:
+        TimeoutError: If neither a conflict nor a feasible sample was found.
+
+    Examples:
+        >>> import dimod
+        >>> a, b, c = dimod.Binaries("abc")
+        >>> cqm = dimod.ConstrainedQuadraticModel()
+        >>> _ = cqm.add_constraint(a + b >= 2, label="both")
+        >>> _ = cqm.add_constraint(b + c >= 1, label="either")
+        >>> _ = cqm.add_constraint(a + b + c <= 1, label="at most one")
+        >>> find_conflict(cqm)
+        ['both', 'at most one']
+    """
+    check_positive("time_limit", time_limit)
+    clock = Clock(time.time() + time_limit)
+    given = extract(cqm)
+    problem = searchable(given)
+    conflict = conflict_in(problem, clock)
+    if clock.halt.status:
+        raise KeyboardInterrupt
+    if conflict is None:
+        raise TimeoutError(
+            f"neither a conflict nor a feasible sample was found within {time_limit:g} s"
+            + (
+                "; give a longer time_limit"
+                if clock.is_up
+                else ", as HiGHS's answer breaks a constraint; a huge coefficient may be the cause"
+            )
+        )
+    left_out = int(given.rows.is_hard.sum()) - len(problem.rows)
+    if not conflict.is_minimal:
+        message = "the search ended early: these constraints clash, but some may not be needed"
+        warnings.warn(message, ADMMWarning, stacklevel=2)
+    elif left_out and not len(conflict.rows):
+        message = (
+            f"the model may still be infeasible: {left_out} quadratic constraints were left out"
+        )
+        warnings.warn(message, ADMMWarning, stacklevel=2)
+    labels = list(cqm.constraints)
+    return [labels[row] for row in sorted(problem.rows.source[conflict.rows])]
