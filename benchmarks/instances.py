@@ -12,7 +12,7 @@ import numpy as np
 
 from dwave_admm_composite import random_qkp, read_cqm
 
-from . import gurobi, mixed_models, small_models, structures
+from . import convex_models, gurobi, mixed_models, small_models, structures
 from .tables import grouped
 
 DENSITIES = (0.2, 0.6, 1.0)
@@ -105,5 +105,6 @@ def _mixed_model(seed):
 SMALL = {
     "mixed": (_mixed_model, _brute_force),
     "reals": (small_models.with_reals, small_models.milp_optimum),
+    "convex": (convex_models.convex_model, convex_models.by_enumeration),
     "equalities": (small_models.equalities, _exact),
 }

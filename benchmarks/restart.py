@@ -14,9 +14,10 @@ from dwave_admm_composite.solve.kernels import load_kernels
 from .tables import markdown, run_all
 
 SHIFTS, WEEK = 3, 7
+TOLERANCES = (0.01, 0.001, 0.0)  # by which an energy may miss the old quality
 
 
-def roster(seed, old=None, nurses=30, days=28):
+def roster(seed, old=None, nurses=60, days=28):
     """Nurses with wishes. The change: one cannot work on a day that the old answer gave them."""
     rng, cqm = np.random.default_rng(seed), dimod.ConstrainedQuadraticModel()
     cells = list(itertools.product(range(nurses), range(days), range(SHIFTS)))
@@ -80,21 +81,21 @@ MODELS = {"roster": roster, "route": route, "knapsack": knapsack}
 
 
 def measure(name, seed, seconds):
-    """Return the seconds to the old quality from the old answer and from nothing, and the changes.
+    """Return the seconds to each mark from the old answer and from nothing, and the changes.
 
-    The changed model may not allow the old energy. So the mark is what a run of the same length
-    from nothing comes to, if that is worse.
+    The changed model may not allow the old energy. So the old quality is what a run of the same
+    length from nothing comes to, if that is worse.
     """
     load_kernels()
     sample = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm
     old = sample(MODELS[name](seed), time_limit=seconds, seed=seed)
     cqm, options = MODELS[name](seed, old.first.sample), {"time_limit": seconds, "seed": seed + 100}
     cold = sample(cqm, **options)
-    mark = max(old.first.energy, cold.first.energy)
-    warm = sample(cqm, initial_samples=old, target_energy=mark, **options)
-    return *(_seconds_to(mark, run) for run in (warm, cold)), *(
-        _changes(cqm, old, run) for run in (warm, cold)
-    )
+    quality = max(old.first.energy, cold.first.energy)
+    warm = sample(cqm, initial_samples=old.first.sample, target_energy=quality, **options)
+    marks = quality + abs(quality) * np.array(TOLERANCES)
+    times = [[_seconds_to(mark, run) for run in (warm, cold)] for mark in marks]
+    return [*times, [_changes(cqm, old, run) for run in (warm, cold)]]
 
 
 def _seconds_to(mark, result):
@@ -118,12 +119,11 @@ def main(arguments=None):
     flags, rows = parser.parse_args(arguments), []
     for name in flags.models:
         cases = [(name, seed, flags.time_limit) for seed in flags.seeds]
-        results = np.array(run_all(measure, cases, flags.jobs, name))
-        warm, cold, *changes = np.median(results, axis=0)
-        counts = np.isinf(results[:, 0]).sum(), "{:.0f} against {:.0f}".format(*changes)
-        rows.append([name, f"{warm:.2f} s", f"{cold:.2f} s", f"{cold / warm:.1f}x", *counts])
-    header = ["model", "from the old answer", "from nothing", "sooner by", "missed", "changes"]
-    print(markdown(header, rows))
+        *times, changes = np.median(run_all(measure, cases, flags.jobs, name), axis=0)
+        cells = [f"{warm:.2f} s against {cold:.2f} s: {cold / warm:.1f}x" for warm, cold in times]
+        rows.append([name, *cells, "{:.0f} against {:.0f}".format(*changes)])
+    marks = [f"within {tolerance:.1%}" for tolerance in TOLERANCES]
+    print(markdown(["model", *marks, "variables changed"], rows))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import math
 import warnings
 from functools import partial
+from unittest.mock import patch
 
 import dimod
 from dwave.samplers import SimulatedAnnealingSampler
@@ -10,6 +11,7 @@ from dwave.system import FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposite, clique_embedding
+from dwave_admm_composite.admm.adaptive.following import Following
 from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
 from dwave_admm_composite.model.compile import compile_cqm
@@ -67,6 +69,12 @@ def random_child(cqm, *budget):
     return admm(cqm, *budget, _random, block_size=layout.block_size)
 
 
+def _slope_only(*arguments):
+    """Run without the polish, and with a BQM in which curved reals stay where they are."""
+    with patch.object(Following, "_with_response", Following._with_prices):
+        return admm(*arguments, polish=False)
+
+
 def _paper(cqm, seconds, target, seed):
     """Restart the paper's algorithm until the time is up; 2,000 reads would not fit in it."""
     best, spent = math.inf, 0.0
@@ -100,6 +108,7 @@ OURS = {
     "random-blocks-no-polish": partial(
         admm, make_child=_random, polish=False, block_size=BLOCK_SIZE
     ),
+    "slope-only": _slope_only,
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),
     "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),

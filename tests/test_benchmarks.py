@@ -4,7 +4,7 @@ import dimod
 import pytest
 from helpers import exact_optimum
 
-from benchmarks import ablation, qpu, reading, run, scale, speed
+from benchmarks import ablation, qpu, reading, restart, run, scale, speed, whole_chip
 from benchmarks.paper.__main__ import main as paper_study
 from benchmarks.solvers import PEERS
 from dwave_admm_composite import random_qkp
@@ -47,13 +47,13 @@ def test_every_peer_finds_something_feasible(folder, capsys):
 
 def test_the_runner_on_generated_models(capsys):
     run.main(["--sizes", "8", "--per-family", "1", "--solvers", "default"])
-    for kind in "mixed", "reals", "equalities":
+    for kind in "mixed", "reals", "equalities", "convex":
         run.main(["--small", kind, "--per-family", "3", "--solvers", "default"])
     run.main(["--per-family", "1", "--families", "warehouses", "--solvers", "random-child"])
     out = capsys.readouterr().out
     assert "| N=8, density 0.6 | default | 1/1 | 1/1 |" in out
     assert (
-        out.count("| default | 3/3 | 3/3 |") == 3 and "| warehouses | random-child | 1/1 |" in out
+        out.count("| default | 3/3 | 3/3 |") == 4 and "| warehouses | random-child | 1/1 |" in out
     )
 
 
@@ -73,6 +73,18 @@ def test_the_ablation_can_switch_everything_off(folder, capsys):
 def test_the_noisy_chip(capsys):
     qpu.main(["--size", "6", "--per-density", "1", "--seeds", "1"])
     assert "| N=6, whole, 30 calls | 3/3, 0.0000% |" in capsys.readouterr().out
+
+
+def test_the_whole_chip(folder, capsys, monkeypatch):
+    monkeypatch.setattr(whole_chip, "PLOTTED", ["far"])
+    flags = "--families far --calls 1 --seeds 1 --sparse 0 --plot"
+    whole_chip.main([str(folder), *flags.split(), str(folder / "calls.png")])
+    assert "| far | " in capsys.readouterr().out and (folder / "calls.png").stat().st_size
+
+
+def test_the_restarts(capsys):
+    restart.main(["--models", "knapsack", "--time-limit", "0.2", "--seeds", "1"])
+    assert " against " in capsys.readouterr().out
 
 
 def test_the_papers_study_in_quick_mode(tmp_path):

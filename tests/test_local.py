@@ -71,3 +71,10 @@ def test_bad_input():
         LocalCQMSampler().sample_cqm(a + b)
     with pytest.raises(ValueError, match="time_limit"):
         LocalCQMSampler().sample_cqm(small_knapsack(), -1)
+
+
+def test_the_least_time_can_be_set():
+    sampler = LocalCQMSampler()
+    sampler.properties["minimum_time_limit_s"] = 60
+    assert sampler.min_time_limit(small_knapsack()) == 60
+    assert LocalCQMSampler().min_time_limit(small_knapsack()) == 5

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import dimod
 import numpy as np
+from dimod.variables import deserialize_variable
 
 from ..arrays import Array
 from .compile import Compiled
@@ -59,20 +60,22 @@ def stored_multipliers(samples: Any) -> dict[Hashable, float]:
     """Return the multipliers by label, if the samples are a result of ours."""
     info = samples.info if isinstance(samples, dimod.SampleSet) else {}
     # JSON turns tuples into lists.
-    labels = map(dimod.variables.deserialize_variable, info.get("constraint_labels", ()))
+    stored = info.get("constraint_labels", ())
+    labels = (deserialize_variable(v) if isinstance(v, list) else v for v in stored)
     return dict(zip(labels, info.get("admm", {}).get("multipliers", ()), strict=False))
 
 
 def _of_a_sampleset(samples: dimod.SampleSet, cqm: dimod.ConstrainedQuadraticModel) -> Array:
     """Return its rows, best first, with NaN for the variables that it lacks."""
-    record, known = samples.record, cqm.variables
+    record, labels = samples.record, list(samples.variables)
+    position = {label: index for index, label in enumerate(cqm.variables)}
     is_feasible = record.is_feasible if "is_feasible" in record.dtype.names else 0 * record.energy
-    labels = [label for label in samples.variables if label in known]
-    given = record.sample[:, [samples.variables.index(label) for label in labels]].astype(float)
+    columns = [column for column, label in enumerate(labels) if label in position]
+    given, labels = record.sample[:, columns].astype(float), [labels[column] for column in columns]
     for row, column in np.argwhere(~np.isfinite(given))[:1].tolist():
         _number(labels[column], float(given[row, column]))
-    values = np.full((len(record), len(known)), np.nan)
-    values[:, [known.index(label) for label in labels]] = given
+    values = np.full((len(record), len(position)), np.nan)
+    values[:, [position[label] for label in labels]] = given
     return values[np.lexsort((record.energy, is_feasible == 0))]
 
 

@@ -127,6 +127,9 @@ class Start:
         record.searched, record.clash = problem.domains, job.clash
         if self._known is not None:
             record.keep(self._known)
+            anchor = self._method.anchor  # which differs if routes were eased
+            if anchor is not None and not (self._known.x == anchor).all(axis=1).any():
+                record.keep(problem.score(anchor[np.newaxis]))
         return record
 
     def _set_up(self, problem: Problem, x: Array | None) -> None:

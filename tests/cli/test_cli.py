@@ -14,8 +14,7 @@ from helpers import failing_child
 
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import random_qkp, read_cqm
-from dwave_admm_composite.cli import children, outputs
-from dwave_admm_composite.cli.main import main
+from dwave_admm_composite.cli import children, conflicts, outputs
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "projects.lp"
 
@@ -24,20 +23,6 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "projects.lp"
 def maximum():
     exact = dimod.ExactCQMSolver().sample_cqm(read_cqm(EXAMPLE))
     return -exact.filter(lambda row: row.is_feasible).first.energy
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        try:
-            code = main(["--seed", "1", *map(str, arguments)])
-        except SystemExit as stop:
-            code = stop.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def stored(path):
@@ -155,6 +140,7 @@ def test_the_qpu_takes_a_model_of_any_size(run, monkeypatch, flags, size):
     assert run("big.cqm", "--child", "qpu", "--max-iter", 2, "--output", "o.json", *flags)[0] == 0
     info = stored("o.json").info["admm"]
     assert (info["block_size"], len(info["problem_ids"])) == (size, 2)
+    assert (info["blocks_per_call"] > 1) == (size == 10)  # this chip holds one clique of 24
 
 
 def test_a_good_run_reads_as_one(run):
@@ -171,7 +157,8 @@ def test_standard_input_and_output(run, monkeypatch):
     assert len(dimod.SampleSet.from_serializable(json.loads(run(EXAMPLE, "--output", "-")[1])))
 
 
-def test_the_nearest_miss_and_what_to_try(run):
+def test_the_nearest_miss_and_what_to_try(run, monkeypatch):
+    monkeypatch.setattr(conflicts, "SECONDS", (1e-9, 1e-9))  # too few to find the conflict
     rows = " a: x + y = 1\n b: y + z = 1\n c: x + z = 1\n"
     Path("odd.lp").write_text(f"min\n x + 2 y + 3 z\nst\n{rows}bin\n x y z\nend\n")
     files = "--solution", "s.sol", "--output", "o.json", "--plot", "p.svg"

@@ -9,7 +9,6 @@ import weakref
 from pathlib import Path
 
 import dimod
-import highspy
 import pytest
 from helpers import failing_child
 
@@ -91,9 +90,9 @@ def test_out_of_memory_in_dimods_reader(run, monkeypatch, fault):
     assert run("m.lp") == (2, [f"{TOO_LARGE} (a file of {len(LP)} bytes)"])
 
 
-def test_out_of_memory_in_highs_reader(run, monkeypatch, fault):
+def test_out_of_memory_in_the_mps_reader(run, monkeypatch, fault):
     Path("m.mps").write_bytes(MPS + b" " * 2_000_000)
-    monkeypatch.setattr(highspy.Highs, "readModel", fault)
+    monkeypatch.setattr("dwave_admm_composite.files.mps.loading.Parsed", fault)
     assert run("m.mps") == (2, [f"{TOO_LARGE} (a file of 2 MB)"])
 
 

@@ -120,17 +120,16 @@ def test_fixed_form_names_with_spaces_and_names_like_keywords(read):
         ("    SHARE     VALUE", "    PICK      VALUE", "must stand together"),
         (" MI BND       SHARE", " SC BND SHARE 4", "semi-continuous"),
         (" MI BND       SHARE", " UP BND SHARE -4", "no value of SHARE"),
-        ("QUADOBJ", "QCMATRIX WEIGHT", "quadratic constraints"),
+        ("QUADOBJ", "QCMATRIX WEIGHT", "not symmetric"),
         ("QUADOBJ", "QMATRIX", "not symmetric"),
         ("QUADOBJ", "SOS", "not supported"),
         ("RANGES", "RANGSE", "section keyword"),
-        ("    COUNT     COUNT ", "    COUNT     SHARE ", "'SHARE' is REAL"),
-        ("WEIGHT             2.0", "WEIGHT 1e-13", "too small"),
+        ("WEIGHT             2.0", "WEIGHT 1e20", "infinity"),
         ("    MAX", "    BIGGEST", "MAX or MIN"),
         ("ENDATA\n", "", "truncated"),
     ],
 )
-def test_what_highs_would_drop_or_misread(read, old, new, cause):
+def test_what_is_in_doubt_is_refused(read, old, new, cause):
     assert old in MPS
     with pytest.raises(ValueError, match=cause):
         read(MPS.replace(old, new))

@@ -142,8 +142,8 @@ def test_seeds_starts_and_storage(cqm):
 @pytest.mark.parametrize(
     ("cqm", "options", "message"),
     [
-        (dimod.lp.loads("min\n [ x ^ 2 ] / 2\nend"), {}, "'x' is REAL.*square.*INTEGER"),
-        (dimod.lp.loads("min\n a\nst\n [ a * x ] >= 1\nbin\n a\nend"), {}, "'x' is REAL.*product"),
+        (dimod.lp.loads("min\n [ - x ^ 2 ] / 2\nend"), {}, "not convex.*'x'.*INTEGER"),
+        (dimod.lp.loads("min\n a\nst\n [ y * x ] >= 1\nbin\n a\nend"), {}, "multiplies the REAL"),
         (model(a - x), {}, "unbounded.*'x' rises.*set_upper_bound"),
         (model(FREE + a, FREE - x <= 3), {}, "unbounded.*'free' falls"),
         (model(-i + a, i - 2 * j <= 3), {}, "unbounded.*'i'"),

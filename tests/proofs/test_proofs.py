@@ -93,7 +93,7 @@ def clash():
 )
 def test_an_infeasible_relaxation_ends_the_run(options, calls):
     child = exact_child()
-    with pytest.warns(ADMMWarning, match="infeasible.*'ab', 'bc', 'ac', 'two'$"):
+    with pytest.warns(ADMMWarning, match="infeasible.*'ab', 'bc', 'ac', 'two'[.] find_conflict"):
         result = solve(clash(), child, time_limit=600, **options)
     assert (status(result), len(child.bqms), len(result)) == ("infeasible", calls, 0)
     assert result.info["admm"]["lower_bound"] is None

@@ -146,7 +146,10 @@ def test_a_slow_polish_does_not_end_the_run_early(monkeypatch):
     ("options", "advice"),
     [
         ({"time_limit": 1e-9}, "try a longer limit on time, or include_infeasible"),
-        ({"time_limit": 600, "max_iter": 2, "include_infeasible": True}, "try a larger max_iter$"),
+        (
+            {"time_limit": 600, "max_iter": 2, "include_infeasible": True},
+            "try a larger max_iter[.] find_conflict",
+        ),
     ],
 )
 def test_advice_fits_the_call(options, advice):

@@ -32,25 +32,27 @@ class Following:
     def priced(self, duals: Duals, anchor: Array) -> Duals:
         """Return the x-step's duals, with the followers' rows centred on the anchor."""
         rows = self._problem.rows
-        fresh = self._completer.prices(anchor) * self.has_follower
-        if self._problem.is_curved:
-            return self._with_response(duals, anchor, fresh)
+        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
+        duals = duals._replace(z=np.where(self.has_follower, here, duals.z), point=anchor)
+        prices = self._completer.prices(anchor) * self.has_follower
+        return (self._with_response if self._problem.is_curved else self._with_prices)(
+            duals, prices
+        )
+
+    def _with_prices(self, duals: Duals, fresh: Array) -> Duals:
+        rows = self._problem.rows
         self.prices = self.prices + FRESH * (fresh - self.prices)
         # The prices of equalities balance each other, and would not if each were drawn apart.
         noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, NOISE, len(rows))
-        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
-        z = np.where(self.has_follower, here, duals.z)
-        return Duals(z, duals.multipliers + self.prices * noise, duals.rho, anchor)
+        return duals._replace(multipliers=duals.multipliers + self.prices * noise)
 
-    def _with_response(self, duals: Duals, anchor: Array, prices: Array) -> Duals:
-        """Curved reals move with the bits, and so keep the rows that bound them."""
-        problem, rows = self._problem, self._problem.rows
+    def _with_response(self, duals: Duals, prices: Array) -> Duals:
+        """Curved reals move with the bits, which keeps the rows that bound them."""
+        z, multipliers, rho, anchor = duals
         if not np.array_equal(anchor, self._anchor):
-            self._anchor, self.response = anchor, response(problem, anchor, prices)
-        self.prices, is_kept = prices, bound_rows(problem)
-        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
-        z = np.where(self.has_follower, here, duals.z)
-        return Duals(z, (duals.multipliers + prices) * ~is_kept, duals.rho * ~is_kept, anchor)
+            self._anchor, self.response = anchor, response(self._problem, anchor, prices)
+        self.prices, is_needed = prices, ~bound_rows(self._problem)
+        return Duals(z, (multipliers + prices) * is_needed, rho * is_needed, anchor)
 
     def answered(self, block: Block) -> Block:
         """Return a block in which curved reals move along."""

@@ -61,21 +61,27 @@ class Adaptive:
         z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
         self._begin(multipliers * scale / sigma, z)
         self._routes = routes_of(problem, rng, clock)
-        if known is not None:
-            if not (self._routes or completer):
-                self._begin_greedily(needs_origin=False, clock=clock)
-            self._begin_at(known)
-        elif self._routes:
-            self._origin = self._routes.first_sample(
-                problem.domains.lower, clock.share(GUESS_SHARE)
-            )
-            self._origin = completer.complete(self._origin) if completer else self._origin
-            self._begin_at(problem.score(self._origin[np.newaxis].astype(problem.domains.dtype)))
-        elif completer:
-            self._origin = guess_with_followers(problem, completer, rng)
-        else:
-            self._begin_greedily(needs_origin=child.block_size is not None, clock=clock)
+        self._find_origin(known, completer, child.block_size is not None, clock)
         self._first = self._multipliers, self._z
+
+    def _find_origin(
+        self, known: Scored | None, completer: Completer | None, in_blocks: bool, clock: Clock
+    ) -> None:
+        """Begin at the best known sample, or else at a guess."""
+        problem, routes = self._problem, self._routes
+        if not (routes or completer):
+            self._begin_greedily(needs_origin=in_blocks and known is None, clock=clock)
+        if known is not None:
+            self._begin_at(known)
+        if routes:
+            if known is None:
+                x = routes.first_sample(self._origin, clock.share(GUESS_SHARE))
+            else:
+                x = routes.eased(known.x[0].astype(float), clock.share(GUESS_SHARE))
+            x = completer.complete(x) if completer else x
+            self._begin_at(problem.score(x[np.newaxis].astype(problem.domains.dtype)))
+        elif completer and known is None:
+            self._origin = guess_with_followers(problem, completer, self._rng)
 
     def _begin(self, multipliers: Array, z: Array) -> None:
         """Set all that the steps go on to change."""

@@ -55,11 +55,12 @@ class Routes:
         return Exchanges(sparse.csr_array(entries, shape=(count, len(x))), violation[:count])
 
     def first_sample(self, x: Array, clock: Clock) -> Array:
-        """From the plainest routes, make the cheapest exchange that eases a row, until all hold.
+        """Ease the plainest routes. From one for each node, that is Clarke and Wright's method."""
+        return self.eased(self._plainest(x), clock)
 
-        From a route for each node, that is the savings method of Clarke and Wright (1964).
-        """
-        x, idle, violation, least = self._plainest(x), 0, 0.0, 0.0
+    def eased(self, x: Array, clock: Clock) -> Array:
+        """Make the cheapest exchange that eases a row, until all hold."""
+        idle, violation, least = 0, 0.0, 0.0
         while idle < MOST_IDLE and not clock.is_up and self._is_broken(x):
             moves, changes = self.exchanges(x)
             if not len(changes):

@@ -28,6 +28,7 @@ class Annealing:
         self._setting, self._tables = setting, tables
         self._is_schedule = isinstance(setting.completer, Schedule)
         self._state: State | None = None
+        self._is_gentle = setting.initial is not None  # a hot anneal would melt the user's answer
         self._sweeps, self._has_gained = float(FIRST_SWEEPS), True
 
     def claim(self, situation: Situation) -> Claim:
@@ -67,6 +68,9 @@ class Annealing:
         self._has_gained = False
         length = self._sweeps * (self._matrix.num_single + len(self._loose))
         run["moves_left"], run["aim"] = length, self._setting.between(AIMS)
+        if self._is_gentle:
+            run["aim"], run["temperature"] = AIMS[0], run["temperature"] / COOLING
+        self._is_gentle = False
         run["cooling"] = COOLING ** (-PERIOD / length)
         run["best_violation"], run["best_cost"] = situation.rank
         return state

@@ -1,0 +1,86 @@
+"""`find_conflict`, against enumeration."""
+
+import itertools
+
+import dimod
+import numpy as np
+import pytest
+from helpers import model, solve
+
+from benchmarks import restart
+from dwave_admm_composite import ADMMWarning, find_conflict
+from dwave_admm_composite.proofs import conflict
+
+a, b, c = dimod.Binaries("abc")
+
+
+def numbered(*rows):
+    cqm = model(a)
+    for label, row in enumerate(rows):
+        cqm.add_constraint(row, label=label)
+    return cqm
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_conflict_is_infeasible_and_has_no_row_to_spare(seed):
+    rng = np.random.default_rng(seed)
+    k, s = dimod.Integer("k", lower_bound=-1, upper_bound=3), dimod.Spin("s")
+    terms, rows = np.array([a, b, c, k, s, a * b, c * k, s * k]), []
+    for _ in range(rng.integers(2, 9)):
+        side = terms @ (rng.integers(-4, 5, 8) * (rng.random(8) < 0.4))
+        rows.append(side == rng.integers(3) if rng.random() < 0.25 else side <= rng.integers(-1, 4))
+    cqm = numbered(*rows)
+    points = list(itertools.product((0, 1), (0, 1), (0, 1), range(-1, 4), (-1, 1)))
+    holds = dimod.SampleSet.from_samples_cqm((points, list("abcks")), cqm).record.is_satisfied
+    found = find_conflict(cqm)
+    assert bool(found) != holds.all(axis=1).any()
+    assert not found or not holds[:, found].all(axis=1).any()
+    for row in found:
+        assert holds[:, [other for other in found if other != row]].all(axis=1).any()
+
+
+def test_integrality_reals_and_soft_rows():
+    x, y = dimod.Reals("xy")
+    assert find_conflict(numbered(a + b == 1, x <= 4, b + c == 1, a + c == 1)) == [0, 2, 3]
+    assert find_conflict(numbered(x - 1e7 * a <= 0, y >= 1, x >= 0.5, a + b <= 1, b >= 1)) == [
+        0,
+        2,
+        3,
+        4,
+    ]
+    cqm = numbered(a + b >= 2)
+    cqm.add_constraint(a + b <= 0, weight=1)
+    assert find_conflict(cqm) == find_conflict(dimod.CQM()) == []
+
+
+def test_a_few_rules_in_a_roster():
+    cqm = restart.roster(1, nurses=12, days=7)
+    nights = [((0, day, 2), 1) for day in range(7)]
+    cqm.add_constraint_from_iterable(nights, ">=", 6, "six nights")
+    assert find_conflict(cqm) == [("week", 0, 0), "six nights"]
+
+
+def test_rows_that_are_left_out_are_owned_up_to():
+    i, j = (dimod.Integer(label, upper_bound=5) for label in "ij")
+    with pytest.warns(ADMMWarning, match="1 quadratic constraints were left out"):
+        assert find_conflict(numbered(i * j >= 30, i + j >= 1)) == []
+
+
+def test_running_out_of_time(monkeypatch):
+    cqm = numbered(a + b == 1, a + b + c >= 0, b + c == 1, a + c == 1)
+    with pytest.raises(TimeoutError, match="time_limit"):
+        find_conflict(cqm, time_limit=1e-9)
+    answers = iter([conflict.Holds.NO])
+    monkeypatch.setattr(conflict, "_holds", lambda *_: next(answers, conflict.Holds.UNKNOWN))
+    with pytest.warns(ADMMWarning, match="some may not be needed"):
+        assert find_conflict(cqm) == [0, 1, 2, 3]
+
+
+def test_bad_arguments_and_the_pointer():
+    with pytest.raises(TypeError, match="ConstrainedQuadraticModel"):
+        find_conflict(a + b)
+    with pytest.raises(ValueError, match="time_limit"):
+        find_conflict(model(a), 0)
+    for cqm in numbered(a >= 2), numbered(a + b == 1, b + c == 1, a + c == 1):
+        with pytest.warns(ADMMWarning, match=r"find_conflict\(cqm\)"):
+            solve(cqm, max_iter=2)
