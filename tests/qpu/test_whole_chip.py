@@ -165,7 +165,7 @@ def test_merging_weighs_the_reads_together():
 
 
 def test_many_copies_reach_what_one_cannot():
-    cqm, options = sparse_model(600), {"polish": False, "max_iter": 12}
+    cqm, options = sparse_model(600), {"polish": False, "max_iter": 20}
     assert len(solve(cqm, side_by_side(12, 20), **options))
     with pytest.warns(ADMMWarning, match="no feasible"):
         solve(cqm, side_by_side(12, 1), **options)

@@ -42,7 +42,10 @@ class Prospects:
         domains = problem.domains
         is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
         self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
-        products = len(problem.objective.products.u) + len(problem.rows.residual.products.u)
+        _, u, v, _ = problem.objective.products
+        # Products of reals come to one parabola for each square.
+        is_counted = ~(domains.is_real[u] & domains.is_real[v]) | (u == v)
+        products = np.count_nonzero(is_counted) + len(problem.rows.residual.products.u)
         self.linearity = 1 / (1 + products / len(problem.domains))
 
     def note_unbeaten(self, rank: Rank) -> None:
