@@ -1,4 +1,4 @@
-"""A knapsack of 1,000 items on a mock chip of 128 qubits, 16 moves at a time."""
+"""A knapsack of 1,000 items on a mock chip, with a block of 16 moves on every clique that fits."""
 
 import dimod
 import numpy as np
@@ -11,12 +11,13 @@ rng = np.random.default_rng(1)
 values, weights = rng.integers(10, 100, (2, 1000))
 cqm = dimod.generators.knapsack(values, weights, capacity=weights.sum() // 3)
 
-qpu = MockDWaveSampler()  # with an account, use dwave.system.DWaveSampler()
-child = FixedEmbeddingComposite(qpu, clique_embedding(16, qpu))
+# With an account, use dwave.system.DWaveSampler().
+qpu = MockDWaveSampler(topology_type="pegasus", topology_shape=[6])
+child = FixedEmbeddingComposite(qpu, clique_embedding(16, qpu, copies="all"))
 sampleset = ADMMInequalityComposite(child).sample_cqm(cqm, bound=True, seed=1)
 
 info = sampleset.info["admm"]
-print(
-    f"{len(cqm.variables)} items on {len(qpu.nodelist)} qubits, in blocks of {info['block_size']}"
-)
+print(f"{len(cqm.variables)} items on {len(qpu.nodelist)} qubits")
+print(f"{info['blocks_per_call']} blocks of {info['block_size']} in each call")
+print(f"paid calls: {len(info['problem_ids'])}")
 print(f"value: {-sampleset.first.energy:g}, and none is above {-info['lower_bound']:g}")

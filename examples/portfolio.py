@@ -1,33 +1,48 @@
-"""A portfolio of whole lots, with a budget, a quadratic risk limit and a soft income target."""
+"""The efficient frontier of portfolios with real weights and at most four assets."""
 
 import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
+from matplotlib.figure import Figure
 
 from dwave_admm_composite import ADMMInequalityComposite
 
-ASSETS = ["bonds", "utilities", "retail", "energy", "software"]
-PRICE = np.array([100, 80, 60, 120, 150])  # per lot, as are the next three
-GAIN = np.array([3.0, 4.4, 4.8, 11.0, 19.5])
-DIVIDEND = np.array([3.0, 3.2, 1.2, 4.2, 0.0])
-VOLATILITY = np.array([3.0, 8.0, 10.0, 27.0, 48.0])
-CORRELATION = 0.3
-BUDGET, RISK_LIMIT, INCOME_TARGET = 5000, 450, 140
+dimod.REAL_INTERACTIONS = True  # lets dimod multiply real variables
+NUM_ASSETS, MOST_HELD, LEAST_WEIGHT, DAYS = 20, 4, 0.05, 250
 
-covariance = np.outer(VOLATILITY, VOLATILITY) * np.where(np.eye(len(ASSETS)), 1, CORRELATION)
-lots = np.array([dimod.Integer(asset, upper_bound=30) for asset in ASSETS])
+# Made-up daily returns, in per cent: each asset follows the market and one of five sectors.
+rng = np.random.default_rng(1)
+market, sectors = rng.normal(size=DAYS), rng.normal(size=(5, DAYS))
+volatility = rng.uniform(0.3, 1.2, (NUM_ASSETS, 1))
+own = rng.normal(size=(NUM_ASSETS, DAYS))
+covariance = np.cov(volatility * (market / 2 + sectors[np.arange(NUM_ASSETS) % 5] + own))
+gain = volatility[:, 0] * rng.uniform(0.03, 0.1, NUM_ASSETS)
 
+weight = np.array([dimod.Real(("weight", i), upper_bound=1) for i in range(NUM_ASSETS)])
+hold = np.array([dimod.Binary(("hold", i)) for i in range(NUM_ASSETS)])
 cqm = dimod.ConstrainedQuadraticModel()
-cqm.set_objective(-(GAIN @ lots))
-cqm.add_constraint(PRICE @ lots <= BUDGET, label="budget")
-cqm.add_constraint(lots @ covariance @ lots <= RISK_LIMIT**2, label="risk")
-cqm.add_constraint(DIVIDEND @ lots >= INCOME_TARGET, label="income", weight=0.5)
+cqm.set_objective(weight @ covariance @ weight)
+cqm.add_constraint(weight.sum() == 1, label="budget")
+cqm.add_constraint(hold.sum() <= MOST_HELD, label="assets")
+for i in range(NUM_ASSETS):
+    cqm.add_constraint(weight[i] - hold[i] <= 0, label=("only if held", i))
+    cqm.add_constraint(weight[i] - LEAST_WEIGHT * hold[i] >= 0, label=("no crumbs", i))
 
-sampleset = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm(cqm, seed=1)
+sampler, sampleset, frontier = ADMMInequalityComposite(SimulatedAnnealingSampler()), None, []
+for wanted in np.linspace(gain.min(), 0.95 * gain.max(), 8):
+    cqm.add_constraint(gain @ weight >= wanted, label="gain")
+    sampleset = sampler.sample_cqm(cqm, initial_samples=sampleset, patience=25, seed=1)
+    cqm.remove_constraint("gain")
+    shares = np.array([sampleset.first.sample["weight", i] for i in range(NUM_ASSETS)])
+    risk, held = np.sqrt(sampleset.first.energy), np.flatnonzero(shares).tolist()
+    frontier.append((risk, gain @ shares))
+    print(f"gain {gain @ shares:.4f}% at a risk of {risk:.4f}%, from assets {held}")
 
-held = np.array([sampleset.first.sample[asset] for asset in ASSETS])
-print("lots:", dict(zip(ASSETS, held.tolist(), strict=True)))
-print(f"expected gain: {GAIN @ held:.1f}")
-print(f"cost: {PRICE @ held} of {BUDGET}")
-print(f"risk: {np.sqrt(held @ covariance @ held):.1f} of {RISK_LIMIT}")
-print(f"income: {DIVIDEND @ held:.1f}, with a target of {INCOME_TARGET}")
+figure = Figure(layout="constrained")
+panel = figure.subplots()
+panel.plot(*np.transpose(frontier), "o-", label=f"best of at most {MOST_HELD} assets")
+panel.plot(np.sqrt(covariance.diagonal()), gain, ".", label="single assets")
+panel.set(xlabel="risk: standard deviation (% a day)", ylabel="expected gain (% a day)")
+panel.legend()
+figure.savefig("frontier.png")
+print("wrote frontier.png")

@@ -18,14 +18,14 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SHOWN_OUTPUT = re.compile(r"^print\(.*\)  # (.*)$", re.MULTILINE)
-EXAMPLES = {  # proven by Gurobi, or by enumeration for the portfolio
+EXAMPLES = {  # proven by Gurobi
     "assignment.py": "total cost: 425",
     "children.py": "tabu: profit 8031",
     "deliveries.py": "driving: 198 minutes",
     "knapsack.py": "profit: 25822",
-    "larger_than_the_chip.py": "1000 items on 128 qubits, in blocks of 16",
+    "larger_than_the_chip.py": "blocks of 16 in each call",
     "schedule.py": "makespan: 11",
-    "portfolio.py": "expected gain: 327.7",
+    "portfolio.py": "at a risk of 0.4282%",
     "qpu.py": "profit: 9478",
 }
 

@@ -1,4 +1,9 @@
-"""A proven lower bound on the optimum, from Lagrangian duality and roof duality."""
+"""A proven lower bound on the optimum, from Lagrangian duality and roof duality.
+
+A row over reals is bounded as written, so a sample that uses its tolerance may be slightly lower;
+the result then reports that sample's energy. Where long doubles are no longer than doubles, more
+LPs with extreme numbers end without a proof.
+"""
 
 import math
 from dataclasses import replace
