@@ -15,6 +15,7 @@ import dimod
 from .arrays import Array
 from .children.keywords import names_variables, unknown_warnings
 from .children.parent import Parent
+from .clock import Clock
 from .model.compile import Compiled, check_whole, compile_cqm
 from .proofs.rays import find_ray
 from .solve.beginning import with_initial
@@ -26,7 +27,7 @@ from .solve.run import clocks_for, run
 from .solve.samples import build_sampleset
 from .solve.settle import settle
 from .solve.summary import describe
-from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
+from .solve.unbounded import has_plain_sample, ray_of_the_reals, unbounded_error, without_objective
 from .status import ADMMWarning
 
 OPTIONS = tuple(option.name for option in fields(Options))
@@ -211,6 +212,9 @@ class ADMMInequalityComposite(Parent):
         is_found = bool(sampleset.record.is_feasible.any())
         if ray and is_found:
             raise unbounded_error(ray, compiled)
+        if is_found and compiled.problem.has_real_products:
+            best = sampleset.record.sample[0][compiled.original.domains.span > 0]
+            ray = ray_of_the_reals(compiled.unboxed, best, Clock(halt=clock.halt))
         outcome = outcome.checked_against(sampleset, impossible)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)

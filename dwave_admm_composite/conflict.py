@@ -50,14 +50,9 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
     if clock.halt.status:
         raise KeyboardInterrupt
     if conflict is None:
-        raise TimeoutError(
-            f"neither a conflict nor a feasible sample was found within {time_limit:g} s"
-            + (
-                "; give a longer time_limit"
-                if clock.is_up
-                else ", as HiGHS's answer breaks a constraint; a huge coefficient may be the cause"
-            )
-        )
+        cause = "HiGHS's answer breaks a constraint, perhaps through a huge coefficient"
+        cause = f"{time_limit:g} s were too few; give a longer time_limit" if clock.is_up else cause
+        raise TimeoutError(f"neither a conflict nor a feasible sample was found: {cause}")
     left_out = int(given.rows.is_hard.sum()) - len(problem.rows)
     if not conflict.is_minimal:
         message = "the search ended early: these constraints clash, but some may not be needed"

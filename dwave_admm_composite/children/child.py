@@ -15,7 +15,7 @@ from .chains import PAPERS_PREFACTOR, ChainStrength
 from .chip import ranges_of
 from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
-from .layout import lay_out, whole
+from .layout import for_the_paper, lay_out
 from .stack import has_layer, layers
 
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
@@ -62,7 +62,8 @@ class Child:
             layout = lay_out(sampler, self.kind, parameters, compiled, block_size)
             self.chains = ChainStrength()
         else:
-            layout, self.chains = whole(compiled), ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
+            layout = for_the_paper(sampler, compiled)
+            self.chains = ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
         self.labels, self.block_size, self.num_edges, self.keeps_graph, self.copies = layout
         self.bits_per_copy = len(self.labels) // self.copies
         self.ranges = ranges_of(sampler)

@@ -39,9 +39,8 @@ def with_defaults(
     keywords = dict(parameters)
     # Under that composite, each of `num_reads` is a problem of its own.
     if "num_reads" in known and not has_layer(sampler, "ReverseBatchStatesComposite"):
-        is_ours = num_reads is None or kind is Kind.HYBRID
-        ours = reads_in_time(sampler, parameters, kind.num_reads)
-        keywords.setdefault("num_reads", ours if is_ours else num_reads)
+        wanted = kind.num_reads if num_reads is None or kind is Kind.HYBRID else num_reads
+        keywords.setdefault("num_reads", reads_in_time(sampler, parameters, wanted))
     if {"qpu_sampler", "max_iter"} <= known:
         keywords.setdefault("max_iter", KERBEROS_ITERATIONS)
     if "label" not in known and not kind.is_paid:

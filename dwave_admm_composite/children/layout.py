@@ -46,12 +46,19 @@ def lay_out(
                 "block_size cannot go with a keyword for the child that names variables, such as "
                 "initial_states, since a block's bits are other moves in every call; drop one"
             )
+        if _copies(sampler, compiled):
+            raise ValueError(
+                "an embedding with several copies cannot go with a keyword for the child that "
+                "names variables, such as a chain_strength for each; drop it, or embed the model"
+            )
         return whole(compiled)
+    if cliques := _copies(sampler, compiled):
+        # That composite would send each copy as a paid problem of its own.
+        is_split = has_layer(sampler, "ConnectedComponentsComposite")
+        return _on_copies(cliques[:1] if is_split else cliques, compiled, asked)
     if (adjacency := _structure(sampler)) is not None:
         if most == len(encoding) and _holds(adjacency, compiled):
             return whole(compiled)
-        if cliques := _copies(adjacency):
-            return _on_copies(cliques, compiled, asked)
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
     if most == len(encoding):
@@ -62,6 +69,18 @@ def lay_out(
     embeds = kind is Kind.QPU or has_layer(sampler, "EmbeddingComposite")
     degree = most - 1 if embeds else min(most - 1, 2 * encoding.most_interactions / len(encoding))
     return Layout(list(range(int(most))), int(most), int(most * degree / 2), embeds)
+
+
+def for_the_paper(sampler: Any, compiled: Compiled) -> Layout:
+    """Return the layout of the whole model; of several copies, it takes the first."""
+    if not (cliques := _copies(sampler, compiled)):
+        return whole(compiled)
+    if len(cliques[0]) < len(compiled.encoding):
+        raise ValueError(
+            f"method='paper' samples the whole model, whose {len(compiled.encoding)} bits do not "
+            f"fit a clique of {len(cliques[0])}; use clique_embedding(cqm, qpu), or the default"
+        )
+    return _on_copies(cliques[:1], compiled, None)
 
 
 def whole(compiled: Compiled) -> Layout:
@@ -101,15 +120,17 @@ def _holds(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> bool:
     )
 
 
-def _copies(adjacency: Mapping[Hashable, Any]) -> list[list[Hashable]]:
-    """Return the cliques of nodes that are keyed `(copy, i)`, unless all make one clique."""
+def _copies(sampler: Any, compiled: Compiled) -> list[list[Hashable]]:
+    """Return a stack's cliques whose nodes are keyed `(copy, i)`, unless those are the model's."""
+    embeds = (s for s in layers(sampler) if is_a(s, "Structured", "EmbeddingComposite"))
+    adjacency = _structure(next(embeds, None)) or {}
     by_copy: dict[Hashable, list[Hashable]] = {}
     for node in adjacency:
         if not (isinstance(node, tuple) and len(node) == 2):
             return []
         by_copy.setdefault(node[0], []).append(node)
     cliques = list(by_copy.values())
-    if _is_clique(list(adjacency), adjacency):
+    if _is_clique(list(adjacency), adjacency) or _holds(adjacency, compiled):
         return []
     return cliques if all(_is_clique(nodes, adjacency) for nodes in cliques) else []
 

@@ -10,7 +10,7 @@ from ..model.compile import compile_cqm
 from ..qpu.composites import MinimizeEnergyComposite
 from ..qpu.embedding import clique_embedding, interaction_graph
 
-BLOCK_SIZE = 24  # on a noisy chip, short chains gain more than large blocks do
+BLOCK_SIZE = 16  # on a noisy chip, short chains gain more than large blocks do
 CLIQUE_DENSITY = 0.5  # below this, a search finds shorter chains than a clique has
 
 
@@ -27,11 +27,11 @@ def _qpu(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dim
         raise ValueError(f"no QPU is available ({error}); run `dwave setup` to add one") from error
     if is_sparse:
         return MinimizeEnergyComposite(LazyFixedEmbeddingComposite(qpu))
-    if is_whole or flags.block_size:
-        embedding = clique_embedding(cqm, qpu) if is_whole else clique_embedding(size, qpu, "all")
-    else:
-        embedding = _at_most(size, qpu)
-    return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, embedding))
+    if is_whole:
+        return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)))
+    # On short chains a majority vote will do, and minimising would take seconds on a whole chip.
+    embedding = clique_embedding(size, qpu, "all") if flags.block_size else _at_most(size, qpu)
+    return FixedEmbeddingComposite(qpu, embedding)
 
 
 def _at_most(size: int, qpu: Any) -> Any:

@@ -23,6 +23,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--method paper samples the whole model; drop it, or --block-size")
     if flags.method == "paper" and flags.initial:
         parser.error("--method paper keeps no sample to go on from; drop it, or --initial")
+    if str(flags.initial) == STANDARD:
+        parser.error("--initial needs a file, and cannot read standard input")
     # Only --starts may multiply a bill.
     flags.starts = flags.starts or (1 if flags.child == "qpu" else flags.jobs)
     if len(piped := [f"--{name}" for name in OUTPUTS if getattr(flags, name) == STANDARD]) > 1:

@@ -29,7 +29,8 @@ WORDS = {
 # A name stands in quotes, or in a path.
 LIBRARY_WORD = re.compile(rf"(?<![\w'/])({'|'.join(map(re.escape, WORDS))})(?![\w'/]|\.\w)")
 RETOLD = "no feasible sample was found", "the model may still be infeasible"  # the report says more
-POINTER = ". find_conflict("  # what follows is for programs
+# The pointer is for programs, and the report has a better list of constraints.
+OMITTED = re.compile(r"(?s)(: no values within the variables. bounds|\. find_conflict\().*")
 
 
 def complain(message: str) -> None:
@@ -56,7 +57,7 @@ def relayed() -> Iterator[None]:
 
 def _warn(message: str) -> None:
     if not message.startswith(RETOLD):
-        complain(f"warning: {message.partition(POINTER)[0]}")
+        complain(f"warning: {OMITTED.sub('', message)}")
 
 
 class _Notices(logging.Handler):

@@ -1,7 +1,10 @@
 """The processes of --jobs."""
 
 import argparse
+import multiprocessing
+import os
 import signal
+import threading
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 
@@ -13,7 +16,16 @@ def executor_for(flags: argparse.Namespace) -> AbstractContextManager[Executor |
         return nullcontext()
     if flags.child == "qpu":
         return ThreadPoolExecutor(count)
-    # Ctrl-C reaches the workers too. They ignore it, and report back within moments.
-    return ProcessPoolExecutor(
-        count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    return ProcessPoolExecutor(count, initializer=_follow_the_parent)
+
+
+def _follow_the_parent() -> None:
+    """Ignore Ctrl-C, and report back to the parent as usual. But do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_after_the_parent, daemon=True).start()
+
+
+def _exit_after_the_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,10 +1,14 @@
 """The linear system of a QP whose active rows are known."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Sparse
+from ..model.curvature import fills_in
 
 
 def solve_kkt(
@@ -18,8 +22,11 @@ def solve_kkt(
     """
     system = sparse.block_array([[hessian, matrix.T], [matrix, None]], format="csc")
     signs = np.repeat([damping, -damping], matrix.shape[::-1])
-    factors = splu(sparse.csc_array(system + sparse.diags_array(signs)))
-    solution: Array = factors.solve(sides)
+    damped = sparse.csc_array(system + sparse.diags_array(signs))
+    solve = (
+        partial(lu_solve, lu_factor(damped.toarray())) if fills_in(hessian) else splu(damped).solve
+    )
+    solution: Array = solve(sides)
     for _ in range(rounds - 1):
-        solution += factors.solve(sides - system @ solution)
+        solution += solve(sides - system @ solution)
     return solution

@@ -7,15 +7,12 @@ import numpy as np
 from ..arrays import Array
 from ..highs.program import Program
 
-CROSSED = 1e-9  # relative; bounds that cross by less meet
-
 
 class Singletons(NamedTuple):
     """The bounds that a program's own and its rows of one entry come to."""
 
     lower: Array
     upper: Array
-    is_crossed: bool  # whether some cannot hold; they then meet between
     rows: Array
     columns: Array
     entries: Array
@@ -34,7 +31,7 @@ class Singletons(NamedTuple):
 
 
 def singletons_of(program: Program) -> Singletons:
-    """Read the bounds. The matrix must hold no zeros."""
+    """Read the bounds; those that cross meet halfway. The matrix must hold no zeros."""
     matrix = program.matrix
     rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
     columns, entries = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
@@ -43,9 +40,8 @@ def singletons_of(program: Program) -> Singletons:
     np.maximum.at(lower, columns, ends[0])
     np.minimum.at(upper, columns, ends[1])
     crossed = np.flatnonzero(lower > upper)
-    is_crossed = (lower - upper)[crossed] > CROSSED * (1 + np.abs(lower[crossed]))
     middle = (lower[crossed] + upper[crossed]) / 2
     lower[crossed] = upper[crossed] = np.clip(
         middle, program.lower[crossed], program.upper[crossed]
     )
-    return Singletons(lower, upper, bool(is_crossed.any()), rows, columns, entries, ends)
+    return Singletons(lower, upper, rows, columns, entries, ends)

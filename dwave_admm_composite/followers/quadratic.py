@@ -64,7 +64,7 @@ class RealsQP:
         program = self.around(x)
         scaling = self._scaling if self._has_one_matrix else scaling_of(program)
         answer = solve_qp(program, self.hessian, scaling, clock, is_precise)
-        if answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):
+        if answer.x is None and answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):
             return solve_precisely(program._replace(costs=0 * program.costs), clock)
         return answer
 

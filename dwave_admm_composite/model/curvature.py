@@ -6,11 +6,12 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
 from ..arrays import Array, Sparse
-from .expressions import Expressions, compact
+from .expressions import Expressions
 
 # How far below 0 an eigenvalue may be, with ones on the diagonal. A singular covariance that a
 # file gives to six digits is that far off.
 ROUNDING = 1e-5
+FILLING_SHARE, FILLING_DEGREE = 0.004, 8  # nonzeros: of all cells, and in each row
 
 
 def hessian_of(objective: Expressions) -> Sparse:
@@ -42,12 +43,18 @@ def with_unit_diagonal(hessian: Sparse) -> Sparse:
     return sparse.csr_array(scale @ hessian @ scale)
 
 
+def fills_in(matrix: Sparse) -> bool:
+    """Return whether a square matrix is likely to be factorised sooner as a dense one."""
+    size = matrix.shape[0]
+    return bool(matrix.nnz > max(FILLING_SHARE * size**2, FILLING_DEGREE * size))
+
+
 def first_bad_pivot(matrix: Sparse) -> int:
     """Return the row at which a symmetric matrix shows that it is not definite, or -1 if it is."""
     if not matrix.shape[0]:
         return -1
-    if isinstance(dense := compact(matrix), np.ndarray):
-        return int(lapack.dpotrf(dense)[1]) - 1
+    if fills_in(matrix):
+        return int(lapack.dpotrf(matrix.toarray())[1]) - 1
     try:  # without pivoting, this is Cholesky's factorisation in another form
         options = {"SymmetricMode": True}
         factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)

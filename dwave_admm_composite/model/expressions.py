@@ -151,7 +151,9 @@ class Expressions:
         kept = self.products.where(~folds)
         row, u, v, bias = folded = self.products.where(folds)
         # Each folded term has (x[u] - a)(x[v] - b) = 0, which gives x[u] x[v] in linear terms.
-        a, b = lower[u], np.where(u == v, upper[v], lower[v])
+        # A factor that is not fixed may take any a or b. Its bound could be 1e30, so it takes 0.
+        a = np.where(fixed[u] | (u == v), lower[u], 0.0)
+        b = np.where(fixed[v] | (u == v), upper[v], 0.0)
         linear = _with_factors(self.linear, folded, bias * b, bias * a)
         constant = self.constant - np.bincount(row, bias * a * b, len(self))
         position = (np.cumsum(~fixed) - 1).astype(np.int32)

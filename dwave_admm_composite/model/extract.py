@@ -74,7 +74,8 @@ def check_reals(cqm: dimod.ConstrainedQuadraticModel, problem: Problem) -> None:
             names = ", ".join(repr(cqm.variables[index]) for index in culprits.tolist())
             raise ValueError(
                 f"the objective is not convex in its REAL variables, as the terms of {names} show. "
-                "dimod minimises, so check the signs; or declare those variables INTEGER (in "
+                "dimod minimises, so check the signs. If it is a rounded covariance, give more "
+                "digits or add a little to its diagonal. Or declare those variables INTEGER (in "
                 "smaller units, if they need fractions), which may stand in any product"
             )
 

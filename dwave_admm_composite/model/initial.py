@@ -1,9 +1,9 @@
 """The samples that a user gives to begin from."""
 
-import math
+import sys
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import dimod
 import numpy as np
@@ -97,8 +97,8 @@ def _of_mappings(samples: Any, cqm: dimod.ConstrainedQuadraticModel) -> Array:
 def _number(label: Hashable, value: Any) -> float:
     if not isinstance(value, (Real, np.bool_)):
         raise TypeError(f"the initial value of {label!r} must be a number, not {value!r}")
-    if not math.isfinite(value):
-        raise ValueError(f"the initial value of {label!r} must be finite, not {value!r}")
+    if not -sys.float_info.max <= cast(float, value) <= sys.float_info.max:
+        raise ValueError(f"the initial value of {label!r} must be finite, not {value!r:.40}")
     return float(value)
 
 

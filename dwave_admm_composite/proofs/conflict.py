@@ -13,7 +13,7 @@ from ..followers.completer import make_completer
 from ..highs.linearisation import linearised
 from ..highs.lp import irreducible_rows
 from ..highs.mip import solve_mip
-from ..highs.program import Verdict
+from ..highs.program import Answer, Verdict
 from ..model.compile import without_fixed
 from ..model.presolve.big_m import without_big_m
 from ..model.problem import Problem
@@ -23,6 +23,7 @@ from .outer import outer_program
 
 LP_SHARE = 0.3  # of the time left, for each of the two steps on the relaxation
 TRIAL_SHARE = 0.1  # of the time left, for one subset
+REACH = 8  # of a second search, as a multiple of the first one's values
 
 
 class Holds(enum.Enum):
@@ -95,25 +96,39 @@ def _by_deletion(problem: Problem, rows: Array, batch: int, clock: Clock) -> Con
 
 
 def _holds(problem: Problem, clock: Clock) -> Holds:
-    """Ask HiGHS's MIP solver."""
-    rows, domains = problem.rows, problem.domains
-    if not (len(rows) and len(domains)):
+    """Ask HiGHS's MIP solver, and check its sample."""
+    domains = problem.domains
+    if not (len(problem.rows) and len(domains)):
         return Holds.YES
+    answer = _searched(problem, clock)
+    if answer.x is None:
+        return Holds.NO if answer.verdict is Verdict.INFEASIBLE else Holds.UNKNOWN
+    x = answer.x[: len(domains)]
+    if _can_be_completed(problem, x, clock):
+        return Holds.YES
+    # A huge M lets a switch that is all but 0 act as 1. Near that sample, M can be cut down.
+    reach = np.ceil(REACH * (np.abs(x) + np.abs(x).mean()))
+    lower, upper = np.maximum(domains.lower, -reach), np.minimum(domains.upper, reach)
+    answer = _searched(replace(problem, domains=replace(domains, lower=lower, upper=upper)), clock)
+    is_found = answer.x is not None and _can_be_completed(problem, answer.x[: len(x)], clock)
+    return Holds.YES if is_found else Holds.UNKNOWN
+
+
+def _searched(problem: Problem, clock: Clock) -> Answer:
+    rows, domains = problem.rows, problem.domains
     cut = replace(problem, rows=without_big_m(rows, domains, rows.is_hard))
     program, _ = linearised(cut, domains.centre, rows.weight)
     spare = 0, len(program.floor) - len(rows)
     allowance = np.pad((rows.tolerance + rows.blur) * (problem.follower_counts == 0), spare)
     program = program._replace(floor=program.floor - allowance, ceiling=program.ceiling + allowance)
     step = np.pad(domains.step * ~domains.is_real, (0, len(program.costs) - len(domains)))
-    answer = solve_mip(program, step, None, 0, clock, math.inf, math.inf)
-    if answer.verdict is Verdict.INFEASIBLE:
-        return Holds.NO
-    if answer.x is None:
-        return Holds.UNKNOWN
-    x = answer.x[: len(domains)]
+    return solve_mip(program, step, None, 0, clock, math.inf, math.inf)
+
+
+def _can_be_completed(problem: Problem, x: Array, clock: Clock) -> bool:
     if not _is_feasible(problem, x) and (completer := make_completer(problem, clock)):
         x = completer.complete(x)
-    return Holds.YES if _is_feasible(problem, x) else Holds.UNKNOWN
+    return _is_feasible(problem, x)
 
 
 def _is_feasible(problem: Problem, x: Array) -> bool:

@@ -126,7 +126,8 @@ def _on_the_tangent(
     terms, gradient = np.abs(costs) + abs(hessian) @ np.abs(x), costs + bend
     # An open end would turn the gradient's rounding into no bound at all. A variable with
     # curvature to spare can be boxed, and for any other that rounding counts as none.
-    is_open, firmness = np.isinf(lower) | np.isinf(upper), _firmness(hessian)
+    is_open = np.isinf(lower) | np.isinf(upper)
+    firmness = _firmness(hessian, clock) if is_open.any() else np.zeros(len(x))
     is_boxed = is_open & (firmness > 0)
     gradient[is_open & ~is_boxed & (np.abs(gradient) < SPARE_ROUNDINGS * EPSILON * terms)] = 0.0
     size = float(terms @ np.abs(x))
@@ -150,9 +151,10 @@ def _on_the_tangent(
     return value - float(x @ bend) / 2, size
 
 
-def _firmness(hessian: Sparse) -> Array:
+def _firmness(hessian: Sparse, clock: Clock) -> Array:
     """Return a diagonal that can be taken from a Hessian which stays convex."""
     diagonal = hessian.diagonal()
     curved = np.flatnonzero(diagonal > 0)
     part = hessian[curved][:, curved]
-    return np.asarray(next((share for share in FIRM if _is_convex(part, 2 * share)), 0) * diagonal)
+    shares = (share for share in FIRM if not clock.is_up and _is_convex(part, 2 * share))
+    return np.asarray(next(shares, 0) * diagonal)

@@ -19,18 +19,41 @@ Clique = list[tuple[int, ...]]  # a chain for each node
 SMALL_CLIQUE = 8
 NEAR_THE_LARGEST = 1.1  # how far past the quick table a longer search may still reach
 WINDOW = 160  # couplers searched at once, for each pair of nodes; a search's time grows with them
+GAP_WINDOW, GAP_SEARCHES = 8, 100  # the same for the slower search, and how often that may run
 LONGER = 1  # qubits by which a later copy's chains may exceed the first one's
 
 
 def many_cliques(size: int, graph: "networkx.Graph", most: int | None) -> list[Clique]:
-    """Return cliques that share no qubit: as many as fit, or `most`."""
-    searched = max(size, SMALL_CLIQUE + 1)  # small ones are cut from one that is safe to search for
-    parts = (
-        _trimmed(clique[first : first + size], graph) if size < searched else clique
-        for clique in _in_turn(searched, graph)
-        for first in range(0, searched - size + 1, size)
-    )
-    return list(islice(parts, most)) or list(islice(_on_a_small_chip(size, graph), most))
+    """Return cliques that share no qubit: as many as are found, or `most`."""
+    found = _in_turn(size, graph) if size > SMALL_CLIQUE else _small_ones(size, graph)
+    return list(islice(found, most)) or [one_clique(size, graph)]
+
+
+def _small_ones(size: int, graph: "networkx.Graph") -> Iterator[Clique]:
+    """Cut them from cliques that are safe to search for, then fill the gaps by a slower search."""
+    import minorminer
+    import networkx
+
+    edges, longest = _from_a_corner(graph), math.ceil(size / 4) + 1  # as on a Chimera
+    for larger in _in_turn(SMALL_CLIQUE + 1, graph):
+        for first in range(0, len(larger) - size + 1, size):
+            yield (clique := _trimmed(larger[first : first + size], graph))
+            edges = _without(edges, clique)
+    source, window = networkx.complete_graph(size), GAP_WINDOW * size**2
+    for _ in range(GAP_SEARCHES):
+        if not len(edges):
+            return
+        found = minorminer.find_embedding(source, edges[:window].tolist(), random_seed=0)
+        if found and max(map(len, found.values())) <= longest:
+            yield (clique := [tuple(chain) for chain in found.values()])
+            edges = _without(edges, clique)
+        else:
+            edges = edges[window // 4 :]
+
+
+def _without(edges: Array, clique: Clique) -> Array:
+    left: Array = edges[~np.isin(edges, np.concatenate(clique)).any(axis=1)]
+    return left
 
 
 def _in_turn(size: int, graph: "networkx.Graph") -> Iterator[Clique]:
@@ -41,7 +64,7 @@ def _in_turn(size: int, graph: "networkx.Graph") -> Iterator[Clique]:
         if clique and max(map(len, clique)) <= longest:
             yield clique
             longest = min(longest, max(map(len, clique)) + LONGER)
-            edges = edges[~np.isin(edges, np.concatenate(clique)).any(axis=1)]
+            edges = _without(edges, clique)
         elif window < len(edges):
             window *= 2
         else:
@@ -86,21 +109,6 @@ def _trimmed(clique: Clique, graph: "networkx.Graph") -> Clique:
             ):
                 chains[node] = rest
     return chains
-
-
-def _on_a_small_chip(size: int, graph: "networkx.Graph") -> Iterator[Clique]:
-    """Use the slower searches, where the quick one finds nothing."""
-    import minorminer
-    import networkx
-
-    clique, graph = one_clique(size, graph), graph.copy()
-    while clique:
-        yield clique
-        graph.remove_nodes_from(qubit for chain in clique for qubit in chain)
-        if size > SMALL_CLIQUE or not graph.edges:
-            return
-        found = minorminer.find_embedding(networkx.complete_graph(size), graph, random_seed=0)
-        clique = [tuple(chain) for chain in found.values()]
 
 
 def one_clique(size: int, graph: "networkx.Graph") -> Clique:

@@ -72,7 +72,7 @@ def clique_embedding(
     size = int(cqm)  # type: ignore[call-overload]
     cliques = [one_clique(size, graph)] if most == 1 else many_cliques(size, graph, most)
     if most is not None and len(cliques) < most:
-        message = f"only {len(cliques)} of the {most} cliques of {size} fit this QPU"
+        message = f"only {len(cliques)} of the {most} cliques of {size} were found on this QPU"
         warnings.warn(message, ADMMWarning, stacklevel=2)
     if len(cliques) == 1:
         return dict(enumerate(cliques[0]))

@@ -48,8 +48,10 @@ def complaints(
         if ray:
             cause = ray_in_words(ray, compiled)
             yield f"if any sample is feasible, the objective has no least value: {cause}"
+    elif ray:
+        yield f"the objective is unbounded: from the best sample, {ray_in_words(ray, compiled)}"
     elif outcome.child is None and outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        yield "the LP was cut short, so the sample is feasible but may be far from the best"
+        yield "the LP or QP was cut short, so the sample is feasible but may be far from the best"
     else:
         yield from _at_the_edge(outcome, compiled)
 

@@ -38,6 +38,8 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
         if earliest is None:
             return _outcome(scored, (Status.INFEASIBLE, math.inf), options, started)
         narrowed = earliest
+    elif problem.is_curved:  # a QP that is cut short need not be feasible
+        scored = _best(problem, [_completed(problem.without_objective(), clock.share(1 / 2))])
     bound, point, prices = relaxed_bound(narrowed, clock)
     if point is not None and not _meets(scored, bound):
         point = np.where(problem.domains.is_real, point, np.round(point))

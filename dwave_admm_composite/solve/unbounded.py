@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..clock import Clock
 from ..followers.completion import ElasticLP
 from ..followers.inside import Inside
 from ..highs.relaxation import nonlinear_variables
-from ..model.compile import Compiled
+from ..model.compile import Compiled, without_fixed
 from ..model.problem import Problem
-from ..proofs.rays import Ray
+from ..proofs.rays import Ray, find_ray
 
 
 def without_objective(compiled: Compiled) -> Compiled:
@@ -30,6 +31,15 @@ def has_plain_sample(problem: Problem, clock: Clock) -> bool:
     points.append(Inside(problem, clock).moved(rounded))
     x = np.array(points)
     return bool((problem.score(x).is_feasible & domains.hold(x)).any())
+
+
+def ray_of_the_reals(problem: Problem, x: Array, clock: Clock) -> Ray | None:
+    """Look for a ray that only opens at one sample's discrete values."""
+    is_real = problem.domains.is_real
+    lower, upper = problem.domains.around(x.astype(float), is_real)
+    held = replace(problem, domains=replace(problem.domains, lower=lower, upper=upper))
+    ray = find_ray(without_fixed(held), clock)
+    return ray and ray._replace(variable=int(np.flatnonzero(is_real)[ray.variable]))
 
 
 def unbounded_error(ray: Ray, compiled: Compiled) -> ValueError:

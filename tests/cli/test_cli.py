@@ -133,14 +133,14 @@ def test_a_failed_write_keeps_the_old_file_and_prints_the_answer(run, monkeypatc
     assert [path.read_text() for path in Path().iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize(("flags", "size"), [([], 24), (["--block-size", 10], 10)])
+@pytest.mark.parametrize(("flags", "size"), [([], 16), (["--block-size", 10], 10)])
 def test_the_qpu_takes_a_model_of_any_size(run, monkeypatch, flags, size):
-    monkeypatch.setattr(dwave.system, "DWaveSampler", lambda: mock_qpu("pegasus", [3]))
+    monkeypatch.setattr(dwave.system, "DWaveSampler", lambda: mock_qpu("pegasus", [4]))
     Path("big.cqm").write_bytes(random_qkp(200, 0.1, seed=1).to_file().read())
     assert run("big.cqm", "--child", "qpu", "--max-iter", 2, "--output", "o.json", *flags)[0] == 0
     info = stored("o.json").info["admm"]
     assert (info["block_size"], len(info["problem_ids"])) == (size, 2)
-    assert (info["blocks_per_call"] > 1) == (size == 10)  # this chip holds one clique of 24
+    assert info["blocks_per_call"] > 1
 
 
 def test_a_good_run_reads_as_one(run):

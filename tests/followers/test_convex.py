@@ -142,7 +142,7 @@ def test_what_is_refused():
     for objective, names in [
         (z * z - x * x, "'x'"),
         (x * y, "'x', 'y'"),
-        (x * x + 3 * x * y + y * y, "'y', 'x'"),
+        (x * x + 3 * x * y + y * y, "'x', 'y'"),
     ]:
         with pytest.raises(ValueError, match=f"not convex .* terms of {names} show.*INTEGER"):
             solve(model(objective, x + y + z <= 1))
@@ -186,3 +186,34 @@ def test_files_need_no_flag_and_leave_it_alone(flag, tmp_path, monkeypatch):
             {"x": 2, "b": 1}
         )
     assert dimod.REAL_INTERACTIONS is flag
+
+
+@pytest.mark.parametrize("reach", [1e12, 1e30])
+def test_a_wide_real_times_a_fixed_variable(reach):
+    x, b = dimod.Real("x", lower_bound=-reach, upper_bound=reach), dimod.Binary("b")
+    for cqm, optimum in [
+        (model((x - 10) ** 2, b * x <= 4, b == 1), 36),
+        (model(x * x, b * x <= 4, x >= 1, b == 1), 1),
+        (model(x, b * x >= -4, b == 1), -4),
+    ]:
+        result = solve(cqm, bound=True)
+        assert result.first.energy == pytest.approx(optimum)
+        assert (result.info["admm"]["lower_bound"] or -np.inf) <= optimum
+
+
+@pytest.mark.parametrize("size", [1e3, 1e6, 1e9])
+def test_loose_bounds_and_distant_optima(size):
+    u, v = (dimod.Real(label, upper_bound=size) for label in "uv")
+    b, (p, q) = dimod.Binary("b"), dimod.Reals("pq")
+    near = (u - 3) ** 2 + (v - 5) ** 2
+    assert solve(model(near)).first.sample == pytest.approx({"u": 3, "v": 5})
+    assert solve(model(near + b, u - size * b <= 0), max_iter=9).first.energy == pytest.approx(1)
+    far = solve(model((p - size) ** 2 + (q - 2 * size) ** 2, p - q <= 5))
+    assert far.first.sample == pytest.approx({"p": size, "q": 2 * size})
+    assert solve(model(p * p / size - 30 * p)).first.energy == pytest.approx(-225 * size)
+
+
+def test_an_objective_that_is_unbounded_at_one_setting():
+    (x,), b = free("x"), dimod.Binary("b")
+    with pytest.warns(UserWarning, match="unbounded.*'x' falls"):
+        solve(model(x * b), max_iter=5)

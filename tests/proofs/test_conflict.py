@@ -42,12 +42,13 @@ def test_a_conflict_is_infeasible_and_has_no_row_to_spare(seed):
 def test_integrality_reals_and_soft_rows():
     x, y = dimod.Reals("xy")
     assert find_conflict(numbered(a + b == 1, x <= 4, b + c == 1, a + c == 1)) == [0, 2, 3]
-    assert find_conflict(numbered(x - 1e7 * a <= 0, y >= 1, x >= 0.5, a + b <= 1, b >= 1)) == [
+    assert find_conflict(numbered(x - 1e9 * a <= 0, y >= 1, x >= 0.5, a + b <= 1, b >= 1)) == [
         0,
         2,
         3,
         4,
     ]
+    assert find_conflict(numbered(x - 1e9 * a <= 0, x >= 1)) == []
     cqm = numbered(a + b >= 2)
     cqm.add_constraint(a + b <= 0, weight=1)
     assert find_conflict(cqm) == find_conflict(dimod.CQM()) == []

@@ -9,9 +9,14 @@ import numpy as np
 import pytest
 from dwave.cloud.testing.mocks import qpu_problem_timing_data
 from dwave.embedding import is_valid_embedding
-from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
+from dwave.preprocessing import (
+    ConnectedComponentsComposite,
+    FixVariablesComposite,
+    ScaleComposite,
+    SpinReversalTransformComposite,
+)
 from dwave.samplers import SimulatedAnnealingSampler, SteepestDescentComposite
-from dwave.system import FixedEmbeddingComposite
+from dwave.system import CutOffComposite, FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 from helpers import FunctionChild, assert_sound, exact_optimum, model, solve, status
 
@@ -74,6 +79,7 @@ def test_asking_for_copies():
     assert len(clique_embedding(4, qpu, copies=2)) == 8
     with pytest.warns(ADMMWarning, match="only 4 of the 9 cliques of 4"):
         assert len(clique_embedding(4, qpu, copies=9)) == 16
+    assert len(clique_embedding(5, mock_qpu("chimera", [4, 4, 4]), copies=8)) == 40
     assert list(clique_embedding(8, qpu, copies="all")) == list(range(8))
     for cqm, copies, kind, cause in [
         (4, 0, ValueError, "copies"),
@@ -134,6 +140,24 @@ def test_under_other_composites(wrap):
     child = wrap(FixedEmbeddingComposite(qpu, clique_embedding(6, qpu, copies=3)))
     result = solve(cqm, child, max_iter=2, num_reads=3)
     assert len(result) and result.info["admm"]["blocks_per_call"] == 3
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_under_composites_that_rewrite_the_graph_and_under_the_papers_method():
+    cqm, qpu = random_qkp(30, 0.5, 1), mock_qpu("pegasus", [3])
+    child = FixedEmbeddingComposite(qpu, clique_embedding(6, qpu, copies=3))
+    for stack, copies in [
+        (CutOffComposite(child, 1e-3), 3),
+        (FixVariablesComposite(child), 3),
+        (ConnectedComponentsComposite(child), 1),
+    ]:
+        result = solve(cqm, stack, max_iter=2, num_reads=3)
+        assert len(result) and result.info["admm"]["blocks_per_call"] == copies
+    assert len(solve(random_qkp(5, 1, 1), child, method="paper", num_reads=20))
+    with pytest.raises(ValueError, match="30 bits do not fit a clique of 6"):
+        solve(cqm, child, method="paper")
+    with pytest.raises(ValueError, match="several copies"):
+        solve(cqm, child, chain_strength=dict.fromkeys(child.embedding, 2))
 
 
 def test_a_small_model_goes_whole_to_every_copy():

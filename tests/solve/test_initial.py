@@ -86,7 +86,7 @@ def test_one_changed_rule_does_not_reshuffle_a_roster(seed):
 
     old = solve(roster(None), max_iter=3, seed=seed).first.sample
     new = solve(roster(old), initial_samples=old, max_iter=12, seed=seed + 9).first.sample
-    assert 0 < sum(old[v] != new[v] for v in old) <= 6
+    assert 0 < sum(old[v] != new[v] for v in old) <= 4
 
 
 def test_among_many_equal_answers_the_nearest_is_first():
@@ -123,6 +123,7 @@ def test_a_result_brings_back_the_multipliers_that_still_exist():
     [
         ({"a": np.nan}, ValueError, "'a' must be finite"),
         (dimod.SampleSet.from_samples({"k": np.inf}, "INTEGER", 0), ValueError, "'k' must be fin"),
+        ({"k": 10**400}, ValueError, "'k' must be finite"),
         ({"a": "1"}, TypeError, "'a' must be a number"),
         ({"k": 1.5}, ValueError, "'k' is 1.5, which no INTEGER"),
         ({"a": 2}, ValueError, "'a' is 2, which no BINARY"),

@@ -15,7 +15,7 @@ from .columns import BARE_BOUNDS, INFINITE, VALUED_BOUNDS, Column, or_infinite
 
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
-PULPS_MAXIMUM = re.compile(r"(?i)(?:\s*+\*.*+)*?\s*+\*\s*SENSE\s*:\s*MAX")
+PULPS_MAXIMUM = re.compile(r"(?i)\s*+\*SENSE:Maximize[ \t]*+\n")
 COMMENT = re.compile(r"(?m)^\*.*")
 LINE = re.compile(r"(?m)^.*")
 NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
@@ -64,6 +64,7 @@ class Parsed:
         self._rows_of_column: set[int] = set()
         self._vectors: dict[str, str] = {}
         self._matrix: dict[tuple[str, str], float] = {}  # of the quadratic section at hand
+        self._row_of_matrix = 0
         self._read(text)
 
     def _read(self, text: str) -> None:
@@ -85,11 +86,14 @@ class Parsed:
         if not fields:
             return
         keyword = fields[0].upper()
-        if keyword in KEYWORDS and not self._is_data(line, fields):
+        if self._section == "ENDATA":  # some files end in notes
+            if keyword in MATRICES or (keyword in KEYWORDS - {"ENDATA"} and len(fields) == 1):
+                raise ValueError("a section after ENDATA; move it before that")
+        elif keyword in KEYWORDS and not self._is_data(line, fields):
             self._heading(keyword, fields[1:])
         elif read := self._READERS.get(self._section):
             self._data(read, line, fields)
-        elif self._section != "ENDATA":  # after which some files have notes
+        else:
             raise ValueError("expected a section keyword")
 
     def _data(
@@ -114,8 +118,6 @@ class Parsed:
     def _heading(self, keyword: str, rest: list[str]) -> None:
         if keyword in UNSUPPORTED:
             raise ValueError(f"{UNSUPPORTED[keyword]} are not supported")
-        if self._section == "ENDATA" and keyword != "ENDATA":
-            raise ValueError("a section after ENDATA; move it before that")
         if self._section in MATRICES and any(
             self._matrix.get((v, u)) != bias for (u, v), bias in self._matrix.items()
         ):
@@ -131,15 +133,18 @@ class Parsed:
         row = self._known_row(name)
         if (name == self.objective) == (self._section == "QCMATRIX"):
             raise ValueError("QCMATRIX takes a constraint's name, and the other matrices none")
-        if row in self.products:
-            raise ValueError("a second matrix for this row")
-        self._matrix = self.products[row] = {}
+        self._row_of_matrix = row
 
     def _close_matrix(self) -> None:
         """An objective is x'Qx / 2, and a constraint x'Qx. QUADOBJ has each pair only once."""
         for u, v in self._matrix if self._section != "QCMATRIX" else ():
             if u == v or self._section != "QUADOBJ":
                 self._matrix[u, v] /= 2
+        if (
+            self._matrix
+            and self.products.setdefault(self._row_of_matrix, self._matrix) is not self._matrix
+        ):
+            raise ValueError("the matrix before this line is the second for its row")
         self._matrix = {}
 
     def _sense(self, fields: list[str]) -> None:
@@ -148,8 +153,8 @@ class Parsed:
         self.maximize = SENSES[fields[0].upper()]
 
     def _objective_name(self, fields: list[str]) -> None:
-        if len(fields) != 1 or self.products:
-            raise ValueError("expected the name of one N row")
+        if len(fields) != 1 or self.columns:
+            raise ValueError("expected the name of one N row, before COLUMNS")
         self.objective = fields[0]
 
     def _row(self, fields: list[str]) -> None:
@@ -179,6 +184,8 @@ class Parsed:
             self.columns[name] = Column(len(self.columns), self._is_integer)
         rows, columns, values = self.entries
         for row, value in pairs:
+            if not value:
+                continue
             if row in self._rows_of_column:
                 raise ValueError("a duplicate entry for this column and row")
             self._rows_of_column.add(row)
@@ -194,7 +201,7 @@ class Parsed:
         for row, value in pairs:
             if row in sides:
                 raise ValueError(f"a duplicate entry of {self._section} for this row")
-            sides[row] = or_infinite(value)
+            sides[row] = value if self.kinds[row] == "N" else or_infinite(value)
 
     def _bound(self, fields: list[str]) -> None:
         kind, rest = fields[0].upper(), fields[1:]
@@ -219,8 +226,12 @@ class Parsed:
     def _pairs(self, fields: list[str]) -> list[tuple[int, float]]:
         if len(fields) not in (2, 4):
             raise ValueError("expected one or two rows, each with a number, or a section keyword")
-        pairs = zip(fields[::2], fields[1::2], strict=True)
-        return [(self._known_row(name), _number(value)) for name, value in pairs]
+        pairs = []
+        for name, field in zip(fields[::2], fields[1::2], strict=True):
+            row, value = self._known_row(name), _number(field)
+            if self.kinds[row] != "N" or name == self.objective:  # other N rows limit nothing
+                pairs.append((row, value))
+        return pairs
 
     def _kind(self, name: str) -> str | None:
         return self.kinds[self.rows[name]] if name in self.rows else None

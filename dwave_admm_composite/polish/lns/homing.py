@@ -7,12 +7,14 @@ from scipy import sparse
 
 from ...arrays import Array
 from ...model.initial import Initial
-from ...model.problem import Rank
+from ...model.problem import Problem, Rank
 from ...model.ranges import spacing
 from ..operator import Setting, Situation
+from .neighbourhoods import spread
 from .search import SOLVE_WORK
 from .submip import solve_within
 
+MOST_TRIES, NEIGHBOURS = 4, 600  # at one energy; the variables that a later try frees besides
 LEAST_UNIT = 1e-3  # in sigma; what all changes together may cost, where energies have no steps
 
 
@@ -21,7 +23,8 @@ class Homing:
 
     def __init__(self, setting: Setting, initial: Initial) -> None:
         self._setting, self._initial = setting, initial
-        self._done_at: Rank | None = None
+        self._rank: Rank | None = None
+        self._nearest, self._tries = initial.x[0], 0  # at that rank
 
     def filled(self, situation: Situation) -> list[Array]:
         """Look for values that fit the given ones, where some were left out."""
@@ -32,17 +35,32 @@ class Homing:
         return [] if sample is None else [sample]
 
     def nearer(self, situation: Situation) -> list[Array]:
-        """Undo the changes that gain nothing, once for each energy."""
+        """Undo the changes that gain nothing. Later tries also look for a shorter way round."""
         problem, domains = self._setting.problem, self._setting.problem.domains
+        if situation.rank != self._rank:
+            self._rank, self._nearest, self._tries = situation.rank, situation.anchor, 0
         home, is_given = self._initial.x[0], self._initial.is_given
-        away = (situation.anchor - home) * (is_given & ~domains.follows)
-        if situation.rank.violation or situation.rank == self._done_at or not away.any():
+        away = (self._nearest - home) * (is_given & ~domains.follows)
+        if situation.rank.violation or self._tries >= MOST_TRIES or not away.any():
             return []
-        self._done_at = situation.rank
+        free = (away != 0) | ~is_given
+        if self._tries or not problem.objective.num_terms:
+            weight = spread(problem, 1.0 * (away != 0)) * self._setting.rng.random(len(home))
+            free[np.argsort(-weight * domains.is_two_valued)[:NEIGHBOURS]] = True
+        self._tries += 1
+        setting = self._setting._replace(problem=self._pulled(away))
+        situation = situation._replace(anchor=self._nearest)
+        if (sample := solve_within(setting, situation, free, SOLVE_WORK).sample) is None:
+            return []
+        if problem.best_of(problem.score(sample[np.newaxis]))[1] <= situation.rank:
+            self._nearest = sample
+        return [sample]
+
+    def _pulled(self, away: Array) -> Problem:
+        """Give each change a cost, so small that all together are worth less than any gain."""
+        problem, domains, home = self._setting.problem, self._setting.problem.domains, self._initial
         unit = max(float(spacing(problem.objective, domains)[0]), LEAST_UNIT * problem.sigma)
-        outwards = np.where(domains.is_two_valued, np.sign(domains.centre - home), np.sign(away))
-        pull = sparse.csr_array([outwards * is_given * unit / (2 * np.abs(away).sum())])
-        pulled = replace(problem.objective, linear=problem.objective.linear + pull)
-        setting = self._setting._replace(problem=replace(problem, objective=pulled))
-        sample = solve_within(setting, situation, (away != 0) | ~is_given, SOLVE_WORK).sample
-        return [] if sample is None else [sample]
+        outwards = np.sign(np.where(domains.is_two_valued, domains.centre - home.x[0], away))
+        pull = sparse.csr_array([outwards * home.is_given * unit / (2 * np.abs(away).sum())])
+        objective = replace(problem.objective, linear=problem.objective.linear + pull)
+        return replace(problem, objective=objective)

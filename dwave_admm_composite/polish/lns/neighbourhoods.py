@@ -7,12 +7,23 @@ import numpy as np
 from ...arrays import Array
 from ...followers.completion import ElasticLP
 from ...highs.relaxation import nonlinear_variables
+from ...model.problem import Problem
 from ..operator import Setting, Situation
 from .bounds import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
 RELAXATION_SHARE = 0.08  # of a time limit
 ALWAYS = np.inf  # the urge of a variable that is free besides those that are counted
+
+
+def spread(problem: Problem, weight: Array) -> Array:
+    """Pass some variables' weight on to those that share rows with them."""
+    support = problem.rows.residual.support
+    lengths = np.maximum(np.diff(support.indptr), 1)
+    degrees = np.maximum(np.bincount(support.indices, minlength=len(weight)), 1)
+    for _ in range(SPREADING):
+        weight = weight + (support @ (weight / degrees) / lengths) @ support
+    return weight
 
 
 class Neighbourhoods:
@@ -35,11 +46,7 @@ class Neighbourhoods:
         else:
             raised = np.flatnonzero(self._is_raised(situation))
             weight[rng.choice(raised if len(raised) else len(weight))] = 1
-        lengths = np.maximum(np.diff(support.indptr), 1)
-        degrees = np.maximum(np.bincount(support.indices, minlength=len(weight)), 1)
-        for _ in range(SPREADING):
-            weight = weight + (support @ (weight / degrees) / lengths) @ support
-        return self._blurred(weight + np.finfo(float).tiny ** 0.5)
+        return self._blurred(spread(problem, weight) + np.finfo(float).tiny ** 0.5)
 
     def among_the_raised(self, situation: Situation) -> Array:
         """Fix only variables that are up, so that presolve frees whole customers or jobs."""
