@@ -18,6 +18,7 @@ PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with no
 AIMS, COOLING = (0.002, 0.15), 12  # the share of moves that go uphill at first, and its fall
 FIRST_SWEEPS, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
 DEAREST = 3  # the most that a multiplier adds to its row's weight, as a multiple
+FORCED_SHARE = 0.7  # of the anneals that can begin with a forced gain
 FIRST_TEMPERATURE = 0.1  # in sigma
 
 
@@ -61,6 +62,7 @@ class Annealing:
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(situation.multipliers) * problem.row_scales / problem.sigma
         tables.hardness[:] = problem.hardness * (1 + np.minimum(dearness, DEAREST))
+        anchor = self._with_a_gain_forced(situation)
         state = self._propagator.at(anchor)
         place_at(self._matrix, anchor > problem.domains.lower)
         if not self._has_gained:
@@ -74,6 +76,27 @@ class Annealing:
         run["cooling"] = COOLING ** (-PERIOD / length)
         run["best_violation"], run["best_cost"] = situation.rank
         return state
+
+    def _with_a_gain_forced(self, situation: Situation) -> Array:
+        """Where the matrix costs nothing, hold the costly variables at a cheaper choice.
+
+        A bin then stays closed while its items find room. Left free, it would soon open again.
+        """
+        problem, tables, rng = self._setting.problem, self._propagator.tables, self._setting.rng
+        domains, costs, x = problem.domains, problem.objective.linear_of_one, situation.anchor
+        costly = np.flatnonzero(costs)
+        if not (problem.is_linear and len(self._matrix.by_cost)):
+            return x
+        if situation.rank.violation or not np.isin(costly, self._loose).all():
+            return x
+        tables.lower[costly], tables.upper[costly] = domains.lower[costly], domains.upper[costly]
+        cheaper = np.clip(x - np.sign(costs) * domains.step, domains.lower, domains.upper)
+        options = np.flatnonzero(cheaper != x)
+        if not len(options) or rng.random() > FORCED_SHARE:
+            return x
+        x = np.where(np.arange(len(x)) == rng.choice(options), cheaper, x)
+        tables.lower[costly] = tables.upper[costly] = x[costly]
+        return x
 
     @cached_property
     def _matrix(self) -> Matrix:
