@@ -51,6 +51,7 @@ def _score(cqm, instance, options, changes):
         result = sampler.sample_cqm(cqm, target_energy=instance.target, **options)
     energies = result.info["admm"]["history"]["best_energy"]
     gaps = [EMPTY_HANDED if e is None else max(instance.primal_gap(e), LEAST_GAP) for e in energies]
+    gaps = gaps or [LEAST_GAP]  # the model needed no call
     return float(np.log10(gaps + gaps[-1:] * (options["max_iter"] - len(gaps))).mean())
 
 

@@ -45,7 +45,7 @@ def plot_gap_against_time(records, path):
         panel.set(title=family, xlabel="seconds", xscale="log")
         panel.set_yscale("symlog", linthresh=100 * NO_GAP)
         panel.set_ylim(-30 * NO_GAP, 150)
-    figure.supylabel("mean gap to the best value (%)")
+    figure.supylabel("mean primal gap (%)")
     save(figure, path)
 
 

@@ -26,7 +26,7 @@ def measure(setting, instance, block_size, calls, column, seed):
     options = {"num_reads": READS, "max_iter": calls, "patience": calls, "block_size": block_size}
     run = admm(instance.load(), None, None, seed, make_child, polish=column[1], **options)
     broken = np.mean([share or 0 for share in run["chain_breaks"]])
-    gap = min(instance.gap(run["energy"]), 1)
+    gap = instance.primal_gap(run["energy"])
     return {"setting": setting, "column": column, "gap": gap, "broken": broken}
 
 

@@ -44,7 +44,7 @@ def measure(instance, solver, time_limit, seed):
     record = {"family": instance.family, "name": instance.name, "solver": solver, "seed": seed}
     record |= {"gap": instance.gap(result["energy"]), "seconds": time.perf_counter() - started}
     record["primal_gap"] = instance.primal_gap(result["energy"])
-    record["trace"] = [(at, instance.gap(energy)) for at, energy in result.pop("trace", [])]
+    record["trace"] = [(at, instance.primal_gap(energy)) for at, energy in result.pop("trace", [])]
     if result.get("lower_bound") is not None:
         record["bound_gap"] = (instance.energy - result["lower_bound"]) / (
             abs(instance.energy) or 1

@@ -23,7 +23,8 @@ def solve(cqm, seconds, target, seed):
     model.setParams(settings)
     model.optimize()
     energy = model.getObjVal() if model.getNSols() else math.inf
-    return {"energy": energy, "seconds": model.getSolvingTime()}
+    trace = [(model.getSolTime(found), model.getSolObjVal(found)) for found in model.getSols()]
+    return {"energy": energy, "seconds": model.getSolvingTime(), "trace": trace}
 
 
 def _build(model, cqm):

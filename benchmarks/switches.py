@@ -1,6 +1,5 @@
 """How to switch off each mechanism."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -38,12 +37,10 @@ SWITCHES = {
     "counting rows": Switch({f"{PENALTIES}.AIM_COUNTING": 0.3}),
     "crowding": Switch({f"{PENALTIES}.VARIABLES_PER_ROW": 0}),
     "tightening": Switch({f"{PENALTIES}.TIGHTENING": 1}),
-    "a closer fit": Switch({f"{PENALTIES}.FAILURE_GROWTH": 1}),
     "margins": Switch({f"{PENALTIES}.MARGIN_STEP": 0}),
     "kicks": Switch({f"{PENALTIES}.KICK": 1}),
     "two-valued rows": Switch({"admm.adaptive.shapes.SAME": 0}),
     "cutting big-M": Switch({"solve.plan.without_big_m": _unchanged}),
-    "restarts": Switch({f"{RULE}.RESTART_AFTER": math.inf}),
     "one temperature": Switch({f"{SEARCH}.RESPONSE": 0}),
     "a least temperature": Switch({f"{SEARCH}.COLDEST": 0}),
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}),

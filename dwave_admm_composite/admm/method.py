@@ -63,9 +63,6 @@ class Method(Protocol):
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand."""
 
-    def final_duals(self) -> Duals:
-        """Return the duals to report, should the run end now."""
-
     def x_step(self) -> list[XStep]:
         """Return the next task for each of the child's copies."""
 

@@ -41,8 +41,6 @@ class Paper:
         """Return z, the multipliers and rho as they stand."""
         return self._duals
 
-    final_duals = duals
-
     def x_step(self) -> list[XStep]:
         """Ask for the whole model, and leave the child alone."""
         return [XStep(self._whole, self._duals, None)]

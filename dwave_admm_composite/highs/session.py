@@ -108,7 +108,7 @@ class Session:
             return Answer(Verdict.FAILED, None, nothing, RUN_WORK)
         if clock.is_up:
             return Answer(Verdict.STOPPED, None, nothing, RUN_WORK)
-        highs.setOptionValue(Status.TIME_LIMIT, highs.getRunTime() + clock.seconds_left)
+        highs.setOptionValue("time_limit", highs.getRunTime() + clock.seconds_left)
         meter = Meter(matrix, self._is_mip, most_work)
         with self._own_threads(), self._watched(clock, meter):
             highs.run()

@@ -106,7 +106,7 @@ class Start:
             record.fail(error)
         except KeyboardInterrupt:
             record.status = job.halt.status = Status.INTERRUPTED
-        record.duals = self._method.final_duals()
+        record.duals = self._method.duals()
         return record
 
     def _begin(self) -> Record:

@@ -2,7 +2,7 @@
 
 import dimod
 import pytest
-from helpers import exact_optimum, model, scripted_child, solve
+from helpers import exact_optimum, model, solve
 
 from benchmarks import gurobi
 from benchmarks.structures import assignment, facilities, independent_set, set_cover
@@ -38,24 +38,3 @@ def test_units_do_not_matter(factors):
     optimum = gurobi.solve(cqm, "linearized").energy
     result = solve(rescaled(cqm, *factors), polish=False)
     assert result.first.energy == pytest.approx(factors[0] * optimum, rel=1e-9)
-
-
-def test_a_stuck_search_restarts_and_reports_the_multipliers_it_had_come_to():
-    a, b, c = dimod.Binaries("abc")
-    cqm, options = model(-a * b - c, a * b + 2 * c <= 2), {"polish": False, "patience": 99}
-    children = [scripted_child([[1, 1, 0], [1, 1, 1]]) for _ in range(2)]
-    before, after = (
-        solve(cqm, c, max_iter=n, **options) for c, n in zip(children, (41, 45), strict=True)
-    )
-    assert after.info["admm"]["multipliers"] == before.info["admm"]["multipliers"] != [0]
-    biases = [bqm.quadratic["a", "c"] for bqm in children[1].bqms]
-    assert biases[41] == biases[0] != biases[40]
-
-
-@pytest.mark.filterwarnings("ignore:no feasible sample")
-def test_a_search_with_nothing_feasible_does_not_restart():
-    a, b, c = dimod.Binaries("abc")
-    child = scripted_child([[1, 1, 1]])
-    solve(model(-a * b - c, a * b + 2 * c <= 2), child, max_iter=45, polish=False)
-    biases = [bqm.quadratic["a", "c"] for bqm in child.bqms]
-    assert min(biases[40:]) > biases[0]

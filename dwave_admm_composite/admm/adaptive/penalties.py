@@ -19,7 +19,6 @@ KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping r
 
 # What an iteration without a feasible sample does, and one with a feasible sample undoes.
 TIGHTENING, TIGHTEST = 1.3, 2e-3
-FAILURE_GROWTH = 1.1  # of the rho of weighted equalities, which the reads meet only by a fine fit
 MARGIN_STEP, MARGIN_DECAY = 0.1, 0.8
 
 
@@ -54,11 +53,9 @@ class Penalties:
         self._tightness = min(1.0, self._tightness * TIGHTENING)
         self.margin = self.margin * MARGIN_DECAY
 
-    def tighten(self, failed_share: Array, is_active: Array) -> None:
+    def tighten(self, failed_share: Array) -> None:
         """Answer an iteration that gave none. If that does not help for long, begin again."""
         self._tightness /= TIGHTENING
-        needs_fit = self._is_rigid & ~self._shapes.is_counting & is_active
-        self._scale_rho(np.where(needs_fit, FAILURE_GROWTH, 1.0))
         widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
         self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
         if self._tightness < TIGHTEST:

@@ -21,7 +21,6 @@ STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and w
 STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 20  # iterations without progress, and between two kicks
-RESTART_AFTER = 40  # iterations without progress
 GUESS_SHARE = 0.3  # of a time limit
 
 
@@ -47,7 +46,7 @@ class Adaptive:
         self._num_reads = child.num_reads * child.copies
         rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
         shapes = self._shapes = row_shapes(problem)
-        self._given_rho = rho * scale**2 / sigma
+        self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
         self._search = Search(problem, child, rng)
         self._weight = rows.weight * scale ** (1 + rows.is_squared) / sigma
         self._multiplier_range = rows.multiplier_range(self._weight)
@@ -57,12 +56,12 @@ class Adaptive:
         self._following = Following(problem, completer, rng) if completer else None
         self._origin_bits = np.zeros(child.bits_per_copy, dtype=np.int8)
         self._origin = problem.domains.lower
-        self._before_restart: Duals | None = None
-        z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
-        self._begin(multipliers * scale / sigma, z)
+        self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
+        self._multipliers, self._point = multipliers * scale / sigma, problem.domains.centre
+        self._step = self._penalties.rho / np.sqrt(shapes.overlap)
+        self._last_gap, self._since_kick = np.zeros(len(rows)), KICK_EVERY
         self._routes = routes_of(problem, rng, clock)
         self._find_origin(known, completer, child.block_size is not None, clock)
-        self._first = self._multipliers, self._z
 
     def _find_origin(
         self, known: Scored | None, completer: Completer | None, in_blocks: bool, clock: Clock
@@ -82,13 +81,6 @@ class Adaptive:
             self._begin_at(problem.score(x[np.newaxis].astype(problem.domains.dtype)))
         elif completer and known is None:
             self._origin = guess_with_followers(problem, completer, self._rng)
-
-    def _begin(self, multipliers: Array, z: Array) -> None:
-        """Set all that the steps go on to change."""
-        self._multipliers, self._z, self._point = multipliers, z, self._problem.domains.centre
-        self._penalties = Penalties(self._problem, self._shapes, self._given_rho)
-        self._step = self._penalties.rho / np.sqrt(self._shapes.overlap)
-        self._last_gap, self._since_kick = np.zeros(len(z)), KICK_EVERY
 
     def _begin_greedily(self, needs_origin: bool, clock: Clock) -> None:
         """Multipliers that must move together would take dozens of calls to find."""
@@ -121,10 +113,6 @@ class Adaptive:
         duals = self._own_duals()
         prices = self._following.prices if self._following else 0.0
         return duals._replace(multipliers=duals.multipliers + prices)
-
-    def final_duals(self) -> Duals:
-        """Return the duals to report: those that the search which found the anchor came to."""
-        return self._before_restart or self.duals()
 
     def x_step(self) -> list[XStep]:
         """Return the next task for each of the child's copies."""
@@ -177,25 +165,12 @@ class Adaptive:
         if self._following:
             self._following.follow(reads.distance_from(self._origin_bits))
         self._kick_if_stuck()
-        self._restart_if_stuck()
 
     def _kick_if_stuck(self) -> None:
         self._since_kick += 1
         if self._search.idle >= KICK_AFTER and self._since_kick >= KICK_EVERY:
             self._penalties.kick()
             self._since_kick = 0
-
-    def _restart_if_stuck(self) -> None:
-        """Multipliers can drift far from where the good samples were found. The anchor stays.
-
-        With nothing feasible yet, rho may still be on its way up, so the search goes on.
-        """
-        if self._search.idle == 0 or not self._search.is_feasible:
-            self._before_restart = None
-        elif self._search.idle % RESTART_AFTER == 0:
-            self._before_restart = self.final_duals()
-            self._begin(*self._first)
-            self._search.restart()
 
     def _z_step(self, residuals: Array, shares: Array, emphasis: Array | float = 1.0) -> Array:
         """Minimise E_aug over z for each read, and take the mean."""
@@ -234,4 +209,4 @@ class Adaptive:
         if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
             self._penalties.loosen()
         elif polished is None or len(polished.x):  # a polish that sat out says nothing
-            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count, self._is_active)
+            self._penalties.tighten(reads.counts @ (scored.violations > 0) / count)

@@ -44,10 +44,6 @@ class Search:
         self._rank = Rank(math.inf, math.inf)
         self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
-        self.restart()
-
-    def restart(self) -> None:
-        """Go back to a short anneal from random states, at the first temperature."""
         self._temperature, self._sweeps = FIRST_TEMPERATURE, float(FEWEST_SWEEPS)
         self.reheats = False
         self._last_bits: Array | None = None
