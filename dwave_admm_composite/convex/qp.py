@@ -127,7 +127,8 @@ def _by_piqp(program: Program, hessian: Sparse, clock: Clock) -> Answer:
     import piqp
 
     costs, matrix, floor, ceiling, lower, upper = program
-    is_dense, is_equality = fills_in(hessian) and len(floor) <= 2 * len(costs), floor == ceiling
+    is_equality = floor == ceiling
+    is_dense = fills_in(hessian) and len(floor) <= 2 * len(costs)  # or the rows would cost more
     solver = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
     form = (lambda part: part.toarray(order="F")) if is_dense else sparse.csc_matrix
     for name, value in SETTINGS.items():

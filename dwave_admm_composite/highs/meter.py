@@ -22,9 +22,8 @@ class Meter:
     def work(self) -> float:
         """The work so far."""
         if self._is_mip:
-            checks = self.root_checks * self._of(ROOT_CHECK) + self.node_checks * self._of(
-                NODE_CHECK
-            )
+            checks = self.root_checks * self._of(ROOT_CHECK)
+            checks += self.node_checks * self._of(NODE_CHECK)
             return self._of(MIP_RUN) + float(max(checks, self.pivots * self._of(MIP_PIVOT)))
         simplex = self._lines * (LINE_WORK + PIVOT_WORK * self.pivots)
         return RUN_WORK + simplex + INTERIOR_WORK * self.inner_steps * (self._lines + self._entries)

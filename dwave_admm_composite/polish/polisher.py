@@ -73,7 +73,8 @@ class Polisher:
         if not self._is_over(situation):
             self._note_reads(x, anchor)
             self._record_call(situation, work)
-            situation = self._searched(situation, found)
+            samples, situation = self._searched(situation)
+            found += samples
         if self._homing and (last in (None, self._rank) or self._is_over(situation)):
             found += self._homing.nearer(situation)
         return self._setting.problem.score(
@@ -82,15 +83,16 @@ class Polisher:
 
     def _from_initial(self, situation: Situation, dtype: Any) -> list[Array]:
         """Fill in and repair the user's samples."""
-        if self._setting.initial is None or self._homing is None:
+        if self._homing is None:
             return []
-        x = self._setting.initial.x.astype(dtype)
+        x = self._homing.initial.x.astype(dtype)
         filled = self._homing.filled(self._at_best(situation, [x[0]]))
         situation = situation._replace(reads=np.array([*filled, *x], dtype=dtype))
         return filled + self._from_reads.improve(situation, self._childs_work).samples
 
-    def _searched(self, situation: Situation, found: list[Array]) -> Situation:
-        """Give the operators their turns, until the child's has come again. Add to `found`."""
+    def _searched(self, situation: Situation) -> tuple[list[Array], Situation]:
+        """Give the operators their turns, until the child's has come again."""
+        found = []
         while not self._is_over(situation):
             index, due = self._shares.next_turn(*self._claims(situation))
             if index == CHILD:
@@ -102,7 +104,7 @@ class Polisher:
                 found += samples
             before, after = self._note_best(situation)
             self._shares.record(index, self._measured(max(work, LEAST_TURN)), before, after)
-        return situation
+        return found, situation
 
     def _is_over(self, situation: Situation) -> bool:
         return situation.rank <= self._setting.goal or self._setting.clock.is_up

@@ -23,10 +23,8 @@ class Shares:
 
     def __init__(self, count: int) -> None:
         self._rewards, self._priors = np.zeros(count), np.zeros(count)
-        self._paid, self._idle = (
-            np.zeros(count),
-            np.zeros(count),
-        )  # work to the last gain, and since
+        self._paid = np.zeros(count)  # the work up to the last gain
+        self._idle = np.zeros(count)  # and since
         self._used = np.zeros(count)  # each one's work, divided by its weight at the time
         self._mean_gain = 0.0
 

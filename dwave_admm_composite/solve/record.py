@@ -45,9 +45,7 @@ class Record:
         self.num_satisfying = np.zeros(len(problem.rows))
         self.child_s = self.polish_s = 0.0
         self.searched = problem.domains
-        self.clash: tuple[int, ...] | None = (
-            None  # constraints that are proven not to hold together
-        )
+        self.clash: tuple[int, ...] | None = None  # constraints proven not to hold together
         self._began = self._finished = self._avoidable_s = 0.0  # of the last iteration
         self._dtype = problem.domains.dtype
         self._hardness = problem.hardness if keep_infeasible else None

@@ -32,10 +32,8 @@ from .widening import Widening
 Ending = Record | Exception | None  # None for a start that never began
 
 DOUBT_AFTER = 3  # iterations with nothing feasible, after which the relaxation is tried for a proof
-DOUBT_SHARE, DOUBT_WORK = (
-    0.15,
-    2e9,
-)  # the most for that: of the time left, and in the polish's units
+# The most for that: of the time left, and in the polish's units.
+DOUBT_SHARE, DOUBT_WORK = 0.15, 2e9
 
 logger = logging.getLogger(__name__)
 

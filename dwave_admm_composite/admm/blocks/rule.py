@@ -52,9 +52,8 @@ class InBlocks(Adaptive):
 
     def _active_rows(self, choice: Choice) -> Array:
         rows, lowest, highest = self._problem.rows, choice.lowest, choice.highest
-        active: Array = (rows.violations(lowest) + rows.violations(highest) > 0) & (
-            lowest < highest
-        )
+        can_break = rows.violations(lowest) + rows.violations(highest) > 0
+        active: Array = can_break & (lowest < highest)
         # On routes, the exchanges' own costs stand for the followers' rows.
         return active & (self._problem.follower_counts == 0) if self._routes else active
 

@@ -82,20 +82,16 @@ def _with_conservation(problem: Problem, groups: Sparse) -> tuple[Sparse, Array,
     rows, domains, linear = problem.rows, problem.domains, problem.rows.residual.linear
     is_odd = (np.abs(linear.data) != 1) | ~domains.is_two_valued[linear.indices]
     is_flow = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic
-    is_flow &= (np.bincount(entry_rows(linear), is_odd, len(rows)) == 0) & (
-        rows.residual.constant == 0
-    )
+    is_flow &= np.bincount(entry_rows(linear), is_odd, len(rows)) == 0
+    is_flow &= rows.residual.constant == 0
     flows = linear[np.flatnonzero(is_flow)]
     sides = sparse.vstack([flows > 0, flows < 0], format="csr").astype(float)
     shared, lengths = (groups @ sides.T).tocoo(), np.diff(sides.indptr)
     is_within = shared.data == lengths[shared.col]
     group, side = shared.row[is_within], shared.col[is_within]
     is_covered = np.bincount(group, lengths[side], groups.shape[0]) == np.diff(groups.indptr)
-    covered, side, group = (
-        np.flatnonzero(is_covered),
-        side[is_covered[group]],
-        group[is_covered[group]],
-    )
+    covered, is_kept = np.flatnonzero(is_covered), is_covered[group]
+    side, group = side[is_kept], group[is_kept]
     others = (side + flows.shape[0]) % max(sides.shape[0], 1)
     chosen = sparse.csr_array((np.ones(len(side)), (group, others)), shape=shared.shape)
     lines = sparse.vstack([groups, (chosen @ sides)[covered]], format="csr")
@@ -180,10 +176,8 @@ def _with_columns(problem: Problem, ends: Array, count: int) -> Array:
     """
     tail, head = ends
     support, needs_head = problem.rows.residual.support, (tail < count) & (head == count)
-    row, variable = (
-        entry_rows(support)[needs_head[support.indices]],
-        support.indices[needs_head[support.indices]],
-    )
+    is_kept = needs_head[support.indices]
+    row, variable = entry_rows(support)[is_kept], support.indices[is_kept]
     lengths = np.bincount(row, minlength=support.shape[0])
     distinct = np.bincount(
         np.unique(row * count + tail[variable]) // max(count, 1), minlength=len(lengths)

@@ -22,13 +22,13 @@ class Homing:
     """Two neighbourhoods of the initial sample."""
 
     def __init__(self, setting: Setting, initial: Initial) -> None:
-        self._setting, self._initial = setting, initial
+        self._setting, self.initial = setting, initial
         self._rank: Rank | None = None
         self._nearest, self._tries = initial.x[0], 0  # at that rank
 
     def filled(self, situation: Situation) -> list[Array]:
         """Look for values that fit the given ones, where some were left out."""
-        missing = ~self._initial.is_given & ~self._setting.problem.domains.follows
+        missing = ~self.initial.is_given & ~self._setting.problem.domains.follows
         if not (missing.any() and situation.rank.violation):
             return []
         sample = solve_within(self._setting, situation, missing, SOLVE_WORK).sample
@@ -39,7 +39,7 @@ class Homing:
         problem, domains = self._setting.problem, self._setting.problem.domains
         if situation.rank != self._rank:
             self._rank, self._nearest, self._tries = situation.rank, situation.anchor, 0
-        home, is_given = self._initial.x[0], self._initial.is_given
+        home, is_given = self.initial.x[0], self.initial.is_given
         away = (self._nearest - home) * (is_given & ~domains.follows)
         if situation.rank.violation or self._tries >= MOST_TRIES or not away.any():
             return []
@@ -58,7 +58,7 @@ class Homing:
 
     def _pulled(self, away: Array) -> Problem:
         """Give each change a cost, so small that all together are worth less than any gain."""
-        problem, domains, home = self._setting.problem, self._setting.problem.domains, self._initial
+        problem, domains, home = self._setting.problem, self._setting.problem.domains, self.initial
         unit = max(float(spacing(problem.objective, domains)[0]), LEAST_UNIT * problem.sigma)
         outwards = np.sign(np.where(domains.is_two_valued, domains.centre - home.x[0], away))
         pull = sparse.csr_array([outwards * home.is_given * unit / (2 * np.abs(away).sum())])

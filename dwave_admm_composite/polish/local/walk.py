@@ -13,10 +13,8 @@ from ..operator import Claim, Found, Setting, Situation
 from .critical_path import walk
 
 PRIOR, PACKING_PRIOR = 2.0, 4.0  # the second while nothing is feasible
-LENGTHS, MOST_WORK = (
-    (1_000, 30_000),
-    200_000_000,
-)  # of a walk: for each term of the model, and in all
+LENGTHS = (1_000, 30_000)  # of a walk, for each term of the model
+MOST_WORK = 200_000_000  # of a walk
 FROM_READ = 0.6  # the share of walks that begin at a read
 LONGEST_MOVE = 5  # steps
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
