@@ -49,6 +49,7 @@ SWITCHES = {
     "perturbation": _without("local.perturbation.Perturbation"),
     "backtracking": _without("local.backtracking.Backtracking"),
     "annealing": _without("local.annealing.Annealing"),
+    "rounding": _without("local.rounding.Rounding"),
     "critical path": _without("local.walk.Walk"),
     "neighbourhoods": _without("lns.search.NeighbourhoodSearch"),
     "first solution": _without("lns.search.FirstSolution"),

@@ -20,6 +20,11 @@ SIMPLEX = {
     "dual_feasibility_tolerance": 1e-9,
 }
 INTERIOR = {"solver": "ipm", "simplex_iteration_limit": 2**31 - 1}
+FIRST_ORDER = {"presolve": "off", "solver": "hipdlp", "kkt_tolerance": 1e-3}
+STEP_WORK = 2  # of that method, for each entry, row and column
+LEAST_STEPS = 300  # fewer say little, and cost less than the set-up, which looks at no clock
+MOST_STEPS = 10_000
+SIMPLEX_SHARE = 0.07  # of the work on a rough answer
 SCALINGS = (typical, PASSES), (widest, PASSES), (typical, 0)  # tried in turn
 BOX = 2.0**40
 WIDE = 1e6  # the ratio of scaled costs, or of scaled entries, past which HiGHS may overlook some
@@ -42,6 +47,20 @@ def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf)
         if answer.verdict in (Verdict.OPTIMAL, Verdict.STOPPED):
             break
     return scaling.undone(answer._replace(work=work), program)
+
+
+def solve_roughly(program: Program, clock: Clock, most_work: float) -> Answer:
+    """Come near an optimum. Where the simplex method takes long, PDLP is many times sooner."""
+    size = program.matrix.nnz + sum(program.matrix.shape)
+    steps = int(min(most_work / (STEP_WORK * size + 1), MOST_STEPS))
+    if steps < LEAST_STEPS:
+        return Answer(Verdict.STOPPED, None, np.zeros(len(program.floor)), 0.0)
+    scaling = scaling_of(program)
+    scaled = scaling.applied(program)
+    answer = Session(scaled, SIMPLEX).run(clock, SIMPLEX_SHARE * most_work)
+    if answer.verdict is Verdict.STOPPED:
+        answer = Session(scaled, FIRST_ORDER | {"pdlp_iteration_limit": steps}).run(clock)
+    return scaling.undone(answer, program)
 
 
 def irreducible_rows(program: Program, clock: Clock) -> Array:

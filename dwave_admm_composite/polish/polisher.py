@@ -19,8 +19,10 @@ from .local.backtracking import Backtracking
 from .local.descent import Descent
 from .local.perturbation import Perturbation
 from .local.reads import FromReads
+from .local.rounding import Rounding
 from .local.walk import Walk
 from .operator import Claim, Operator, Setting, Situation
+from .relaxed import Relaxed
 from .shares import CHILD, Shares
 
 CHILD_PRIOR, FEASIBLE_PRIOR = 0.3, 8.0  # the second is added if all its reads are new and feasible
@@ -39,7 +41,9 @@ def operators_for(setting: Setting, descent: Descent, prospects: Prospects) -> l
     operators.append(Annealing(setting, descent.tables))
     if isinstance(setting.completer, Schedule):
         operators.append(Walk(setting, descent.tables))
-    return operators + neighbourhood_searches(setting, prospects)
+    relaxed = Relaxed(setting)
+    operators.append(Rounding(setting, descent, relaxed, prospects.linearity))
+    return operators + neighbourhood_searches(setting, prospects, relaxed)
 
 
 class Polisher:
@@ -58,6 +62,7 @@ class Polisher:
         self._homing = None if setting.initial is None else Homing(setting, setting.initial)
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
+        self._begun: set[int] = set()  # who has had a turn
         self._last_turn, self._feasible_share = time.time(), FIRST_FEASIBLE_SHARE
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
@@ -103,7 +108,7 @@ class Polisher:
                 situation = self._at_best(situation, [situation.anchor, *samples])
                 found += samples
             before, after = self._note_best(situation)
-            self._shares.record(index, self._measured(max(work, LEAST_TURN)), before, after)
+            self._shares.record(index, self._measured(index, max(work, LEAST_TURN)), before, after)
         return found, situation
 
     def _is_over(self, situation: Situation) -> bool:
@@ -116,9 +121,7 @@ class Polisher:
         if setting.completer is not None:
             completion = ITERATION_WORK / 4 + COMPLETION_WORK * setting.problem.size
             counted += len(situation.reads) * completion
-        work = self._measured(counted)
-        if self._rank is None:  # most of a first call's time goes to setting up
-            work = min(work, counted)
+        work = self._measured(CHILD, counted)
         most_work = max(MOST_WORK, TIMED_RATIO * work) if setting.is_timed else MOST_WORK
         priors, _ = self._claims(situation)
         before, after = self._note_best(situation)
@@ -158,10 +161,14 @@ class Polisher:
         self._rank = rank if is_better else before
         return before, self._rank
 
-    def _measured(self, work: float) -> float:
-        """Return the work since the last turn ended."""
+    def _measured(self, index: int, counted: float) -> float:
+        """Return the work since the last turn ended, without what a first turn spent to set up."""
         began, self._last_turn = self._last_turn, time.time()
-        return WORK_PER_SECOND * (self._last_turn - began) if self._setting.is_timed else work
+        work = WORK_PER_SECOND * (self._last_turn - began) if self._setting.is_timed else counted
+        if index not in self._begun:
+            self._begun.add(index)
+            return min(work, counted)
+        return work
 
 
 @functools.cache

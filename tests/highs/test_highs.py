@@ -14,7 +14,7 @@ from scipy import sparse
 from dwave_admm_composite import ADMMWarning
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.highs import session
-from dwave_admm_composite.highs.lp import solve_precisely
+from dwave_admm_composite.highs.lp import solve_precisely, solve_roughly
 from dwave_admm_composite.highs.program import Program, Verdict
 
 
@@ -87,6 +87,16 @@ def test_an_lp_that_the_deadline_cuts_short_says_so(monkeypatch):
         result = solve(cqm, time_limit=600)
     assert (status(result), len(result), len(calls)) == ("time_limit", 1, 1)
     assert_sound(result, cqm)
+
+
+def test_a_rough_answer_is_near_the_optimum_where_the_simplex_method_runs_out_of_work():
+    program = packing(300)
+    assert solve_precisely(program, Clock(), 3e6).verdict is Verdict.STOPPED
+    exact, rough = solve_precisely(program, Clock()), solve_roughly(program, Clock(), 3e7)
+    assert program.costs @ rough.x == pytest.approx(program.costs @ exact.x, rel=0.01)
+    assert rough.multipliers.sum() == pytest.approx(float(exact.multipliers.sum()), rel=0.01)
+    assert np.array_equal(rough.x, solve_roughly(program, Clock(), 3e7).x)
+    assert solve_roughly(program, Clock(), 1e5).x is None
 
 
 def test_a_limit_on_work_repeats():

@@ -1,18 +1,14 @@
 """Which variables to free. Each rule gives every variable an urge, and the most urgent go first."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ...arrays import Array
-from ...followers.completion import ElasticLP
-from ...highs.relaxation import nonlinear_variables
 from ...model.problem import Problem
 from ..operator import Setting, Situation
+from ..relaxed import Relaxed
 from .bounds import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
-RELAXATION_SHARE = 0.08  # of a time limit
 ALWAYS = np.inf  # the urge of a variable that is free besides those that are counted
 
 
@@ -29,9 +25,9 @@ def spread(problem: Problem, weight: Array) -> Array:
 class Neighbourhoods:
     """The rules, with what they share."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._setting, self._problem, self._rng = setting, setting.problem, setting.rng
-        self._can_move = ~like_reals(setting.problem)
+    def __init__(self, setting: Setting, relaxed: Relaxed) -> None:
+        self._problem, self._rng = setting.problem, setting.rng
+        self._relaxed, self._can_move = relaxed, ~like_reals(setting.problem)
 
     def in_the_graph(self, situation: Situation) -> Array:
         """Favour the variables that share rows with one of them, or with a broken row."""
@@ -56,7 +52,7 @@ class Neighbourhoods:
 
     def by_the_relaxation(self, situation: Situation) -> Array:
         """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""
-        relaxed, multipliers = self._relaxation
+        relaxed, multipliers = self._relaxed.optimum
         distance = np.minimum(np.abs(situation.anchor - relaxed), 1)
         return self._blurred(np.sqrt(distance) + self._cheapness(situation, multipliers))
 
@@ -85,10 +81,3 @@ class Neighbourhoods:
     def _is_raised(self, situation: Situation) -> Array:
         is_raised: Array = self._can_move & (situation.anchor > self._problem.domains.lower)
         return is_raised
-
-    @cached_property
-    def _relaxation(self) -> tuple[Array, Array]:
-        problem, x = self._problem, self._problem.domains.centre
-        lp = ElasticLP(problem, ~nonlinear_variables(problem))
-        answer, _ = lp.solve(x, self._setting.clock.share(RELAXATION_SHARE))
-        return lp.relaxation.point(answer, x), lp.relaxation.multipliers(answer).astype(float)

@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...highs.relaxation import nonlinear_variables
 from ...model.problem import Problem, Rank
 from ..operator import Claim, Found, Operator, Setting, Situation
+from ..relaxed import Relaxed
 from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
 from .submip import first_solution, least_work, solve_within
@@ -120,8 +121,10 @@ class FirstSolution:
         return Found([] if sample is None else [sample], used)
 
 
-def neighbourhood_searches(setting: Setting, prospects: Prospects) -> list[Operator]:
+def neighbourhood_searches(
+    setting: Setting, prospects: Prospects, relaxed: Relaxed
+) -> list[Operator]:
     """Return an operator for each kind of neighbourhood."""
-    kinds = Neighbourhoods(setting)
+    kinds = Neighbourhoods(setting, relaxed)
     searches = [NeighbourhoodSearch(setting, partial(rule, kinds), prospects) for rule in RULES]
     return [*searches, FirstSolution(setting, prospects)]

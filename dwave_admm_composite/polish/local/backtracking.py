@@ -21,16 +21,20 @@ SETUP_WORK = 200_000
 
 
 class Backtracking:
-    """Decides the two-valued variables of linear rows anew, with a liking for a sample."""
+    """Decides the two-valued variables of linear rows anew, with a liking for a sample.
+
+    Attributes:
+        applies: Whether it can: not with quadratic rows or followers.
+    """
 
     def __init__(self, setting: Setting, descent: Descent) -> None:
-        self._setting, self._descent, self._tables = setting, descent, descent.tables
+        self._descent, self._tables = descent, descent.tables
         self._problem, self._rng = setting.problem, setting.rng
+        self.applies = not (setting.completer or setting.problem.rows.residual.is_quadratic.any())
 
     def claim(self, situation: Situation) -> Claim:
-        """Ask for nothing once a sample is feasible, or with quadratic rows or followers."""
-        is_linear = not self._problem.rows.residual.is_quadratic.any()
-        if not (situation.rank.violation and is_linear) or self._setting.completer:
+        """Ask for nothing once a sample is feasible."""
+        if not (situation.rank.violation and self.applies):
             return Claim(0.0)
         return Claim(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
 
@@ -59,16 +63,22 @@ class Backtracking:
 
     def solve(self, sample: Array, work: int) -> list[Array]:
         """Return a sample whose hard rows hold, or none."""
+        is_up = (sample > self._problem.domains.lower) & self._problem.domains.is_two_valued
+        while work > 0:
+            liking = is_up + 2 * self._rng.random(len(sample))
+            reached, is_solved, spent = self.attempt(sample, liking, work)
+            if is_solved:
+                return [reached]
+            work -= spent
+        return []
+
+    def attempt(self, sample: Array, liking: Array, most_work: int) -> tuple[Array, bool, int]:
+        """Search once. Return where that ended, whether the hard rows hold there, and the work."""
         domains, terms = self._problem.domains, self._problem.rows.residual.num_terms
         base = np.where(domains.is_two_valued, domains.lower, sample)
-        while work > 0:
-            trail, liking = self._trail(base), (sample > base) + 2 * self._rng.random(len(base))
-            limit = min(work, TRY_WORK * terms)
-            is_solved, spent = backtrack(self._tables, self._parts, trail, liking, limit)
-            if is_solved:
-                return [base + domains.step * (trail.value == UP)]
-            work -= spent + SETUP_WORK + 20 * terms
-        return []
+        trail, limit = self._trail(base), min(most_work, TRY_WORK * terms)
+        is_solved, spent = backtrack(self._tables, self._parts, trail, liking, limit)
+        return base + domains.step * (trail.value == UP), is_solved, spent + SETUP_WORK + 20 * terms
 
     def _trail(self, base: Array) -> Trail:
         domains, residual, size = self._problem.domains, self._problem.rows.residual, len(base)

@@ -1,0 +1,37 @@
+"""The LP relaxation, which guides the roundings and one kind of neighbourhood."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ..arrays import Array
+from ..clock import WORK_PER_SECOND
+from ..highs.lp import solve_roughly
+from ..highs.relaxation import Relaxation, nonlinear_variables
+from .operator import Setting
+
+MOST_WORK = 300_000_000
+TIME_SHARE = 0.08  # of a time limit, where that is more
+
+
+class Optimum(NamedTuple):
+    """A point near the relaxation's optimum, and its multipliers."""
+
+    x: Array
+    multipliers: Array
+
+
+class Relaxed:
+    """Solves the relaxation when it is first needed, with the nonlinear variables held still."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+
+    @cached_property
+    def optimum(self) -> Optimum:
+        """HiGHS's answer, or the centre of the bounds if it has none."""
+        problem, clock = self._setting.problem, self._setting.clock
+        x = problem.domains.centre
+        relaxation = Relaxation(problem, ~nonlinear_variables(problem), problem.rows.weight)
+        share = TIME_SHARE * WORK_PER_SECOND * clock.seconds_left if self._setting.is_timed else 0
+        answer = solve_roughly(relaxation.around(x), clock, clock.affordable(max(MOST_WORK, share)))
+        return Optimum(relaxation.point(answer, x), relaxation.multipliers(answer).astype(float))
