@@ -1,7 +1,9 @@
 """Mixed-integer programs, searched for a while. No answer here is a proof."""
 
 import time
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
 
 import numpy as np
 
@@ -11,22 +13,25 @@ from .program import Answer, Program, Verdict
 from .scaling import PASSES, Scaling, centred, equilibrated, scaled_matrix, unit_of
 from .session import Session
 
-# A neighbourhood is small and has a good start, so most of what pays on a whole model does not.
 OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
+    "mip_pscost_minreliable": 0,
+    "mip_find_analytic_centre": False,
+}
+# A neighbourhood is small and has a good start, so most of what pays on a whole model does not.
+LEAN = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
     "mip_pool_age_limit": 1,
     "mip_lp_age_limit": 0,
 }
+UNTIL_FEASIBLE = {"mip_max_improving_sols": 1}  # with all of HiGHS's cuts and heuristics
 POLL_SECONDS = 0.02
 HARMLESS = 2.0**12  # a factor below this is left out, since HiGHS makes use of whole numbers
 
@@ -39,6 +44,7 @@ def solve_mip(
     clock: Clock,
     seconds: float,
     most_work: float,
+    style: Mapping[str, Any],
 ) -> Answer:
     """Search a program.
 
@@ -46,9 +52,11 @@ def solve_mip(
         step: By column, the distance between its values, or 0 for a real.
         seconds: A limit of its own, which may be passed. The clock's is kept.
         start: A point to improve on, which should be feasible.
+        style: `LEAN` or `UNTIL_FEASIBLE`.
     """
     scaling = _scaling(program, step)
-    options = OPTIONS | {"random_seed": seed, "mip_heuristic_run_feasibility_jump": start is None}
+    options = {**OPTIONS, **style, "random_seed": seed}
+    options["mip_heuristic_run_feasibility_jump"] = start is None
     session = Session(scaling.applied(program), options, is_integer=step > 0)
     if start is not None:
         session.set_start((start - scaling.origin) / scaling.columns)

@@ -12,7 +12,7 @@ from ..clock import Clock
 from ..followers.completer import make_completer
 from ..highs.linearisation import linearised
 from ..highs.lp import irreducible_rows
-from ..highs.mip import solve_mip
+from ..highs.mip import LEAN, solve_mip
 from ..highs.program import Answer, Verdict
 from ..model.compile import without_fixed
 from ..model.presolve.big_m import without_big_m
@@ -122,7 +122,7 @@ def _searched(problem: Problem, clock: Clock) -> Answer:
     allowance = np.pad((rows.tolerance + rows.blur) * (problem.follower_counts == 0), spare)
     program = program._replace(floor=program.floor - allowance, ceiling=program.ceiling + allowance)
     step = np.pad(domains.step * ~domains.is_real, (0, len(program.costs) - len(domains)))
-    return solve_mip(program, step, None, 0, clock, math.inf, math.inf)
+    return solve_mip(program, step, None, 0, clock, math.inf, math.inf, LEAN)
 
 
 def _can_be_completed(problem: Problem, x: Array, clock: Clock) -> bool:

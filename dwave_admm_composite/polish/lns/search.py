@@ -15,13 +15,13 @@ from .neighbourhoods import ALWAYS, Neighbourhoods
 from .submip import first_solution, least_work, solve_within
 
 PRIOR, FIRST_SOLUTION_PRIOR = 0.5, 3.0  # of each neighbourhood, and of the whole, on a linear model
-FIRST_SHARE, LEAST_SHARE, LEAST_SIZE = 0.15, 0.08, 4  # of the variables, and as a number
+FIRST_SHARE, LEAST_SHARE, LEAST_SIZE = 0.08, 0.03, 4  # of the variables, and as a number
 # A size aims at a share of the work allowed. Each failure makes it answer more gently.
 AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
-WHOLE_WORK = 1_300_000_000  # the first try at a first solution; the most for a neighbourhood
+WHOLE_WORK = 1_000_000_000  # the first try at a first solution; the most for a neighbourhood
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
@@ -102,7 +102,7 @@ class NeighbourhoodSearch:
 
 
 class FirstSolution:
-    """While nothing is feasible, the neighbourhood that fixes nothing and has no objective."""
+    """While nothing is feasible, the neighbourhood that fixes nothing."""
 
     def __init__(self, setting: Setting, prospects: Prospects) -> None:
         self._setting, self._prospects = setting, prospects

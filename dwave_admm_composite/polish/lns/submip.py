@@ -1,14 +1,15 @@
 """The model with most variables fixed at the anchor, in the hands of HiGHS's MIP solver."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...clock import WORK_PER_SECOND
 from ...highs.linearisation import Linearised, linearised
-from ...highs.mip import solve_mip
+from ...highs.mip import LEAN, UNTIL_FEASIBLE, solve_mip
 from ...highs.program import Answer, Program, Verdict
 from ...highs.scaling import typical, unit_of
 from ...model.compile import without_fixed
@@ -23,6 +24,13 @@ SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
 ALL_ELASTIC = 0.3  # the share of repairs in which rows that hold may break too
 CHORD_SCALES = (0.5, 3.0)  # drawn, so that the same gain is not always lost between two bends
 WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
+
+
+class Effort(NamedTuple):
+    """How long HiGHS searches, and with which options."""
+
+    most_work: float
+    style: Mapping[str, Any] = LEAN
 
 
 class Result(NamedTuple):
@@ -47,17 +55,31 @@ def solve_within(setting: Setting, situation: Situation, free: Array, most_work:
         box = without_blocked(problem, box, anchor)
         if problem.is_curved:
             box = without_switched_off(problem, box)
-    return _solve(setting, replace(problem, domains=box), prices, anchor, most_work, has_start=True)
+    return _solve(
+        setting, replace(problem, domains=box), prices, anchor, Effort(most_work), has_start=True
+    )
 
 
 def first_solution(setting: Setting, situation: Situation, most_work: float) -> Result:
-    """Look for any sample that meets the hard rows."""
-    problem, anchor = setting.problem.without_objective(), situation.anchor.astype(float)
-    box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
-    prices = np.where(problem.rows.is_hard, np.inf, 0.0)
-    return _solve(
-        setting, replace(problem, domains=box), prices, anchor, most_work, has_start=False
+    """Look for any sample that meets the hard rows, in two ways that get the same work.
+
+    A linear objective and cuts lead HiGHS to a far better one. In a puzzle they only slow it down.
+    """
+    anchor, prices = (
+        situation.anchor.astype(float),
+        np.where(setting.problem.rows.is_hard, np.inf, 0),
     )
+    box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
+    problem = replace(setting.problem, domains=box)
+    plain = problem.without_objective()
+    guided = plain if problem.objective.is_quadratic[0] else problem
+    first = _solve(
+        setting, guided, prices, anchor, Effort(most_work, UNTIL_FEASIBLE), has_start=False
+    )
+    if first.sample is not None or setting.clock.is_up:
+        return first
+    second = _solve(setting, plain, prices, anchor, Effort(most_work), has_start=False)
+    return second._replace(work=first.work + second.work)
 
 
 def least_work(problem: Problem) -> float:
@@ -70,7 +92,7 @@ def _solve(
     boxed: Problem,
     prices: Array,
     anchor: Array,
-    most_work: float,
+    effort: Effort,
     has_start: bool,
 ) -> Result:
     """Cut out what is fixed, and return HiGHS's answer with its followers completed by us."""
@@ -91,10 +113,10 @@ def _solve(
     is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
     is_last_resort = len(columns) == len(anchor)
     answer = _relaxed_first(
-        setting, program, step, is_relaxed, start if has_start else None, most_work, is_last_resort
+        setting, program, step, is_relaxed, start if has_start else None, effort, is_last_resort
     )
     is_exhausted = answer.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
-    is_exhausted &= setting.is_timed or answer.work < most_work
+    is_exhausted &= setting.is_timed or answer.work < effort.most_work
     sample = anchor.copy()
     if answer.x is not None:
         values = answer.x[: len(columns)]
@@ -118,7 +140,7 @@ def _relaxed_first(
     step: Array,
     is_relaxed: Array,
     start: Array | None,
-    most_work: float,
+    effort: Effort,
     is_last_resort: bool,
 ) -> Answer:
     """Take some integers for reals, and then round them.
@@ -126,15 +148,15 @@ def _relaxed_first(
     Args:
         is_last_resort: Whether to search them as integers after all, should that gain nothing.
     """
-    first = _searched(setting, program, step * ~is_relaxed, start, most_work)
+    first = _searched(setting, program, step * ~is_relaxed, start, effort)
     if first.x is None or not (np.abs(first.x - np.round(first.x)) * step > WHOLE).any():
         return first
-    near = _searched(setting, _around(program, first.x, step, is_relaxed), step, None, most_work)
+    near = _searched(setting, _around(program, first.x, step, is_relaxed), step, None, effort)
     work = first.work + near.work
     has_gained = near.x is not None and (start is None or program.costs @ (near.x - start) < 0)
     if has_gained or not is_last_resort:
         return first._replace(x=near.x, work=work)
-    whole = _searched(setting, program, step, start, most_work)
+    whole = _searched(setting, program, step, start, effort)
     return whole._replace(work=work + whole.work)
 
 
@@ -143,12 +165,13 @@ def _searched(
     program: Program,
     step: Array,
     start: Array | None,
-    most_work: float,
+    effort: Effort,
 ) -> Answer:
+    most_work, style = effort
     seed, seconds = int(setting.rng.integers(2**31)), np.inf
     if setting.is_timed:
         seconds, most_work = most_work / WORK_PER_SECOND, np.inf
-    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work)
+    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work, style)
 
 
 def _around(program: Program, x: Array, step: Array, is_relaxed: Array) -> Program:

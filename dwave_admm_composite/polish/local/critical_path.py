@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...followers.propagation import CYCLE, Timeline, propagate, remember, restore, shift
+from ...followers.propagation import CYCLE, ROW_WORK, Timeline, propagate, remember, restore, shift
 from ...incremental.exchanges import uniform
 from ...incremental.moves import NONE, signed
 from ...incremental.tables import State, Tables
@@ -18,6 +18,7 @@ def _note_moves(
     t: Tables, s: State, line: Timeline, options: Array, row: int, sign: float, count: int
 ) -> int:
     """List the single steps that would ease a row."""
+    s.totals[0].work += signed(t.row_start[row + 1] - t.row_start[row])
     for member in range(t.row_start[row], t.row_start[row + 1]):
         v, entry = t.member_variable[member], t.member_entry[member]
         if not line.follows[v] and count < len(options):
@@ -66,8 +67,10 @@ def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
     for entry in range(t.column_start[v], t.column_start[v + 1]):
         row = t.entry_row[entry]
         excess = s.residual[row] + step * s.slope[entry]
-        for member in range(t.row_start[row], t.row_start[row + 1]):
-            excess += s.slope[t.member_entry[member]] * line.now[t.member_variable[member]].value
+        for side in range(2):
+            if line.members[row, side] != NONE:
+                excess += s.slope[line.entries[row, side]] * line.now[line.members[row, side]].value
+        s.totals[0].work += ROW_WORK
         total += 0.0 if t.is_equality[row] else max(excess, 0.0)
     return total
 
@@ -80,6 +83,7 @@ def _counterpart(
     first, size = signed(t.row_start[row]), signed(t.row_start[row + 1] - t.row_start[row])
     best, best_step, least = NONE, 0.0, np.inf
     left = 1 + int(draw * size * size) % size
+    s.totals[0].work += ROW_WORK * size
     for turn in range(size):
         member = first + (turn + int(draw * size)) % size
         v = t.member_variable[member]
