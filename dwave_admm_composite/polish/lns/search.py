@@ -22,6 +22,7 @@ FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
 WHOLE_WORK = 1_000_000_000  # the first try at a first solution; the most for a neighbourhood
+HEAD_START = 150_000_000  # saved up for that try, so that the cheaper repairs come first
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
@@ -106,7 +107,7 @@ class FirstSolution:
 
     def __init__(self, setting: Setting, prospects: Prospects) -> None:
         self._setting, self._prospects = setting, prospects
-        self._work, self._turn = float(WHOLE_WORK), 10 * least_work(setting.problem)
+        self._work, self._turn = float(WHOLE_WORK), HEAD_START + 10 * least_work(setting.problem)
 
     def claim(self, situation: Situation) -> Claim:
         """Ask to save up what the last try took."""
