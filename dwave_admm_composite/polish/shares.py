@@ -67,6 +67,7 @@ class Shares:
         self._idle[index] = 0
         if before.violation and not after.violation:  # the search for a better one begins anew
             self._rewards[:] = self._idle[:] = 0
+            self._used = np.minimum(self._used, self._used[CHILD])
         self._rewards *= RECENCY
         self._rewards[index] += REWARD * self._size_of_gain(before, after)
 

@@ -173,3 +173,20 @@ def test_wide_integers_that_no_rounding_serves_are_searched_as_integers():
     problem = compile_cqm(cqm).problem
     before, after = one_neighbourhood(problem, point.astype(float), np.ones(5, dtype=bool))
     assert before.energy > after.energy == pytest.approx(milp_optimum(cqm))
+
+
+def test_work_spent_on_repairs_is_forgiven_once_a_sample_is_feasible():
+    shares, priors, broken, whole = Shares(3), np.ones(3), Rank(1, 0), Rank(0, 5)
+    shares.next_turn(priors, np.zeros(3))
+    shares.record(1, 1e9, broken, broken)
+    shares.record(2, 1e6, broken, whole)
+    shares.record_call(1e7, np.inf, priors, whole, whole)
+    assert shares.next_turn(priors, np.zeros(3))[0] == 1
+
+
+def test_the_objective_leads_the_search_for_a_first_solution():
+    problem = compile_cqm(cqm := lot_sizing(1e3)).problem
+    setting = Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
+    situation = Situation(np.zeros(len(problem.domains)), Rank(1, 0), None, None)
+    scored = problem.score(submip.first_solution(setting, situation, 1e9).sample[np.newaxis])
+    assert scored.is_feasible[0] and scored.energy[0] < 1.5 * milp_optimum(cqm)

@@ -12,12 +12,15 @@ from benchmarks.structures import job_shop
 from dwave_admm_composite.admm.routes.routes import routes_of
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.followers.completer import make_completer
+from dwave_admm_composite.followers.schedule import Propagator
+from dwave_admm_composite.incremental.matrix import random_seed
 from dwave_admm_composite.incremental.tables import build_tables
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.model.structure.assignment import assignment_of
 from dwave_admm_composite.polish import polisher
 from dwave_admm_composite.polish.local.annealing import Annealing
+from dwave_admm_composite.polish.local.critical_path import walk
 from dwave_admm_composite.polish.operator import Setting, Situation
 
 FORMS = "degrees", "flow", "at most", "vehicles"
@@ -218,3 +221,20 @@ def test_an_anneal_keeps_a_schedule_as_a_fresh_completion_would():
                 line.now["value"][follows].tolist() == completer.complete(state.x)[follows].tolist()
             )
     assert num_compared > 5
+
+
+def test_a_walk_counts_its_search_of_a_long_row():
+    """Each move breaks the budget, and looks through that row for a step that mends it."""
+    size = 400
+    cqm, end = dimod.ConstrainedQuadraticModel(), dimod.Real("end")
+    cqm.add_variables("BINARY", size)
+    cqm.set_objective(end)
+    cqm.add_constraint(dimod.Binary(0) + end >= 1)
+    cqm.add_constraint_from_iterable([(v, 1) for v in range(size)], "<=", 1)
+    problem = compile_cqm(cqm).problem
+    propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
+    state = propagator.at(np.eye(size + 1)[1])
+    began, moved = int(state.totals["work"][0]), np.zeros((2, 2))
+    parts = propagator.tables, state, propagator.line, np.zeros((size, 2)), moved
+    walk(*parts, random_seed(np.random.default_rng(0)), 1.0, 0.0, began + 1)
+    assert state.totals["work"][0] - began > 5 * size
