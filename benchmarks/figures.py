@@ -36,12 +36,13 @@ def save(figure, path):
 def plot_gap_against_time(records, path):
     """Draw each family's mean gap. A run counts as 100% until it has something better."""
     families = grouped(records, "family")
+    colours = {solver: f"C{index}" for index, solver in enumerate(grouped(records, "solver"))}
     figure, axes = panels(len(families), min(len(families), 4), sharey=True)
     for panel, ((family,), group) in zip(axes, families.items(), strict=True):
         times = np.geomspace(0.01, max(0.1, *(record["seconds"] for record in group)), 200)
         for (solver,), runs in grouped(group, "solver").items():
             gaps = [np.mean([_gap_at(run, time) for run in runs]) for time in times]
-            panel.plot(times, 100 * np.array(gaps), label=solver)
+            panel.plot(times, 100 * np.array(gaps), label=solver, color=colours[solver,])
         panel.set(title=family, xlabel="seconds", xscale="log")
         panel.set_yscale("symlog", linthresh=100 * NO_GAP)
         panel.set_ylim(-30 * NO_GAP, 150)
