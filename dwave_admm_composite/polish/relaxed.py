@@ -4,13 +4,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..arrays import Array
-from ..clock import WORK_PER_SECOND
 from ..highs.lp import solve_roughly
 from ..highs.relaxation import Relaxation, nonlinear_variables
 from .operator import Setting
 
-MOST_WORK = 300_000_000
-TIME_SHARE = 0.08  # of a time limit, where that is more
+MOST_WORK = 300_000_000  # however long the run, since Ctrl-C does not reach the first-order method
 
 
 class Optimum(NamedTuple):
@@ -32,6 +30,5 @@ class Relaxed:
         problem, clock = self._setting.problem, self._setting.clock
         x = problem.domains.centre
         relaxation = Relaxation(problem, ~nonlinear_variables(problem), problem.rows.weight)
-        share = TIME_SHARE * WORK_PER_SECOND * clock.seconds_left if self._setting.is_timed else 0
-        answer = solve_roughly(relaxation.around(x), clock, clock.affordable(max(MOST_WORK, share)))
+        answer = solve_roughly(relaxation.around(x), clock, clock.affordable(MOST_WORK))
         return Optimum(relaxation.point(answer, x), relaxation.multipliers(answer).astype(float))

@@ -51,4 +51,5 @@ class Rounding:
             return x, 0
         liking = steps * rng.random(len(x)) ** rng.uniform(*BLURS) + 1e-6 * rng.random(len(x))
         reached, _, work = self._backtracking.attempt(x, liking, most_work)
-        return reached, work
+        has_chosen = (reached > domains.lower)[domains.is_two_valued].any()
+        return reached if has_chosen else x, work  # in a packing, no row asks for a choice
