@@ -50,7 +50,7 @@ def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf)
 
 
 def solve_roughly(program: Program, clock: Clock, most_work: float) -> Answer:
-    """Come near an optimum. Where the simplex method takes long, PDLP is many times sooner."""
+    """Come near an optimum. Where the simplex method takes long, PDLP is often far sooner."""
     size = program.matrix.nnz + sum(program.matrix.shape)
     steps = int(min(most_work / (STEP_WORK * size + 1), MOST_STEPS))
     if steps < LEAST_STEPS:

@@ -65,10 +65,8 @@ def first_solution(setting: Setting, situation: Situation, most_work: float) -> 
 
     A linear objective and cuts lead HiGHS to a far better one. In a puzzle they only slow it down.
     """
-    anchor, prices = (
-        situation.anchor.astype(float),
-        np.where(setting.problem.rows.is_hard, np.inf, 0),
-    )
+    anchor = situation.anchor.astype(float)
+    prices = np.where(setting.problem.rows.is_hard, np.inf, 0.0)
     box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
     problem = replace(setting.problem, domains=box)
     plain = problem.without_objective()
