@@ -1,0 +1,117 @@
+"""One form for the many ways in which people write the same model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array, Sparse
+from ...clock import Clock
+from ..expressions import Expressions
+from ..parts import Rows
+from ..problem import Problem
+from ..ranges import always_holds
+from ..structure.followers import followers
+from .defined import Pivots, pivots_of
+from .substitution import definitions_of, substituted
+
+MOST_ROUNDS = 12  # each shortens a chain of copies by about a third
+
+
+@dataclass(frozen=True)
+class Rewritten:
+    """A problem with the same best samples as another, and the way there and back."""
+
+    problem: Problem
+    kept: Array  # which of the other's variables it has
+    heritage: Sparse  # its multipliers, roughly, from the other's
+    definitions: tuple[Expressions, ...] = ()  # of each round's variables in the next round's
+
+    def multipliers(self, given: Array) -> Array:
+        """Return prices for the rows, from the other problem's."""
+        prices: Array = self.heritage @ given
+        return np.where(self.problem.rows.is_equality, prices, np.maximum(prices, 0))
+
+    def restore(self, x: Array) -> Array:
+        """Put the defined variables back into some samples."""
+        for definitions in reversed(self.definitions):
+            x = definitions.values(x)
+        return x
+
+
+def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
+    """Join opposite inequalities and substitute defined variables. Return None if none are."""
+    everything = np.arange(len(problem.domains))
+    found = _joined(Rewritten(problem, everything, sparse.eye_array(len(problem.rows)).tocsr()))
+    for _ in range(MOST_ROUNDS):
+        if clock.is_up or not len((pivots := pivots_of(found.problem)).row):
+            break
+        found = _without(found, pivots)
+    if found.problem is problem:
+        return None
+    follows = followers(found.problem)
+    if (found.problem.domains.follows & ~follows).any():  # a schedule would be spoilt
+        return None
+    domains = replace(found.problem.domains, follows=follows)
+    return replace(found, problem=replace(found.problem, domains=domains))
+
+
+def _joined(old: Rewritten) -> Rewritten:
+    """Make one equality of `r <= 0` and `-r <= 0`, which a random point tells from other rows."""
+    rows = old.problem.rows
+    plain = np.flatnonzero(rows.is_hard & ~rows.is_equality)
+    if len(plain) < 2:
+        return old
+    keys = rows.residual.at(np.random.default_rng(0).random(len(old.kept)))[plain]
+    above, below = plain[keys > 0], plain[keys < 0]
+    _, first, second = np.intersect1d(keys[keys > 0], -keys[keys < 0], return_indices=True)
+    if not len(first):
+        return old
+    stays, goes = above[first], below[second]
+    mirror = sparse.csr_array((np.ones(len(stays)), (stays, goes)), shape=(len(rows),) * 2)
+    is_equality = rows.is_equality | np.isin(np.arange(len(rows)), stays)
+    left = np.delete(np.arange(len(rows)), goes)
+    rows = replace(rows, is_equality=is_equality).take(left)
+    problem = replace(old.problem, rows=rows, written=None)
+    return replace(old, problem=problem, heritage=(old.heritage - mirror @ old.heritage)[left])
+
+
+def _without(old: Rewritten, pivots: Pivots) -> Rewritten:
+    """Put their definitions in the place of some variables."""
+    problem = old.problem
+    kept = np.delete(np.arange(len(old.kept)), pivots.variable)
+    domains = problem.domains.take(kept)
+    definitions = definitions_of(problem.rows.residual, pivots, kept)
+    rows, heritage = _with_bounds(problem, pivots)
+    facts = domains.lower, domains.upper, (domains.span == 1) & ~domains.is_real
+    objective = substituted(problem.objective, definitions).simplified(*facts)
+    rows = replace(rows, residual=substituted(rows.residual, definitions).simplified(*facts))
+    binding = np.flatnonzero(~always_holds(rows, domains))
+    return Rewritten(
+        Problem(domains, objective, rows.take(binding), problem.offset),
+        old.kept[kept],
+        heritage[binding] @ old.heritage,
+        (*old.definitions, definitions),
+    )
+
+
+def _with_bounds(problem: Problem, pivots: Pivots) -> tuple[Rows, Sparse]:
+    """Put the bounds of each variable in the place of its row. Also return the rows' heritage."""
+    domains, rows, count = problem.domains, problem.rows, len(pivots.row)
+    row, variable, bias = (np.tile(column, 2) for column in pivots)
+    sign = np.repeat([-1.0, 1.0], count)
+    limit = np.where(sign < 0, domains.lower[variable], domains.upper[variable])
+    is_closed = ~np.concatenate([is_open[pivots.variable] for is_open in domains.is_open])
+    row, variable, bias, sign, limit = (a[is_closed] for a in (row, variable, bias, sign, limit))
+    others = np.delete(np.arange(len(rows)), pivots.row)
+    rest, origin = rows.residual.take(others), np.append(others, row)
+    bounds = sparse.csr_array((sign, (np.arange(len(row)), variable)), (len(row), len(domains)))
+    linear = sparse.vstack([rest.linear, bounds], format="csr")
+    factor = np.append(np.ones(len(others)), -sign * bias)
+    new = replace(
+        rows.take(origin),
+        residual=Expressions(np.append(rest.constant, -sign * limit), linear, rest.products),
+        is_equality=np.append(rows.is_equality[others], np.zeros(len(row), dtype=bool)),
+        tolerance=rows.tolerance[origin] / np.abs(factor),
+    )
+    return new, sparse.csr_array((factor, (np.arange(len(new)), origin)), (len(new), len(rows)))
