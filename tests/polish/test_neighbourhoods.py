@@ -188,5 +188,6 @@ def test_the_objective_leads_the_search_for_a_first_solution():
     problem = compile_cqm(cqm := lot_sizing(1e3)).problem
     setting = Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
     situation = Situation(np.zeros(len(problem.domains)), Rank(1, 0), None, None)
-    scored = problem.score(submip.first_solution(setting, situation, 1e9).sample[np.newaxis])
+    found = submip.first_solution(setting, situation, 1e9, is_guided=True)
+    scored = problem.score(found.sample[np.newaxis])
     assert scored.is_feasible[0] and scored.energy[0] < 1.5 * milp_optimum(cqm)

@@ -21,7 +21,7 @@ AIM, MOST_GROWTH, SHRINKAGE = 0.7, 3.0, 0.25
 FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
-WHOLE_WORK = 1_000_000_000  # the first try at a first solution; the most for a neighbourhood
+WHOLE_WORK = 1_500_000_000  # the first try at a first solution; the most for a neighbourhood
 HEAD_START = 150_000_000  # saved up for that try, so that the cheaper repairs come first
 RULES = (
     Neighbourhoods.by_the_relaxation,
@@ -108,17 +108,21 @@ class FirstSolution:
     def __init__(self, setting: Setting, prospects: Prospects) -> None:
         self._setting, self._prospects = setting, prospects
         self._work, self._turn = float(WHOLE_WORK), HEAD_START + 10 * least_work(setting.problem)
+        objective = setting.problem.objective
+        self._is_guided = bool(objective.num_terms and not objective.is_quadratic[0])
 
     def claim(self, situation: Situation) -> Claim:
-        """Ask to save up what the last try took."""
+        """Ask for a head start, and for more after each try in which HiGHS saw no way."""
         if not situation.rank.violation:
             return Claim(0.0)
         return Claim(FIRST_SOLUTION_PRIOR * self._prospects.linearity, self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
-        """Search the whole model."""
-        sample, is_exhausted, used = first_solution(self._setting, situation, self._work)
-        self._work, self._turn = 2 * self._work, max(used, 2 * self._turn if is_exhausted else 0)
+        """Search the whole model, in each of the two ways in turn."""
+        found = first_solution(self._setting, situation, self._work, self._is_guided)
+        sample, is_exhausted, used = found
+        self._work, self._is_guided = LONGER * self._work, not self._is_guided
+        self._turn = max(used, 2 * self._turn) if is_exhausted else self._turn
         return Found([] if sample is None else [sample], used)
 
 

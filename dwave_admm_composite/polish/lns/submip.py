@@ -31,6 +31,7 @@ class Effort(NamedTuple):
 
     most_work: float
     style: Mapping[str, Any] = LEAN
+    has_start: bool = True  # whether it begins at the anchor
 
 
 class Result(NamedTuple):
@@ -55,29 +56,26 @@ def solve_within(setting: Setting, situation: Situation, free: Array, most_work:
         box = without_blocked(problem, box, anchor)
         if problem.is_curved:
             box = without_switched_off(problem, box)
-    return _solve(
-        setting, replace(problem, domains=box), prices, anchor, Effort(most_work), has_start=True
-    )
+    return _solve(setting, replace(problem, domains=box), prices, anchor, Effort(most_work))
 
 
-def first_solution(setting: Setting, situation: Situation, most_work: float) -> Result:
-    """Look for any sample that meets the hard rows, in two ways that get the same work.
+def first_solution(
+    setting: Setting, situation: Situation, most_work: float, is_guided: bool
+) -> Result:
+    """Look for any sample that meets the hard rows.
 
-    A linear objective and cuts lead HiGHS to a far better one. In a puzzle they only slow it down.
+    Args:
+        is_guided: Whether HiGHS gets its cuts and a linear objective. They lead it to a far better
+            sample, but in a puzzle they only slow it down.
     """
     anchor = situation.anchor.astype(float)
     prices = np.where(setting.problem.rows.is_hard, np.inf, 0.0)
     box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
     problem = replace(setting.problem, domains=box)
-    plain = problem.without_objective()
-    guided = plain if problem.objective.is_quadratic[0] else problem
-    first = _solve(
-        setting, guided, prices, anchor, Effort(most_work, UNTIL_FEASIBLE), has_start=False
-    )
-    if first.sample is not None or setting.clock.is_up:
-        return first
-    second = _solve(setting, plain, prices, anchor, Effort(most_work), has_start=False)
-    return second._replace(work=first.work + second.work)
+    if not is_guided or problem.objective.is_quadratic[0]:
+        problem = problem.without_objective()
+    effort = Effort(most_work, UNTIL_FEASIBLE if is_guided else LEAN, has_start=False)
+    return _solve(setting, problem, prices, anchor, effort)
 
 
 def least_work(problem: Problem) -> float:
@@ -86,12 +84,7 @@ def least_work(problem: Problem) -> float:
 
 
 def _solve(
-    setting: Setting,
-    boxed: Problem,
-    prices: Array,
-    anchor: Array,
-    effort: Effort,
-    has_start: bool,
+    setting: Setting, boxed: Problem, prices: Array, anchor: Array, effort: Effort
 ) -> Result:
     """Cut out what is fixed, and return HiGHS's answer with its followers completed by us."""
     work, columns = least_work(boxed), np.flatnonzero(boxed.domains.span)
@@ -110,9 +103,8 @@ def _solve(
     step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), spare)
     is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
     is_last_resort = len(columns) == len(anchor)
-    answer = _relaxed_first(
-        setting, program, step, is_relaxed, start if has_start else None, effort, is_last_resort
-    )
+    given = start if effort.has_start else None
+    answer = _relaxed_first(setting, program, step, is_relaxed, given, effort, is_last_resort)
     is_exhausted = answer.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
     is_exhausted &= setting.is_timed or answer.work < effort.most_work
     sample = anchor.copy()
@@ -165,7 +157,7 @@ def _searched(
     start: Array | None,
     effort: Effort,
 ) -> Answer:
-    most_work, style = effort
+    most_work, style, _ = effort
     seed, seconds = int(setting.rng.integers(2**31)), np.inf
     if setting.is_timed:
         seconds, most_work = most_work / WORK_PER_SECOND, np.inf
