@@ -18,7 +18,7 @@ class Translation:
         self._setting, self._form, self._childs_work = setting, form, childs_work
         self._completer, initial = make_completer(form.problem, setting.clock), setting.initial
         if initial is not None:
-            initial = Initial(initial.x[:, form.kept], initial.is_given[form.kept])
+            initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
         inner = setting._replace(problem=form.problem, completer=self._completer, initial=initial)
         self._polisher = Polisher(inner, childs_work)
         self._unfinished: list[Array] = []  # its best sample, while that is infeasible
@@ -29,8 +29,8 @@ class Translation:
         if not self._is_trusted:
             return self._polisher.polish(x, multipliers, anchor)
         form, problem = self._form, self._form.problem
-        reads = x[:, form.kept].astype(problem.domains.dtype)
-        known = [*self._unfinished, *([] if anchor is None else [anchor[form.kept]])]
+        reads = form.reduce(x).astype(problem.domains.dtype)
+        known = [*self._unfinished, *([] if anchor is None else [form.reduce(anchor)])]
         best = self._best(known + list(reads))
         found = self._polisher.polish(reads, form.multipliers(multipliers), best)
         if self._completer:

@@ -12,6 +12,7 @@ from ..parts import Rows
 from ..problem import Problem
 from ..ranges import always_holds
 from ..structure.followers import followers
+from ..structure.groups import upside_down
 from .defined import Pivots, pivots_of
 from .substitution import definitions_of, substituted
 
@@ -26,6 +27,11 @@ class Rewritten:
     kept: Array  # which of the other's variables it has
     heritage: Sparse  # its multipliers, roughly, from the other's
     definitions: tuple[Expressions, ...] = ()  # of each round's variables in the next round's
+    is_turned: Array | bool = False  # which of its variables are up where the other's are down
+
+    def reduce(self, x: Array) -> Array:
+        """Write some of the other problem's samples in this one's variables."""
+        return self._turned(x[..., self.kept])
 
     def multipliers(self, given: Array) -> Array:
         """Return prices for the rows, from the other problem's."""
@@ -34,9 +40,14 @@ class Rewritten:
 
     def restore(self, x: Array) -> Array:
         """Put the defined variables back into some samples."""
+        x = self._turned(x)
         for definitions in reversed(self.definitions):
             x = definitions.values(x)
         return x
+
+    def _turned(self, x: Array) -> Array:
+        domains = self.problem.domains
+        return np.where(self.is_turned, domains.lower + domains.upper - x, x)
 
 
 def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
@@ -47,6 +58,7 @@ def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
         if clock.is_up or not len((pivots := pivots_of(found.problem)).row):
             break
         found = _without(found, pivots)
+    found = _turned(found, upside_down(found.problem))
     if found.problem is problem:
         return None
     follows = followers(found.problem)
@@ -93,6 +105,21 @@ def _without(old: Rewritten, pivots: Pivots) -> Rewritten:
         heritage[binding] @ old.heritage,
         (*old.definitions, definitions),
     )
+
+
+def _turned(old: Rewritten, is_turned: Array) -> Rewritten:
+    """Let some variables trade their two values."""
+    if not is_turned.any():
+        return old
+    problem, domains = old.problem, old.problem.domains
+    mirror = Expressions(
+        np.where(is_turned, domains.lower + domains.upper, 0.0),
+        sparse.diags_array(np.where(is_turned, -1.0, 1.0), format="csr"),
+        problem.without_objective().objective.products,
+    )
+    rows = replace(problem.rows, residual=substituted(problem.rows.residual, mirror))
+    turned = Problem(domains, substituted(problem.objective, mirror), rows, problem.offset)
+    return replace(old, problem=turned, is_turned=is_turned)
 
 
 def _with_bounds(problem: Problem, pivots: Pivots) -> tuple[Rows, Sparse]:
