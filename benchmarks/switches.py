@@ -45,6 +45,7 @@ SWITCHES = {
     "a least temperature": Switch({f"{SEARCH}.COLDEST": 0}),
     "reheating": Switch({f"{SEARCH}.REHEATED_SHARE": 0}),
     "fresh anneals": Switch({f"{SEARCH}.REHEATED_SHARE": 1}),
+    "rewriting": Switch({"polish.translation.rewritten": lambda *_: None}, polish=True),
     "ejection chains": Switch({"incremental.tables.MAX_CHAIN": 2}, polish=True),
     "perturbation": _without("local.perturbation.Perturbation"),
     "backtracking": _without("local.backtracking.Backtracking"),

@@ -37,12 +37,13 @@ LEAST_TURN, MOST_TURN = 300_000, 20_000_000
 
 def operators_for(setting: Setting, descent: Descent, prospects: Prospects) -> list[Operator]:
     """Return the operators that suit a model, the cheapest first."""
-    operators: list[Operator] = [Backtracking(setting, descent), Perturbation(setting, descent)]
+    backtracking = Backtracking(setting, descent)
+    operators: list[Operator] = [backtracking, Perturbation(setting, descent)]
     operators.append(Annealing(setting, descent.tables))
     if isinstance(setting.completer, Schedule):
         operators.append(Walk(setting, descent.tables))
     relaxed = Relaxed(setting)
-    operators.append(Rounding(setting, descent, relaxed, prospects.linearity))
+    operators.append(Rounding(setting, descent, backtracking, relaxed, prospects.linearity))
     return operators + neighbourhood_searches(setting, prospects, relaxed)
 
 

@@ -5,17 +5,19 @@ import numpy as np
 from ..arrays import Array
 from ..followers.completer import make_completer
 from ..model.initial import Initial
-from ..model.presolve.rewriting import Rewritten
+from ..model.presolve.rewriting import Rewritten, rewritten
 from ..model.problem import Scored
 from .operator import Setting
 from .polisher import Polisher
+
+REWRITING_SHARE = 0.15  # of a time limit
 
 
 class Translation:
     """Takes the loop's samples to a polisher of the rewritten problem, and scores its answers."""
 
     def __init__(self, setting: Setting, form: Rewritten, childs_work: float) -> None:
-        self._setting, self._form, self._childs_work = setting, form, childs_work
+        self._setting, self.form, self._childs_work = setting, form, childs_work
         self._completer, initial = make_completer(form.problem, setting.clock), setting.initial
         if initial is not None:
             initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
@@ -28,30 +30,39 @@ class Translation:
         """Return samples that come from some reads and the anchor, the latest first."""
         if not self._is_trusted:
             return self._polisher.polish(x, multipliers, anchor)
-        form, problem = self._form, self._form.problem
+        form, problem = self.form, self.form.problem
         reads = form.reduce(x).astype(problem.domains.dtype)
         known = [*self._unfinished, *([] if anchor is None else [form.reduce(anchor)])]
         best = self._best(known + list(reads))
         found = self._polisher.polish(reads, form.multipliers(multipliers), best)
         if self._completer:
             self._completer.pause()
-        # A known sample too may gain, from the right values for its defined variables.
+        # The best known sample too may gain, from the right values for its defined variables.
         found = problem.score(np.vstack([found.x, best]))
         place, rank = problem.best_of(found)
         self._unfinished = [found.x[place]] if rank.violation else []
         scored = self._restored(found.x)
         if found.is_feasible[place] and not scored.is_feasible[place]:  # by rounding errors
             self._polisher, self._is_trusted = Polisher(self._setting, self._childs_work), False
-        return scored
+        return scored.take(np.flatnonzero((scored.x != anchor).any(axis=1)))
 
     def _best(self, samples: list[Array]) -> Array:
-        problem = self._form.problem
+        problem = self.form.problem
         scored = problem.score(np.array(samples, dtype=problem.domains.dtype))
         best: Array = scored.x[problem.best_of(scored)[0]]
         return best
 
     def _restored(self, x: Array) -> Scored:
         problem, domains = self._setting.problem, self._setting.problem.domains
-        x = self._form.restore(x)
+        x = self.form.restore(x)
         x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
         return problem.score(x.astype(domains.dtype))
+
+
+def polisher_for(setting: Setting, childs_work: float) -> Polisher | Translation:
+    """Rewrite the problem, unless that could lose the few values of a partial initial sample."""
+    is_partial = setting.initial is not None and not setting.initial.is_given.all()
+    form = None if is_partial else rewritten(setting.problem, setting.clock.share(REWRITING_SHARE))
+    return (
+        Polisher(setting, childs_work) if form is None else Translation(setting, form, childs_work)
+    )

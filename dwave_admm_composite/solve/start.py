@@ -18,7 +18,6 @@ from ..clock import Clock, Halt
 from ..followers.completer import make_completer
 from ..model.initial import Initial
 from ..model.parts import Domains
-from ..model.presolve.rewriting import rewritten
 from ..model.problem import Problem, Rank
 from ..model.structure.followers import is_schedule
 from ..proofs.infeasible import clashing_rows
@@ -145,8 +144,7 @@ class Start:
 
     def _make_polish(self, problem: Problem) -> Polish:
         from ..polish.operator import Setting
-        from ..polish.polisher import Polisher
-        from ..polish.translation import Translation
+        from ..polish.translation import Translation, polisher_for
 
         limits, initial = self.job.limits, self.job.initial
         if initial is not None and self._known is not None and self._record is None:
@@ -161,13 +159,10 @@ class Start:
             is_timed=limits.max_iter == math.inf,
             initial=initial,
         )
-        work, is_partial = self.job.child.work_per_call, initial and not initial.is_given.all()
-        # A value that was given for a defined variable would be lost.
-        form = None if is_partial else rewritten(problem, self._clock.share(DOUBT_SHARE))
-        if form is None:
-            return Polisher(setting, work).polish
-        self._clock.deadline += load_kernels(blocks=False, schedules=is_schedule(form.problem))
-        return Translation(setting, form, work).polish
+        polisher = polisher_for(setting, self.job.child.work_per_call)
+        if isinstance(polisher, Translation) and is_schedule(polisher.form.problem):
+            self._clock.deadline += load_kernels(blocks=False)
+        return polisher.polish
 
     def _steps(self) -> Iterator[Sampled | Updated]:
         parts = self._lagrangian, self._caller, self._method, self._completer, self._polish

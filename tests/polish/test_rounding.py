@@ -12,6 +12,7 @@ from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.polish.local.annealing import Annealing
+from dwave_admm_composite.polish.local.backtracking import Backtracking
 from dwave_admm_composite.polish.local.descent import Descent
 from dwave_admm_composite.polish.local.rounding import Rounding
 from dwave_admm_composite.polish.operator import Setting, Situation
@@ -25,10 +26,23 @@ def begun_at(cqm, x, seed=0):
     return setting, Situation(x, rank, x[np.newaxis], np.zeros(len(problem.rows)))
 
 
+def rounding_for(setting):
+    descent = Descent(setting.problem, setting.rng)
+    return Rounding(setting, descent, Backtracking(setting, descent), Relaxed(setting), 1.0)
+
+
 def rounded(cqm, x):
     setting, situation = begun_at(cqm, x)
-    rounding = Rounding(setting, Descent(setting.problem, setting.rng), Relaxed(setting), 1.0)
-    return rounding.improve(situation, 1e6).samples
+    return rounding_for(setting).improve(situation, 1e6).samples
+
+
+def test_without_a_relaxation_the_rounding_asks_for_no_more_turns():
+    a, b = dimod.Binaries("ab")
+    setting, situation = begun_at(model(a, a + b >= 1.5, a + b <= 1.2), np.ones(2))
+    rounding = rounding_for(setting)
+    assert rounding.claim(situation).prior
+    assert not rounding.improve(situation, 1e6).samples
+    assert not rounding.claim(situation).prior
 
 
 def test_a_whole_relaxation_is_rounded_to_the_optimum():

@@ -19,9 +19,16 @@ class Rounding:
         prior: Its weight; less with products, of which the relaxation knows nothing.
     """
 
-    def __init__(self, setting: Setting, descent: Descent, relaxed: Relaxed, prior: float) -> None:
+    def __init__(
+        self,
+        setting: Setting,
+        descent: Descent,
+        backtracking: Backtracking,
+        relaxed: Relaxed,
+        prior: float,
+    ) -> None:
         self._setting, self._relaxed, self._prior = setting, relaxed, prior
-        self._backtracking, self._descent = Backtracking(setting, descent), descent
+        self._backtracking, self._descent = backtracking, descent
 
     def claim(self, situation: Situation) -> Claim:
         """Ask for nothing where there are followers, since the descent holds them still."""
@@ -29,6 +36,9 @@ class Rounding:
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Return the samples that beat the anchor."""
+        if not self._relaxed.optimum.is_found:
+            self._prior = 0.0
+            return Found([], 0.0)
         descent, clock, found = self._descent, self._setting.clock, []
         best, used = situation.rank, 0
         while used < work and best > self._setting.goal and not clock.is_up:
