@@ -25,6 +25,10 @@ class Products(NamedTuple):
         return self if keep.all() else Products(*(column[keep] for column in self))
 
 
+_NOBODY = np.empty(0, dtype=np.int32)
+NO_PRODUCTS = Products(_NOBODY, _NOBODY, _NOBODY, np.empty(0))
+
+
 @dataclass(frozen=True)
 class Expressions:
     """One function `constant + linear @ x + products` per row."""
@@ -92,8 +96,8 @@ class Expressions:
         """Return the linear functions that touch the rows at a point."""
         if not len(self.products.bias):
             return self
-        slope, none = self.jacobian(point), self.products.row < 0
-        return Expressions(self.at(point) - slope @ point, slope, self.products.where(none))
+        slope = self.jacobian(point)
+        return Expressions(self.at(point) - slope @ point, slope, NO_PRODUCTS)
 
     @cached_property
     def columns(self) -> Sparse:

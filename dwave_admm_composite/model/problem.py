@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..arrays import Array, Sparse
 from .curvature import hessian_of
-from .expressions import Expressions, Products
+from .expressions import NO_PRODUCTS, Expressions
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
 from .written import Written
@@ -105,10 +105,22 @@ class Problem:
         counts: Array = self.rows.residual.support @ self.domains.follows
         return counts
 
+    @cached_property
+    def row_counts(self) -> Array:
+        """In how many rows each variable stands."""
+        return np.bincount(self.rows.residual.support.indices, minlength=len(self.domains))
+
+    @cached_property
+    def in_products(self) -> Array:
+        """Whether each variable stands in a product, of the objective or of a row."""
+        in_products = np.zeros(len(self.domains), dtype=bool)
+        for _, u, v, _ in self.objective.products, self.rows.residual.products:
+            in_products[u] = in_products[v] = True
+        return in_products
+
     def without_objective(self) -> "Problem":
         """Return the problem in which any sample that meets the rows is as good as another."""
-        products = self.objective.products.where(self.objective.products.row < 0)
-        nothing = Expressions(np.zeros(1), sparse.csr_array((1, len(self.domains))), products)
+        nothing = Expressions(np.zeros(1), sparse.csr_array((1, len(self.domains))), NO_PRODUCTS)
         return replace(self, objective=nothing)
 
     def tangent(self, x: Array) -> "Problem":
@@ -143,7 +155,7 @@ class Problem:
 
 def smallest_problem() -> Problem:
     """Return a problem of one bit and one row, on which to compile kernels."""
-    one, no, none = np.ones(1), np.zeros(1, dtype=bool), np.empty(0, dtype=np.int32)
-    row = Expressions(-one, sparse.csr_array([one]), Products(none, none, none, np.empty(0)))
+    one, no = np.ones(1), np.zeros(1, dtype=bool)
+    row = Expressions(-one, sparse.csr_array([one]), NO_PRODUCTS)
     rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64), np.zeros(1))
     return Problem(Domains(0 * one, one, one, no, no), row, rows)

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import time
 from typing import Any
 
 import numpy as np
@@ -64,7 +63,7 @@ class Polisher:
         self._shares = Shares(1 + len(self._operators))
         self._rank: Rank | None = None
         self._begun: set[int] = set()  # who has had a turn
-        self._last_turn, self._feasible_share = time.time(), FIRST_FEASIBLE_SHARE
+        self._feasible_share = FIRST_FEASIBLE_SHARE
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
@@ -164,8 +163,7 @@ class Polisher:
 
     def _measured(self, index: int, counted: float) -> float:
         """Return the work since the last turn ended, without what a first turn spent to set up."""
-        began, self._last_turn = self._last_turn, time.time()
-        work = WORK_PER_SECOND * (self._last_turn - began) if self._setting.is_timed else counted
+        work = WORK_PER_SECOND * self._setting.clock.lap() if self._setting.is_timed else counted
         if index not in self._begun:
             self._begun.add(index)
             return min(work, counted)

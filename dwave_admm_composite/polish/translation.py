@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..arrays import Array
+from ..followers import schedule
 from ..followers.completer import make_completer
 from ..model.initial import Initial
-from ..model.presolve.rewriting import Rewritten, rewritten
+from ..model.presolve.rewriting import Rewritten
 from ..model.problem import Scored
+from ..model.structure.followers import is_schedule
+from .local import walk
 from .operator import Setting
 from .polisher import Polisher
-
-REWRITING_SHARE = 0.15  # of a time limit
 
 
 class Translation:
@@ -18,6 +19,10 @@ class Translation:
 
     def __init__(self, setting: Setting, form: Rewritten, childs_work: float) -> None:
         self._setting, self.form, self._childs_work = setting, form, childs_work
+        if is_schedule(form.problem):  # which the loop's problem need not be
+            with setting.clock.stopped():
+                schedule.warm_up()
+                walk.warm_up()
         self._completer, initial = make_completer(form.problem, setting.clock), setting.initial
         if initial is not None:
             initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
@@ -57,12 +62,3 @@ class Translation:
         x = self.form.restore(x)
         x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
         return problem.score(x.astype(domains.dtype))
-
-
-def polisher_for(setting: Setting, childs_work: float) -> Polisher | Translation:
-    """Rewrite the problem, unless that could lose the few values of a partial initial sample."""
-    is_partial = setting.initial is not None and not setting.initial.is_given.all()
-    form = None if is_partial else rewritten(setting.problem, setting.clock.share(REWRITING_SHARE))
-    return (
-        Polisher(setting, childs_work) if form is None else Translation(setting, form, childs_work)
-    )

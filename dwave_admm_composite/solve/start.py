@@ -19,7 +19,6 @@ from ..followers.completer import make_completer
 from ..model.initial import Initial
 from ..model.parts import Domains
 from ..model.problem import Problem, Rank
-from ..model.structure.followers import is_schedule
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
 from .beginning import best_completed
@@ -143,8 +142,8 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
+        from ..polish.forms import polisher_for
         from ..polish.operator import Setting
-        from ..polish.translation import Translation, polisher_for
 
         limits, initial = self.job.limits, self.job.initial
         if initial is not None and self._known is not None and self._record is None:
@@ -159,10 +158,7 @@ class Start:
             is_timed=limits.max_iter == math.inf,
             initial=initial,
         )
-        polisher = polisher_for(setting, self.job.child.work_per_call)
-        if isinstance(polisher, Translation) and is_schedule(polisher.form.problem):
-            self._clock.deadline += load_kernels(blocks=False)
-        return polisher.polish
+        return polisher_for(setting, self.job.child.work_per_call).polish
 
     def _steps(self) -> Iterator[Sampled | Updated]:
         parts = self._lagrangian, self._caller, self._method, self._completer, self._polish

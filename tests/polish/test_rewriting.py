@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 from helpers import assert_sound, exact_optimum, model, solve
 
+from benchmarks.small_models import milp_optimum
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.model.presolve.rewriting import rewritten
+from dwave_admm_composite.model.presolve.rewriting import hardened, rewritten
 from dwave_admm_composite.model.structure.followers import is_schedule
 from dwave_admm_composite.model.structure.groups import is_one_hot
-from dwave_admm_composite.polish import translation
+from dwave_admm_composite.polish import forms
 
 a, b, c, d = dimod.Binaries("abcd")
 COST = 3 * a + 5 * b + 4 * c + 2 * a * c
@@ -194,8 +195,62 @@ def test_a_form_that_misjudges_a_sample_is_given_up(monkeypatch):
         rows = replace(form.problem.rows, tolerance=form.problem.rows.tolerance + 1e3)
         return replace(form, problem=replace(form.problem, rows=rows))
 
-    monkeypatch.setattr(translation, "rewritten", too_lenient)
+    monkeypatch.setattr(forms, "rewritten", too_lenient)
     cqm, plain = with_a_total(14)
     result = solve(cqm, dimod.RandomSampler(), max_iter=10, num_reads=1)
     assert_sound(result, cqm)
     assert result.first.energy == exact_optimum(plain)
+
+
+SPELLINGS = {
+    "three rows": lambda u, v, y: [y - u <= 0, y - v <= 0, u + v - y <= 1],
+    "two rows": lambda u, v, y: [2 * y - u - v <= 0, u + v - y <= 1],
+    "a cut edge": lambda u, v, y: [u - v - y <= 0, v - u - y <= 0, y - u - v <= 0, y + u + v <= 2],
+    "one side": lambda u, v, y: [u + v - y <= 1],
+}
+
+
+@pytest.mark.parametrize("kind", [dimod.Binary, lambda label: dimod.Real(label, upper_bound=1)])
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_linearised_products_become_products_again(kind, spelling):
+    rng, x = np.random.default_rng(2), list(dimod.Binaries(range(5)))
+    pairs = [(kind(f"y{i}{j}"), (x[i], x[j])) for i, j in itertools.combinations(range(5), 2)]
+    rows = [row for y, (u, v) in pairs for row in SPELLINGS[spelling](u, v, y)]
+    cqm = model(sum(int(rng.integers(-9, 9)) * y for y, _ in pairs), sum(x) <= 3, *rows)
+    compiled, form = form_of(cqm)
+    assert kept_labels(cqm) == set(range(5)) and len(form.problem.rows) == 1
+    after = feasible_points(form.problem)
+    restored = compiled.problem.score(form.restore(after.x))
+    assert restored.is_feasible.all() and restored.energy == pytest.approx(after.energy)
+    assert after.energy.min() == pytest.approx(milp_optimum(cqm))
+
+
+def choice_with_penalties(weight, is_native):
+    """At least three of four are wanted, at a penalty for each that is missing."""
+    cqm, short = model(COST + 6 * d), integer("short", 0, 3)
+    if is_native:
+        cqm.add_constraint(a + b + c + d >= 3, weight=weight)
+    else:
+        cqm.set_objective(COST + 6 * d + weight * short)
+        cqm.add_constraint(a + b + c + d + short >= 3)
+    return cqm
+
+
+@pytest.mark.parametrize("is_native", [True, False])
+def test_only_a_heavy_penalty_is_tried_as_a_hard_row(is_native):
+    def strict(weight):
+        cqm = choice_with_penalties(weight, is_native)
+        return hardened(compile_cqm(cqm, every_bit=False).problem, Clock())
+
+    assert strict(4) is None
+    assert feasible_points(strict(100).problem).x.sum(axis=1).tolist().count(2) == 0
+    assert feasible_points(strict(100).problem).energy.min() == 14
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heavy_penalty_is_still_paid_where_that_is_best(seed):
+    x = list(dimod.Binaries(range(40)))
+    cqm = model(-sum(x), *(u - x[0] <= 0 for u in x[1:]), sum(x[1:]) <= 30)
+    cqm.add_constraint(x[0] + x[1] <= 0, weight=10)
+    assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock())
+    assert solve(cqm, dimod.RandomSampler(), seed=seed, max_iter=6).first.energy == -21

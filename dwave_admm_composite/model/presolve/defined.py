@@ -29,7 +29,7 @@ def pivots_of(problem: Problem) -> Pivots:
     """Return terms for which their rows can be solved. No row holds the variable of another."""
     rows, linear = problem.rows, problem.rows.residual.linear
     terms = Pivots(entry_rows(linear), linear.indices, linear.data)
-    if not (rows.is_equality.any() or (_row_counts(problem) == 1).any()):
+    if not (rows.is_equality.any() or (problem.row_counts == 1).any()):
         return terms.where(terms.row < 0)
     is_pivot = _is_copy(problem, terms) | _is_total(problem, terms)
     terms = terms.where(is_pivot & rows.is_hard[terms.row])
@@ -62,7 +62,7 @@ def _is_total(problem: Problem, terms: Pivots) -> Array:
     is_plain = (np.bincount(terms.row, is_widest, len(residual)) == 1) & (residual.lengths > 1)
     row, u, v, _ = residual.products
     is_plain[row[domains.is_real[u] | domains.is_real[v]]] = False
-    is_rare = (_row_counts(problem) <= MOST_ROWS) & ~_in_products(problem)
+    is_rare = (problem.row_counts <= MOST_ROWS) & ~problem.in_products
     is_total: Array = is_widest & is_plain[terms.row] & is_rare[terms.variable]
     return is_total
 
@@ -80,7 +80,7 @@ def _stays_whole(problem: Problem, terms: Pivots) -> Array:
 def _is_pressed(problem: Problem, terms: Pivots) -> Array:
     """Return whether its cost drives the variable against its only row, as in `t >= f(x)`."""
     domains, costs = problem.domains, problem.objective.linear_of_one
-    is_free = (_row_counts(problem) == 1) & ~_in_products(problem)
+    is_free = (problem.row_counts == 1) & ~problem.in_products
     is_pressed: Array = is_free[terms.variable] & (costs[terms.variable] * terms.bias < 0)
     is_pressed &= np.bincount(terms.row, is_pressed)[terms.row] == 1
     if not is_pressed.any():
@@ -106,14 +106,3 @@ def _independent(problem: Problem, terms: Pivots) -> Pivots:
     terms = terms.where(first[terms.variable] == np.arange(len(terms.row)))
     is_pivot = np.bincount(terms.variable, minlength=len(counts))
     return terms.where(support[terms.row] @ is_pivot == 1)
-
-
-def _row_counts(problem: Problem) -> Array:
-    return np.bincount(problem.rows.residual.support.indices, minlength=len(problem.domains))
-
-
-def _in_products(problem: Problem) -> Array:
-    in_products = np.zeros(len(problem.domains), dtype=bool)
-    for _, u, v, _ in problem.objective.products, problem.rows.residual.products:
-        in_products[u] = in_products[v] = True
-    return in_products

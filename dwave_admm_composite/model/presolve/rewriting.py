@@ -7,13 +7,15 @@ from scipy import sparse
 
 from ...arrays import Array, Sparse
 from ...clock import Clock
-from ..expressions import Expressions
+from ..expressions import NO_PRODUCTS, Expressions
 from ..parts import Rows
 from ..problem import Problem
 from ..ranges import always_holds
 from ..structure.followers import followers
 from ..structure.groups import upside_down
 from .defined import Pivots, pivots_of
+from .linearised import linearised_products
+from .penalties import heavy_penalties
 from .substitution import definitions_of, substituted
 
 MOST_ROUNDS = 12  # each shortens a chain of copies by about a third
@@ -52,17 +54,43 @@ class Rewritten:
 
 def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
     """Join opposite inequalities and substitute defined variables. Return None if none are."""
-    everything = np.arange(len(problem.domains))
-    found = _joined(Rewritten(problem, everything, sparse.eye_array(len(problem.rows)).tocsr()))
+    found = _simplified(_unchanged(problem), clock)
+    return None if found.problem is problem else _with_followers(found)
+
+
+def hardened(problem: Problem, clock: Clock) -> Rewritten | None:
+    """Also forbid all that has a heavy penalty, which may lose the optimum. None if nothing has."""
+    is_heavy, is_slack = heavy_penalties(problem)
+    if not (is_heavy.any() or is_slack.any()):
+        return None
+    weight, is_squared = np.where(is_heavy, np.inf, problem.rows.weight), problem.rows.is_squared
+    rows = replace(problem.rows, weight=weight, is_squared=is_squared & ~is_heavy)
+    old, kept = _unchanged(problem), np.flatnonzero(~is_slack)
+    zeros = Expressions(np.zeros(len(is_slack)), _identity(len(is_slack))[:, kept], NO_PRODUCTS)
+    return _with_followers(_simplified(_substituting(old, kept, zeros, rows, old.heritage), clock))
+
+
+def _unchanged(problem: Problem) -> Rewritten:
+    return Rewritten(problem, np.arange(len(problem.domains)), _identity(len(problem.rows)))
+
+
+def _identity(size: int) -> Sparse:
+    return sparse.eye_array(size, format="csr")
+
+
+def _simplified(old: Rewritten, clock: Clock) -> Rewritten:
+    found = _with_products(_joined(old))
     for _ in range(MOST_ROUNDS):
         if clock.is_up or not len((pivots := pivots_of(found.problem)).row):
             break
         found = _without(found, pivots)
-    found = _turned(found, upside_down(found.problem))
-    if found.problem is problem:
-        return None
+    return _turned(found, upside_down(found.problem))
+
+
+def _with_followers(found: Rewritten) -> Rewritten | None:
+    """Mark the followers anew. Return None if the rewriting spoilt a schedule."""
     follows = followers(found.problem)
-    if (found.problem.domains.follows & ~follows).any():  # a schedule would be spoilt
+    if (found.problem.domains.follows & ~follows).any():
         return None
     domains = replace(found.problem.domains, follows=follows)
     return replace(found, problem=replace(found.problem, domains=domains))
@@ -88,13 +116,28 @@ def _joined(old: Rewritten) -> Rewritten:
     return replace(old, problem=problem, heritage=(old.heritage - mirror @ old.heritage)[left])
 
 
+def _with_products(old: Rewritten) -> Rewritten:
+    """Put products in the place of the variables and the rows that linearise them."""
+    if (found := linearised_products(old.problem)) is None:
+        return old
+    (kept, definitions), rows = found, old.problem.rows
+    is_gone = np.bincount(kept, minlength=len(old.kept)) == 0
+    left = np.flatnonzero(rows.residual.support @ is_gone == 0)
+    return _substituting(old, kept, definitions, rows.take(left), _identity(len(rows))[left])
+
+
 def _without(old: Rewritten, pivots: Pivots) -> Rewritten:
     """Put their definitions in the place of some variables."""
-    problem = old.problem
     kept = np.delete(np.arange(len(old.kept)), pivots.variable)
-    domains = problem.domains.take(kept)
-    definitions = definitions_of(problem.rows.residual, pivots, kept)
-    rows, heritage = _with_bounds(problem, pivots)
+    definitions = definitions_of(old.problem.rows.residual, pivots, kept)
+    return _substituting(old, kept, definitions, *_with_bounds(old.problem, pivots))
+
+
+def _substituting(
+    old: Rewritten, kept: Array, definitions: Expressions, rows: Rows, heritage: Sparse
+) -> Rewritten:
+    """Write the objective and some new rows in the variables that are kept."""
+    problem, domains = old.problem, old.problem.domains.take(kept)
     facts = domains.lower, domains.upper, (domains.span == 1) & ~domains.is_real
     objective = substituted(problem.objective, definitions).simplified(*facts)
     rows = replace(rows, residual=substituted(rows.residual, definitions).simplified(*facts))
@@ -115,7 +158,7 @@ def _turned(old: Rewritten, is_turned: Array) -> Rewritten:
     mirror = Expressions(
         np.where(is_turned, domains.lower + domains.upper, 0.0),
         sparse.diags_array(np.where(is_turned, -1.0, 1.0), format="csr"),
-        problem.without_objective().objective.products,
+        NO_PRODUCTS,
     )
     rows = replace(problem.rows, residual=substituted(problem.rows.residual, mirror))
     turned = Problem(domains, substituted(problem.objective, mirror), rows, problem.offset)
