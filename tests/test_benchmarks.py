@@ -4,7 +4,7 @@ import dimod
 import pytest
 from helpers import exact_optimum
 
-from benchmarks import ablation, qpu, reading, restart, run, scale, speed, whole_chip
+from benchmarks import ablation, qpu, reading, restart, run, scale, speed, spellings, whole_chip
 from benchmarks.paper.__main__ import main as paper_study
 from benchmarks.solvers import PEERS
 from dwave_admm_composite import random_qkp
@@ -63,6 +63,12 @@ def test_speed_and_scale(folder, capsys):
     assert scale.cost("sparse", 100, 0.1)[1:3] == ["100", "50"]
     assert scale.cost("knapsack", 600, 0.1)[-1].startswith("0.0")
     assert reading.compare("small", reading.linear(20, 3, 5))[:2] == ["small", "0 MB"]
+
+
+def test_every_spelling_keeps_the_optimum(folder, capsys):
+    spellings.main([str(folder), "--families", "qkp", "far", "--time-limit", "0.15"])
+    rows = capsys.readouterr().out.splitlines()[2:]
+    assert [row.split(" | ")[2] for row in rows] == ["12.50%"] * len(spellings.SPELLINGS)
 
 
 def test_the_ablation_can_switch_everything_off(folder, capsys):
