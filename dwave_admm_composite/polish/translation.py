@@ -1,13 +1,15 @@
 """Polishes a rewritten model, whose structure the operators can see."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Array
 from ..followers import schedule
 from ..followers.completer import make_completer
 from ..model.initial import Initial
-from ..model.presolve.rewriting import Rewritten
 from ..model.problem import Scored
+from ..model.rewriting.rewritten import Rewritten
 from ..model.structure.followers import is_schedule
 from .local import walk
 from .operator import Setting
@@ -29,12 +31,13 @@ class Translation:
         inner = setting._replace(problem=form.problem, completer=self._completer, initial=initial)
         self._polisher = Polisher(inner, childs_work)
         self._unfinished: list[Array] = []  # its best sample, while that is infeasible
-        self._is_trusted = True
+        self._was_wrong = False  # in calling its last best sample feasible
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
-        if not self._is_trusted:
-            return self._polisher.polish(x, multipliers, anchor)
+        if self._was_wrong:  # it might only find that sample again
+            self._was_wrong = False
+            return self._untranslated.polish(x, multipliers, anchor)
         form, problem = self.form, self.form.problem
         reads = form.reduce(x).astype(problem.domains.dtype)
         known = [*self._unfinished, *([] if anchor is None else [form.reduce(anchor)])]
@@ -46,10 +49,15 @@ class Translation:
         found = problem.score(np.vstack([found.x, best]))
         place, rank = problem.best_of(found)
         self._unfinished = [found.x[place]] if rank.violation else []
-        scored = self._restored(found.x)
-        if found.is_feasible[place] and not scored.is_feasible[place]:  # by rounding errors
-            self._polisher, self._is_trusted = Polisher(self._setting, self._childs_work), False
-        return scored.take(np.flatnonzero((scored.x != anchor).any(axis=1)))
+        scored = self._restored(found)
+        # A sample that misses by a rounding would become an anchor that no move improves.
+        is_wrong = found.is_feasible & ~scored.is_feasible
+        self._was_wrong = is_wrong[place]
+        return scored.take(np.flatnonzero(~is_wrong & (scored.x != anchor).any(axis=1)))
+
+    @cached_property
+    def _untranslated(self) -> Polisher:
+        return Polisher(self._setting, self._childs_work)
 
     def _best(self, samples: list[Array]) -> Array:
         problem = self.form.problem
@@ -57,8 +65,11 @@ class Translation:
         best: Array = scored.x[problem.best_of(scored)[0]]
         return best
 
-    def _restored(self, x: Array) -> Scored:
+    def _restored(self, found: Scored) -> Scored:
         problem, domains = self._setting.problem, self._setting.problem.domains
-        x = self.form.restore(x)
+        x = self.form.restore(found.x)
         x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
+        # A large total can miss its own row by a rounding, which a completion mends.
+        for place in np.flatnonzero(found.is_feasible & ~problem.score(x).is_feasible):
+            x[place] = self._setting.completed(x[place])
         return problem.score(x.astype(domains.dtype))

@@ -142,8 +142,8 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..polish.forms import polisher_for
         from ..polish.operator import Setting
+        from ..polish.rivals import polisher_for
 
         limits, initial = self.job.limits, self.job.initial
         if initial is not None and self._known is not None and self._record is None:

@@ -12,10 +12,10 @@ from helpers import assert_sound, exact_optimum, model, solve
 from benchmarks.small_models import milp_optimum
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.model.presolve.rewriting import hardened, rewritten
+from dwave_admm_composite.model.rewriting.forms import hardened, rewritten
 from dwave_admm_composite.model.structure.followers import is_schedule
 from dwave_admm_composite.model.structure.groups import is_one_hot
-from dwave_admm_composite.polish import forms
+from dwave_admm_composite.polish import rivals
 
 a, b, c, d = dimod.Binaries("abcd")
 COST = 3 * a + 5 * b + 4 * c + 2 * a * c
@@ -189,14 +189,15 @@ def test_a_seed_repeats_on_other_processes():
     np.testing.assert_array_equal(there.record.sample, here.record.sample)
 
 
-def test_a_form_that_misjudges_a_sample_is_given_up(monkeypatch):
+def test_a_form_that_misjudges_its_samples_does_not_hold_up_the_run(monkeypatch):
     def too_lenient(problem, clock):
         form = rewritten(problem, clock)
         rows = replace(form.problem.rows, tolerance=form.problem.rows.tolerance + 1e3)
         return replace(form, problem=replace(form.problem, rows=rows))
 
-    monkeypatch.setattr(forms, "rewritten", too_lenient)
-    cqm, plain = with_a_total(14)
+    monkeypatch.setattr(rivals, "rewritten", too_lenient)
+    (_, cqm), (_, plain) = with_a_total(14), with_a_total(14)
+    cqm.add_constraint(dimod.Binary(0) - dimod.Binary("copy") == 0)
     result = solve(cqm, dimod.RandomSampler(), max_iter=10, num_reads=1)
     assert_sound(result, cqm)
     assert result.first.energy == exact_optimum(plain)
@@ -254,3 +255,40 @@ def test_a_heavy_penalty_is_still_paid_where_that_is_best(seed):
     cqm.add_constraint(x[0] + x[1] <= 0, weight=10)
     assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock())
     assert solve(cqm, dimod.RandomSampler(), seed=seed, max_iter=6).first.energy == -21
+
+
+def test_a_linearised_integer_keeps_a_value_that_rounding_would_lose():
+    z = [integer(f"z{k}", 0, 1000) for k in range(3)]
+    _, form = form_of(model(a + b - sum(z), *(0.1 * k - 20.2 * a - 40.4 * b <= 0 for k in z)))
+    assert form.restore(np.ones((1, 2))).tolist() == [[1, 1, 606, 606, 606]]
+
+
+def test_a_large_constant_does_not_make_two_rows_opposite():
+    p, q, r, s = dimod.Reals("pqrs")
+    assert form_of(model(p + q + r + s, p + q <= 1e17, r + s >= 1e17))[1] is None
+
+
+def test_nothing_is_rewritten_without_the_time_for_it():
+    cqm = choice_with_penalties(100, is_native=True)
+    cqm.add_constraint(a - b == 0)
+    problem = compile_cqm(cqm, every_bit=False).problem
+    for form in rewritten, hardened:
+        assert form(problem, Clock()) and form(problem, Clock(deadline=0.0)) is None
+
+
+def test_the_first_call_does_not_go_to_a_form_that_cannot_hold():
+    _, cqm = with_a_total(60)
+    cqm.add_constraint(sum(dimod.Binaries(range(60))) >= 55, weight=1000)
+    assert len(solve(cqm, dimod.RandomSampler(), max_iter=1))
+
+
+def test_a_total_of_a_hundred_million_meets_its_row():
+    _, plain = with_a_total(40)
+    profit, t = dimod.QuadraticModel(), dimod.Real("t")
+    profit.update(plain.objective)
+    cqm = model(-t, t + 123456.78 * profit == 0)
+    (row,) = plain.constraints.values()
+    cqm.add_constraint_from_iterable(row.lhs.linear.items(), "<=", row.rhs)
+    result = solve(cqm, max_iter=10)
+    assert_sound(result, cqm)
+    assert result.first.energy / 123456.78 == pytest.approx(milp_optimum(plain), rel=0.01)

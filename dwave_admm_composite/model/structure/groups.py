@@ -5,7 +5,6 @@ import numpy as np
 from ...arrays import Array, Sparse
 from ..expressions import entry_rows
 from ..problem import Problem
-from ..ranges import greatest, least
 
 NONE = -1
 
@@ -27,28 +26,6 @@ def _is_filled_by_any_one(problem: Problem) -> Array:
     is_plain = rows.is_hard & ~rows.residual.is_quadratic & (rows.residual.lengths > 0)
     result: Array = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
     return result
-
-
-def upside_down(problem: Problem) -> Array:
-    """Return the variables whose opposites would make one-hot rows of all their equalities.
-
-    In `sum(x) == y`, for one, the opposite of y is the choice of nothing.
-    """
-    rows, domains, linear = problem.rows, problem.domains, problem.rows.residual.linear
-    if not rows.is_equality.any():
-        return np.zeros(len(domains), dtype=bool)
-    row, variable = entry_rows(linear), linear.indices
-    swing = linear.data * domains.step[variable]
-    is_plain = rows.is_hard & ~rows.residual.is_quadratic & (rows.residual.lengths > 2)
-    is_wanted = np.zeros(len(row), dtype=bool)
-    for room, sign in (-least(rows.residual, domains), 1), (greatest(rows.residual, domains), -1):
-        fills = (np.abs(swing) == room[row]) & domains.is_two_valued[variable]
-        is_group = is_plain & (np.bincount(row, ~fills, len(rows)) == 0)
-        is_wanted |= is_group[row] & (sign * swing < 0)
-    counts = rows.is_equality @ rows.residual.support
-    wishes = np.bincount(variable, is_wanted & rows.is_equality[row], len(domains))
-    is_upside_down: Array = (wishes == counts) & (counts > 0)
-    return is_upside_down
 
 
 def at_most_one_groups(problem: Problem) -> Sparse:

@@ -6,13 +6,23 @@ from scipy import sparse
 from ...arrays import Array
 from ..expressions import Expressions, Products, entry_rows
 from ..problem import Problem
-from ..ranges import ROUNDING
+from .rewritten import Rewritten, identity, substituting
 
 LEAST_SHARE = 0.5  # of the variables; a few would only make a linear model quadratic
 CORNERS = (0, 0), (1, 0), (0, 1), (1, 1)
 
 
-def linearised_products(problem: Problem) -> tuple[Array, Expressions] | None:
+def with_products(old: Rewritten) -> Rewritten:
+    """Put products in the place of the variables and the rows that linearise them."""
+    if (found := _definitions(old.problem)) is None:
+        return old
+    (kept, definitions), rows = found, old.problem.rows
+    is_gone = np.bincount(kept, minlength=len(old.kept)) == 0
+    left = np.flatnonzero(rows.residual.support @ is_gone == 0)
+    return substituting(old, kept, definitions, rows.take(left), identity(len(rows))[left])
+
+
+def _definitions(problem: Problem) -> tuple[Array, Expressions] | None:
     """Return which variables are kept, and every variable as a function of those."""
     size = len(problem.domains)
     own, u, v = _with_two_neighbours(problem)
@@ -64,10 +74,12 @@ def _best_values(
         rest = rest + value * linear[row, variables[owner]]
     lower = np.where(domains.is_open[0], -np.inf, domains.lower)
     upper = np.where(domains.is_open[1], np.inf, domains.upper)
-    np.maximum.at(lower, owner, np.where((bias < 0) | rows.is_equality[row], -rest / bias, -np.inf))
-    np.minimum.at(upper, owner, np.where((bias > 0) | rows.is_equality[row], -rest / bias, np.inf))
-    lower = np.where(domains.is_real, lower, np.ceil(lower - ROUNDING))
-    upper = np.where(domains.is_real, upper, np.floor(upper + ROUNDING))
+    limit, is_equality = -rest / bias, rows.is_equality[row]
+    room = rows.tolerance[row] / np.abs(bias) * ~domains.is_real[owner]
+    np.maximum.at(lower, owner, np.where((bias < 0) | is_equality, limit - room, -np.inf))
+    np.minimum.at(upper, owner, np.where((bias > 0) | is_equality, limit + room, np.inf))
+    lower = np.where(domains.is_real, lower, np.ceil(lower))
+    upper = np.where(domains.is_real, upper, np.floor(upper))
     cheapest = np.where(problem.objective.linear_of_one[own] < 0, upper, lower)
     best: Array = np.where((lower <= upper) & (domains.step == 1), cheapest, np.nan)
     return best

@@ -3,21 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array
 from ..expressions import Expressions, Products, entry_rows
-from .defined import Pivots
-
-
-def definitions_of(residual: Expressions, pivots: Pivots, kept: Array) -> Expressions:
-    """Return every variable as a function of those that are kept."""
-    size, solved = residual.linear.shape[1], residual.take(pivots.row)
-    entries = -1 / pivots.bias, (pivots.variable, np.arange(len(solved)))
-    solve = sparse.csr_array(entries, shape=(size, len(solved)))
-    linear = solve @ solved.linear[:, kept] + sparse.eye_array(size, format="csr")[:, kept]
-    row, u, v, bias = solved.products
-    u, v = np.searchsorted(kept, u), np.searchsorted(kept, v)
-    products = Products(pivots.variable[row], u, v, -bias / pivots.bias[row])
-    return Expressions(solve @ solved.constant, linear, products)
 
 
 def substituted(outer: Expressions, inner: Expressions) -> Expressions:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..model.presolve.rewriting import hardened, rewritten
 from ..model.problem import Scored
+from ..model.rewriting.forms import hardened, rewritten
 from .operator import Setting
 from .polisher import Polisher
 from .translation import Translation
@@ -17,8 +17,8 @@ REWRITING_SHARE = 0.15  # of a time limit
 class Rivals:
     """Polishes a model both as it is and with its heavy penalties as hard rows.
 
-    The strict form leads while the anchor pays none of them. The other gets the calls whose number
-    is a square, so that a form that cannot win soon costs little.
+    The strict form leads while the anchor pays none of them. The other gets the calls 1, 4, 9
+    and so on, so that a form that cannot win soon costs little.
     """
 
     def __init__(self, exact: Polisher | Translation, strict: Translation) -> None:
@@ -26,12 +26,16 @@ class Rivals:
 
     def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
         """Return samples that come from some reads and the anchor, the latest first."""
-        form, is_square = self._strict.form, math.isqrt(self._calls) ** 2 == self._calls
-        best = form.reduce(x[0] if anchor is None else anchor)
-        is_strict_ahead = form.problem.score(best[np.newaxis]).is_feasible[0]
+        leader, other = self._ranked(x[0] if anchor is None else anchor)
+        is_square = self._calls > 0 and math.isqrt(self._calls) ** 2 == self._calls
         self._calls += 1
-        chosen = self._strict if is_strict_ahead != is_square else self._exact
-        return chosen.polish(x, multipliers, anchor)
+        return (other if is_square else leader).polish(x, multipliers, anchor)
+
+    def _ranked(self, best: Array) -> list[Polisher | Translation]:
+        form = self._strict.form
+        if form.problem.score(form.reduce(best[np.newaxis])).is_feasible[0]:
+            return [self._strict, self._exact]
+        return [self._exact, self._strict]
 
 
 def polisher_for(setting: Setting, childs_work: float) -> Polisher | Translation | Rivals:
