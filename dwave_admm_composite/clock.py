@@ -31,7 +31,6 @@ class Clock:
 
     deadline: float = math.inf  # by `time.time`, which processes share
     halt: Halt = field(default_factory=Halt)
-    _lap_began: float = field(default_factory=time.time, init=False, compare=False)
 
     @property
     def seconds_left(self) -> float:
@@ -48,11 +47,6 @@ class Clock:
     def affordable(self, work: float) -> int:
         """Cut an amount of the polish's work down to what surely fits before the deadline."""
         return int(min(work, WORK_PER_SECOND * self.seconds_left / 2))
-
-    def lap(self) -> float:
-        """Return the seconds since this was last called."""
-        began, self._lap_began = self._lap_began, time.time()
-        return self._lap_began - began
 
     @contextmanager
     def stopped(self) -> Iterator[None]:

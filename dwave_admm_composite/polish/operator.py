@@ -1,14 +1,27 @@
 """The one shape of everything that improves a sample."""
 
+import time
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Array
-from ..clock import Clock
+from ..clock import WORK_PER_SECOND, Clock
 from ..followers.completer import Completer
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
+
+
+class Stopwatch:
+    """Times the turns of one start, whichever form of the model they work on."""
+
+    def __init__(self) -> None:
+        self._began = time.time()
+
+    def lap(self) -> float:
+        """Return the time since the last turn ended, as work."""
+        began, self._began = self._began, time.time()
+        return WORK_PER_SECOND * (self._began - began)
 
 
 class Setting(NamedTuple):
@@ -19,8 +32,13 @@ class Setting(NamedTuple):
     rng: np.random.Generator
     clock: Clock
     goal: Rank  # a sample this good ends the run
-    is_timed: bool = False  # whether only a time limit ends it, so that work is timed, not counted
+    stopwatch: Stopwatch | None = None  # if only a time limit ends it
     initial: Initial | None = None  # the user's samples, completed
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether work is timed, not counted."""
+        return self.stopwatch is not None
 
     def between(self, ends: tuple[float, float]) -> float:
         """Draw a number, evenly in its logarithm. No one value suits every model."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..clock import WORK_PER_SECOND, Clock
+from ..clock import Clock
 from ..followers.schedule import Schedule
 from ..incremental.tables import LEAST_GAIN
 from ..model.problem import Rank, Scored, smallest_problem
@@ -163,7 +163,8 @@ class Polisher:
 
     def _measured(self, index: int, counted: float) -> float:
         """Return the work since the last turn ended, without what a first turn spent to set up."""
-        work = WORK_PER_SECOND * self._setting.clock.lap() if self._setting.is_timed else counted
+        stopwatch = self._setting.stopwatch
+        work = counted if stopwatch is None else stopwatch.lap()
         if index not in self._begun:
             self._begun.add(index)
             return min(work, counted)

@@ -142,7 +142,7 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..polish.operator import Setting
+        from ..polish.operator import Setting, Stopwatch
         from ..polish.rivals import polisher_for
 
         limits, initial = self.job.limits, self.job.initial
@@ -155,7 +155,7 @@ class Start:
             self._rng,
             self._clock,
             goal,
-            is_timed=limits.max_iter == math.inf,
+            stopwatch=Stopwatch() if limits.max_iter == math.inf else None,
             initial=initial,
         )
         return polisher_for(setting, self.job.child.work_per_call).polish

@@ -292,3 +292,10 @@ def test_a_total_of_a_hundred_million_meets_its_row():
     result = solve(cqm, max_iter=10)
     assert_sound(result, cqm)
     assert result.first.energy / 123456.78 == pytest.approx(milp_optimum(plain), rel=0.01)
+
+
+def test_a_form_with_followers_alone_is_not_used():
+    k, t = dimod.Integer("k"), dimod.Real("t")
+    cqm = model(3 * k + t, t - 0.5 * k == 1, k >= 2)
+    assert form_of(cqm)[1] is None
+    assert solve(cqm).first.energy == 8

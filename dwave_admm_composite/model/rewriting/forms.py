@@ -44,9 +44,9 @@ def _in_time(step: Callable[[Rewritten], Rewritten], old: Rewritten, clock: Cloc
 
 
 def _with_followers(found: Rewritten) -> Rewritten | None:
-    """Mark the followers anew. Return None if the rewriting spoilt a schedule."""
+    """Mark the followers anew. Return None if a schedule was spoilt, or nothing is left to move."""
     follows = followers(found.problem)
-    if (found.problem.domains.follows & ~follows).any():
+    if (found.problem.domains.follows & ~follows).any() or follows.all():
         return None
     domains = replace(found.problem.domains, follows=follows)
     return replace(found, problem=replace(found.problem, domains=domains))
