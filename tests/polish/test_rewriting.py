@@ -296,6 +296,6 @@ def test_a_total_of_a_hundred_million_meets_its_row():
 
 def test_a_form_with_followers_alone_is_not_used():
     k, t = dimod.Integer("k"), dimod.Real("t")
-    cqm = model(3 * k + t, t - 0.5 * k == 1, k >= 2)
-    assert form_of(cqm)[1] is None
-    assert solve(cqm).first.energy == 8
+    cqm = model(100 * k + t, t + 3 * k >= 7)
+    assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock()) is None
+    assert solve(cqm).first.energy == 7
