@@ -16,7 +16,6 @@ class Optimum(NamedTuple):
 
     x: Array
     multipliers: Array
-    is_found: bool
 
 
 class Relaxed:
@@ -32,5 +31,4 @@ class Relaxed:
         x = problem.domains.centre
         relaxation = Relaxation(problem, ~nonlinear_variables(problem), problem.rows.weight)
         answer = solve_roughly(relaxation.around(x), clock, clock.affordable(MOST_WORK))
-        multipliers = relaxation.multipliers(answer).astype(float)
-        return Optimum(relaxation.point(answer, x), multipliers, answer.x is not None)
+        return Optimum(relaxation.point(answer, x), relaxation.multipliers(answer).astype(float))

@@ -36,15 +36,6 @@ def rounded(cqm, x):
     return rounding_for(setting).improve(situation, 1e6).samples
 
 
-def test_without_a_relaxation_the_rounding_asks_for_no_more_turns():
-    a, b = dimod.Binaries("ab")
-    setting, situation = begun_at(model(a, a + b >= 1.5, a + b <= 1.2), np.ones(2))
-    rounding = rounding_for(setting)
-    assert rounding.claim(situation).prior
-    assert not rounding.improve(situation, 1e6).samples
-    assert not rounding.claim(situation).prior
-
-
 def test_a_whole_relaxation_is_rounded_to_the_optimum():
     costs = np.random.default_rng(1).random((30, 30))
     x = np.array(list(dimod.Binaries(range(costs.size)))).reshape(costs.shape)

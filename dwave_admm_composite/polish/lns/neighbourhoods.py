@@ -52,7 +52,7 @@ class Neighbourhoods:
 
     def by_the_relaxation(self, situation: Situation) -> Array:
         """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""
-        relaxed, multipliers, _ = self._relaxed.optimum
+        relaxed, multipliers = self._relaxed.optimum
         distance = np.minimum(np.abs(situation.anchor - relaxed), 1)
         return self._blurred(np.sqrt(distance) + self._cheapness(situation, multipliers))
 

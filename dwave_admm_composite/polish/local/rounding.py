@@ -15,6 +15,8 @@ BLURS = (0.1, 1.0)  # the power of the noise on the relaxation's values
 class Rounding:
     """Rounds the relaxation at random, and descends from there.
 
+    Where the relaxation has no answer these are random restarts, which pay on a rugged model.
+
     Args:
         prior: Its weight; less with products, of which the relaxation knows nothing.
     """
@@ -36,9 +38,6 @@ class Rounding:
 
     def improve(self, situation: Situation, work: float) -> Found:
         """Return the samples that beat the anchor."""
-        if not self._relaxed.optimum.is_found:
-            self._prior = 0.0
-            return Found([], 0.0)
         descent, clock, found = self._descent, self._setting.clock, []
         best, used = situation.rank, 0
         while used < work and best > self._setting.goal and not clock.is_up:
