@@ -13,6 +13,10 @@ class Switch(NamedTuple):
     polish: bool = False  # it hides most of what the rule does
 
 
+def _textbook_steps(rule, gap):
+    return rule._penalties.rho / np.sqrt(rule._shapes.overlap)
+
+
 def _without_multipliers(problem, clock):
     return first_guess(problem, clock)[0], np.zeros(len(problem.rows))
 
@@ -27,9 +31,11 @@ def _without(operator):
 
 RULE, PENALTIES, SEARCH = (f"admm.adaptive.{name}" for name in ("rule", "penalties", "search"))
 SWITCHES = {
+    "adapting steps": Switch({f"{RULE}.Adaptive._step_sizes": _textbook_steps}),
     "greedy multipliers": Switch({f"{RULE}.first_guess": _without_multipliers}),
     "adapting rho": Switch({f"{PENALTIES}.RATE": 0}),
     "counting rows": Switch({f"{PENALTIES}.AIM_COUNTING": 0.3}),
+    "crowding": Switch({f"{PENALTIES}.VARIABLES_PER_ROW": 0}),
     "tightening": Switch({f"{PENALTIES}.TIGHTENING": 1}),
     "margins": Switch({f"{PENALTIES}.MARGIN_STEP": 0}),
     "kicks": Switch({f"{PENALTIES}.KICK": 1}),

@@ -12,6 +12,7 @@ RHO_RANGE = (1e-5, 1e4)
 
 # The mean squared violation, in steps, at which rho neither grows nor falls.
 AIM, AIM_COUNTING = 0.3, 0.05
+VARIABLES_PER_ROW = 10  # with fewer, the rows share one allowance
 RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
 
 KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping rows share them
@@ -36,7 +37,8 @@ class Penalties:
         )
         self.rho = np.where(self._is_given, given, first)
         self.margin = np.zeros(len(given))
-        self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM)
+        crowding = VARIABLES_PER_ROW * len(given) / len(problem.domains)
+        self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
         self._tightness = 1.0
 
     def follow(self, squared_violation: Array, num_reads: int, is_active: Array) -> None:

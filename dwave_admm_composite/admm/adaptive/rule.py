@@ -17,6 +17,8 @@ from .penalties import Penalties
 from .search import Search
 from .shapes import row_shapes
 
+STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
+STEP_RANGE = (0.1, 100)  # in rho
 FADING = 0.5  # of a given multiplier on a row that needs none
 KICK_AFTER, KICK_EVERY = 5, 20  # iterations without progress, and between two kicks
 GUESS_SHARE = 0.3  # of a time limit
@@ -56,7 +58,8 @@ class Adaptive:
         self._origin = problem.domains.lower
         self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
         self._multipliers, self._point = multipliers * scale / sigma, problem.domains.centre
-        self._since_kick = KICK_EVERY
+        self._step = self._penalties.rho / np.sqrt(shapes.overlap)
+        self._last_gap, self._since_kick = np.zeros(len(rows)), KICK_EVERY
         self._routes = routes_of(problem, rng, clock)
         self._find_origin(known, completer, child.block_size is not None, clock)
 
@@ -187,11 +190,18 @@ class Adaptive:
         reach = self._weight / rho
         return np.where(rows.is_squared, squared, np.clip(excess, -reach, reach))
 
+    def _step_sizes(self, gap: Array) -> Array:
+        """Textbook ADMM steps by rho, which is too slow where rho is kept low."""
+        rho, trend = self._penalties.rho, np.sign(gap * self._last_gap)
+        step = self._step * np.select([trend > 0, trend < 0], [STEP_GROWTH, STEP_SHRINKAGE], 1.0)
+        shortest = STEP_RANGE[0] * rho / np.sqrt(self._shapes.overlap)
+        return np.asarray(np.clip(step, shortest, STEP_RANGE[1] * rho))
+
     def _multiplier_step(self, gap: Array) -> None:
-        """Step by rho, and by less where other rows push the same variables."""
-        step = self._penalties.rho / np.sqrt(self._shapes.overlap)
+        self._step = self._step_sizes(gap)
+        self._last_gap = np.where(self._is_active, gap, self._last_gap)
         moved = self._multipliers * np.where(self._shapes.is_two_valued, FADING, 1.0)
-        self._multipliers = np.clip(moved + step * gap, *self._multiplier_range)
+        self._multipliers = np.clip(moved + self._step * gap, *self._multiplier_range)
 
     def _rho_step(self, reads: Reads, squares: Array, polished: Scored | None) -> None:
         scored, count = reads.scored, int(reads.counts.sum())
