@@ -108,22 +108,24 @@ class FirstSolution:
     def __init__(self, setting: Setting, prospects: Prospects) -> None:
         self._setting, self._prospects = setting, prospects
         self._work, self._turn = float(WHOLE_WORK), HEAD_START + 10 * least_work(setting.problem)
-        objective = setting.problem.objective
-        self._is_guided = bool(objective.num_terms and not objective.is_quadratic[0])
 
     def claim(self, situation: Situation) -> Claim:
-        """Ask for a head start, and for more after each try in which HiGHS saw no way."""
+        """Ask to save up what the last try took."""
         if not situation.rank.violation:
             return Claim(0.0)
         return Claim(FIRST_SOLUTION_PRIOR * self._prospects.linearity, self._turn)
 
     def improve(self, situation: Situation, work: float) -> Found:
-        """Search the whole model, in each of the two ways in turn."""
-        found = first_solution(self._setting, situation, self._work, self._is_guided)
-        sample, is_exhausted, used = found
-        self._work, self._is_guided = LONGER * self._work, not self._is_guided
-        self._turn = max(used, 2 * self._turn) if is_exhausted else self._turn
-        return Found([] if sample is None else [sample], used)
+        """Search the whole model in two ways. The guided one comes first if there are followers."""
+        has_followers, used = self._setting.completer is not None, 0.0
+        for is_guided in has_followers, not has_followers:
+            found = first_solution(self._setting, situation, self._work, is_guided)
+            used += found.work
+            if found.sample is not None or self._setting.clock.is_up:
+                break
+        self._work *= 2
+        self._turn = max(used, 2 * self._turn if found.is_exhausted else 0)
+        return Found([] if found.sample is None else [found.sample], used)
 
 
 def neighbourhood_searches(
