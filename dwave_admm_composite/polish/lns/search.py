@@ -22,7 +22,8 @@ FIRST_RESPONSE, CALMING, LEAST_RESPONSE = 0.4, 0.7, 0.12
 # The work allowed grows where the least size needs more, and slowly while nothing is found.
 SOLVE_WORK, LONGER, DEEPER = 80_000_000, 1.4, 1.05
 WHOLE_WORK = 1_500_000_000  # the first try at a first solution; the most for a neighbourhood
-HEAD_START = 150_000_000  # saved up for that try, so that the cheaper repairs come first
+SECOND_SHARE = 1 / 3  # of that for the other way, or local search would have no time left
+HEAD_START = 150_000_000  # saved up for the first try, so that the cheaper repairs come first
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
@@ -118,8 +119,8 @@ class FirstSolution:
     def improve(self, situation: Situation, work: float) -> Found:
         """Search the whole model in two ways. The guided one comes first if there are followers."""
         has_followers, used = self._setting.completer is not None, 0.0
-        for is_guided in has_followers, not has_followers:
-            found = first_solution(self._setting, situation, self._work, is_guided)
+        for is_guided, share in (has_followers, 1.0), (not has_followers, SECOND_SHARE):
+            found = first_solution(self._setting, situation, share * self._work, is_guided)
             used += found.work
             if found.sample is not None or self._setting.clock.is_up:
                 break
