@@ -114,7 +114,7 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--time-limit", type=float, default=5)
-    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3, 4, 5, 6])
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(1, 13)))
     parser.add_argument("--jobs", type=int, default=1)
     flags, rows = parser.parse_args(arguments), []
     for name in flags.models:
