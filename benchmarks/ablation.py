@@ -9,9 +9,7 @@ import argparse
 import itertools
 import json
 import warnings
-from contextlib import ExitStack
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
@@ -20,7 +18,7 @@ from scipy import stats
 from dwave_admm_composite import ADMMInequalityComposite
 
 from . import instances
-from .switches import SWITCHES
+from .switches import SWITCHES, switched
 from .tables import grouped, markdown, run_all
 
 LEAST_GAP = 1e-5
@@ -45,9 +43,7 @@ def measure(instance, seed, polish, calls, names):
 
 def _score(cqm, instance, options, changes):
     sampler = ADMMInequalityComposite(SimulatedAnnealingSampler())
-    with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
-        for target, value in changes.items():
-            stack.enter_context(patch(f"dwave_admm_composite.{target}", value))
+    with switched(changes), warnings.catch_warnings(action="ignore"):
         result = sampler.sample_cqm(cqm, target_energy=instance.target, **options)
     energies = result.info["admm"]["history"]["best_energy"]
     gaps = [EMPTY_HANDED if e is None else max(instance.primal_gap(e), LEAST_GAP) for e in energies]

@@ -2,16 +2,14 @@
 
 import argparse
 import itertools
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import dimod
 import numpy as np
 
 from . import instances, run
-from .switches import SWITCHES
+from .switches import SWITCHES, switched
 from .tables import grouped, markdown, run_all
 
 PENALTY = 1000  # times the objective's largest coefficient
@@ -127,9 +125,7 @@ def measure(instance, spelling, column, time_limit, seed):
     """Return one record, or None where the spelling does not apply."""
     solver, changes = COLUMNS[column]
     respelt = instance._replace(load=partial(_respelt, instance, spelling))
-    with ExitStack() as stack:
-        for target, value in changes.items():
-            stack.enter_context(patch(f"dwave_admm_composite.{target}", value))
+    with switched(changes):
         try:
             record = run.measure(respelt, solver, time_limit, seed)
         except NotImplementedError:

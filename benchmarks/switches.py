@@ -1,6 +1,8 @@
 """How to switch off each mechanism."""
 
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -11,6 +13,15 @@ from dwave_admm_composite.polish.operator import Claim
 class Switch(NamedTuple):
     changes: dict  # what to put in place of names in the package
     polish: bool = False  # it hides most of what the rule does
+
+
+@contextmanager
+def switched(changes):
+    """Make a switch's changes for a while."""
+    with ExitStack() as stack:
+        for target, value in changes.items():
+            stack.enter_context(patch(f"dwave_admm_composite.{target}", value))
+        yield
 
 
 def _textbook_steps(rule, gap):

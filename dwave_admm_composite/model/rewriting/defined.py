@@ -10,7 +10,7 @@ from ..expressions import Expressions, Products
 from ..parts import Rows
 from ..problem import Problem
 from .pivots import Pivots, pivots_of
-from .rewritten import Rewritten, substituting
+from .rewritten import Rewritten, identity, substituting
 
 
 def without_defined(old: Rewritten) -> Rewritten:
@@ -28,7 +28,7 @@ def _definitions(residual: Expressions, pivots: Pivots, kept: Array) -> Expressi
     size, solved = residual.linear.shape[1], residual.take(pivots.row)
     entries = -1 / pivots.bias, (pivots.variable, np.arange(len(solved)))
     solve = sparse.csr_array(entries, shape=(size, len(solved)))
-    linear = solve @ solved.linear[:, kept] + sparse.eye_array(size, format="csr")[:, kept]
+    linear = solve @ solved.linear[:, kept] + identity(size)[:, kept]
     row, u, v, bias = solved.products
     u, v = np.searchsorted(kept, u), np.searchsorted(kept, v)
     products = Products(pivots.variable[row], u, v, -bias / pivots.bias[row])
