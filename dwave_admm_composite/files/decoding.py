@@ -39,7 +39,8 @@ def decode(content: bytes) -> str:
     for line_end in LINE_ENDS:
         if line_end[0] in text:
             text = text.replace(line_end, "\n")
-    return text.removesuffix(DOS_END_OF_FILE)
+    body, mark, rest = text.rpartition(DOS_END_OF_FILE)
+    return body if mark and not rest.strip() else text
 
 
 def check_characters(text: str) -> None:

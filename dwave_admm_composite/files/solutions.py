@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,22 +13,26 @@ from ..printable import printable
 from .decoding import decode
 from .unpacking import read_unpacked
 
+JSON_START = re.compile(r'\s*\{\s*["}]')
+Names = dict[str, Hashable]  # the model's labels, by how they are printed
+
 
 def read_solution(
     path: Path, labels: Iterable[Hashable]
 ) -> dimod.SampleSet | dict[Hashable, float]:
     """Return what `initial_samples` takes, given the model's labels."""
+    known = {printable(label): label for label in labels}
     try:
         with path.open("rb") as file:
             text = decode(read_unpacked(file))
-        if text.lstrip().startswith("{"):
-            return _of_json(text, labels)
-        return _by_label(_lines(text), labels)
+        if JSON_START.match(text):
+            return _of_json(text, known)
+        return _by_label(_lines(text, known), known)
     except ValueError as error:
         raise ValueError(printable(f"--initial {path}: {error}")) from None
 
 
-def _of_json(text: str, labels: Iterable[Hashable]) -> dimod.SampleSet | dict[Hashable, float]:
+def _of_json(text: str, known: Names) -> dimod.SampleSet | dict[Hashable, float]:
     try:
         content: Any = json.loads(text)
         if "SolutionInfo" not in content:
@@ -36,16 +41,17 @@ def _of_json(text: str, labels: Iterable[Hashable]) -> dimod.SampleSet | dict[Ha
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         cause = "this is neither a SampleSet from --output nor a solution of Gurobi's with names"
         raise ValueError(f"{cause} ({error!r})") from None
-    return _by_label(pairs, labels)
+    return _by_label(pairs, known)
 
 
-def _lines(text: str) -> Iterator[tuple[str, float]]:
+def _lines(text: str, known: Names) -> Iterator[tuple[str, float]]:
     for number, line in enumerate(text.split("\n"), 1):
-        *name, value = line.strip().rsplit(None, 1) or ["#"]
-        if line.lstrip().startswith("#") or value == "#":
+        fields = line.strip().rsplit(None, 1)
+        if not fields or (fields[0].startswith("#") and fields[0] not in known):
             continue
         try:
-            (written,), amount = name, float(value)
+            written, value = fields
+            amount = float(value)
         except ValueError:
             cause = "expected a name, a space and a number with a decimal point"
             raise ValueError(f"line {number}: {cause}, in {line.strip()[:80]!r}") from None
@@ -54,11 +60,7 @@ def _lines(text: str) -> Iterator[tuple[str, float]]:
         yield written, amount
 
 
-def _by_label(
-    pairs: Iterable[tuple[str, float]], labels: Iterable[Hashable]
-) -> dict[Hashable, float]:
-    """Match the names as they are printed, since a label need be no string."""
-    known = {printable(label): label for label in labels}
+def _by_label(pairs: Iterable[tuple[str, float]], known: Names) -> dict[Hashable, float]:
     values: dict[Hashable, float] = {}
     for name, value in pairs:
         if values.setdefault(known.get(name, name), value) != value:

@@ -336,3 +336,37 @@ def test_size_limit_inside_a_cqm_file(write, monkeypatch):
     content = saved(cqm, compress=True)
     monkeypatch.setattr(unpacking, "MAX_BYTES", len(content))
     assert "past the limit" in refusal(write(content))
+
+
+@pytest.mark.parametrize("name", ["bound", "Bounds"])
+def test_a_constraint_that_could_pass_for_the_bounds_is_refused(write, name):
+    text = f"min\n x\nst\n c: x + y <= 9\n {name}:\n x >= -5\nend\n"
+    with pytest.raises(ValueError, match=f"line 5: {name} could begin a section or name"):
+        read_cqm(write(text))
+    assert read_cqm(write(text.replace(f" {name}:", f"{name}:"))).lower_bound("x") == -5
+    assert name in read_cqm(write(text.replace(":\n", ":"))).constraints
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        "x >= inf",
+        "x free\n x <= -inf",
+        "0.2 <= k <= 0.8",
+        "0.2 <= b <= 0.8",
+    ],
+)
+def test_bounds_that_hold_no_value_of_their_kind(write, bounds):
+    with pytest.raises(ValueError, match="line 4: no value of"):
+        read_cqm(write(f"min\n x + k + b\nbounds\n {bounds}\ngeneral\n k\nbinary\n b\nend\n"))
+
+
+@pytest.mark.parametrize("label", ["2024_cost", "1st", "bin", "inf"])
+def test_any_word_names_the_objective(write, label):
+    assert_same(read_cqm(write(CLEAN.replace("value:", f"{label}:"))), read_cqm(write(CLEAN)))
+
+
+def test_an_infinite_side_limits_nothing(write):
+    rows = " c: x + y <= inf\n d: -inf <= x + y <= 3\n e: x - y >= -Infinity\n"
+    cqm = read_cqm(write(f"min\n x\nst\n{rows}end\n"))
+    assert {label: row.rhs for label, row in cqm.constraints.items()} == {"d": 3}

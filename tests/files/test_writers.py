@@ -221,3 +221,19 @@ def test_a_damaged_file_gives_a_model_or_a_value_error(read, text):
             assert str(error).isprintable()
             outcomes.add(ValueError)
     assert outcomes == {dimod.ConstrainedQuadraticModel, ValueError}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MPS.replace("OBJSENSE", "OBJSENS"),
+        MPS.replace("NAME          DEMO\n", "").replace("ROWS", "NAME my big model\nROWS"),
+        MPS + "page one\fpage two\n",
+        MPS + "\x1a\n",
+    ],
+    ids=["short keyword", "late name", "form feed in the notes", "DOS end mark"],
+)
+def test_harmless_oddities_of_mps_files(tmp_path, text):
+    (tmp_path / "odd").write_text(text)
+    (tmp_path / "plain").write_text(MPS)
+    assert read_cqm(tmp_path / "odd").is_equal(read_cqm(tmp_path / "plain"))

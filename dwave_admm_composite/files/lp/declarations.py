@@ -1,10 +1,12 @@
 """Check the Bounds, Binary and General sections against the model that dimod made of them."""
 
 import difflib
+import math
 import re
 
 import dimod
 
+from ...model.parts import OPEN_REAL
 from ..errors import error_at
 from ..escapes import ESCAPE
 from .sections import Section
@@ -30,10 +32,17 @@ def check_bounds(
     """
     for name in bounds.variables:
         lower, upper = bounds.lower_bound(name), bounds.upper_bound(name)
-        binary = cqm.vartype(name) is dimod.BINARY
-        if lower > upper or (binary and (lower > 1 or upper < 0)):
-            cause = f"no value of {name} lies between its bounds, {lower:g} and {upper:g}"
+        if not _holds_a_value(lower, upper, cqm.vartype(name)):
+            cause = f"no value of {name} lies between its bounds, {lower:.15g} and {upper:.15g}"
             raise _error_at_name(name, [s for s in sections if s.kind == "bounds"], cause)
+
+
+def _holds_a_value(lower: float, upper: float, vartype: dimod.Vartype) -> bool:
+    if lower >= OPEN_REAL or upper <= -OPEN_REAL:
+        return False
+    if vartype is dimod.BINARY:
+        lower, upper = max(lower, 0), min(upper, 1)
+    return lower <= upper if vartype is dimod.REAL else math.ceil(lower) <= math.floor(upper)
 
 
 def check_names(

@@ -1,5 +1,6 @@
 """Hand checked LP text to dimod."""
 
+import math
 from collections.abc import Iterable
 
 import dimod
@@ -10,6 +11,9 @@ from .normalizing import normalize
 from .rewriting import rewritten
 from .sections import split_sections
 from .syntax import check_syntax
+from .words import INFINITY, WORD_START, pattern
+
+INFINITE = pattern(rf"{WORD_START}{INFINITY}")
 
 
 def load_lp(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
@@ -22,6 +26,8 @@ def load_lp(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     bounds = _loaded(rewritten([section for section in sections if section.kind == "bounds"]))
     check_names(cqm, bounds, sections)
     check_bounds(cqm, bounds, sections)
+    if any(s.kind == "subject to" and _names_infinity(s.body) for s in sections):
+        _remove_open_rows(cqm)
     if any(escape in content for escape in (ESCAPE + STAND_INS).encode()):
         cqm.relabel_variables(_as_written(cqm.variables))
         cqm.relabel_constraints(_as_written(cqm.constraints))
@@ -33,6 +39,17 @@ def _loaded(content: bytes) -> dimod.ConstrainedQuadraticModel:
         return dimod.lp.loads(content)
     except (ValueError, RuntimeError) as error:
         raise ValueError(f"dimod cannot read this as an LP file ({error})") from error
+
+
+def _names_infinity(text: str) -> bool:
+    return "inf" in text.lower() and bool(INFINITE.search(text))  # the first test is far quicker
+
+
+def _remove_open_rows(cqm: dimod.ConstrainedQuadraticModel) -> None:
+    """Leave out the rows that limit nothing. dimod reads `>= -inf` as `<= inf`."""
+    rows = cqm.constraints.items()
+    for label in [k for k, row in rows if row.sense is dimod.sym.Sense.Le and row.rhs == math.inf]:
+        cqm.remove_constraint(label)
 
 
 def _as_written(labels: Iterable[str | int]) -> dict[str, str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..escapes import ESCAPE
 from ..labels import distinct_labels
-from .sections import Section
-from .syntax import Outline, iter_rows
+from .sections import OBJECTIVES, Section
+from .syntax import ROW_LABEL, Outline, iter_rows
 from .words import DELIMITERS, INFINITY, NAME, WORD_END, pattern
 
 # dimod reads numbers as C does: "inflow" is infinity times "low", and "0x1" is hexadecimal.
@@ -20,12 +20,18 @@ def rewritten(sections: list[Section], outline: Outline | None = None) -> bytes:
     """Write each kind of section once, which is all that dimod takes."""
     parts: dict[str, list[str]] = {}
     for section in sections:
-        body = FREE.sub(">= -inf", section.body) if section.kind == "bounds" else section.body
-        parts.setdefault(section.kind, [f"{section.kind}\n"]).append(body)
+        parts.setdefault(section.kind, [f"{section.kind}\n"]).append(_body(section))
     if outline is not None and not _is_plain(outline):
         parts["subject to"][1:] = _constraints(sections, outline)
     bodies = (_without_false_numbers(part) for kind in parts.values() for part in kind)
     return "".join([*bodies, "end\n"]).encode()
+
+
+def _body(section: Section) -> str:
+    body = section.body
+    if section.kind in OBJECTIVES and (label := ROW_LABEL.match(body)):
+        return body[label.end() :]  # dimod refuses some labels, and keeps none
+    return FREE.sub(">= -inf", body) if section.kind == "bounds" else body
 
 
 def _is_plain(outline: Outline) -> bool:

@@ -1,5 +1,7 @@
 """Cut LP text at its section keywords, and refuse sections that dimod would drop."""
 
+import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import error_at
@@ -58,6 +60,7 @@ def split_sections(text: str) -> list[Section]:
         for heading, end in zip(headings, starts[1:], strict=True)
     ]
     _check_kinds(sections)
+    _check_not_labels(headings)
     return [s for s in sections if s.kind != "end" and s.kind not in UNSUPPORTED]
 
 
@@ -74,6 +77,22 @@ def _check_opening(text: str, first_heading: int) -> None:
     if stray := VISIBLE.search(text, 0, first_heading):
         cause = "not an LP file, which starts with the word Minimize, Maximize or Subject To"
         raise error_at(text, stray.start(), cause)
+
+
+def _check_not_labels(headings: list[re.Match[str]]) -> None:
+    """Refuse `bound:` where it stands as the name of a constraint would."""
+    for before, heading in pairwise(headings):
+        is_placed_so = ":" in heading[0] and _indent(heading) > _indent(before)
+        if is_placed_so and (_kind(before[1]), _kind(heading[1])) == ("subject to", "bounds"):
+            cause = (
+                f"{heading[1]} could begin a section or name a constraint; "
+                "drop the colon, or put the constraint on this line"
+            )
+            raise error_at(heading.string, heading.start(1), cause)
+
+
+def _indent(heading: re.Match[str]) -> int:
+    return heading.start(1) - heading.start() - heading[0].startswith("\n")
 
 
 def _check_kinds(sections: list[Section]) -> None:

@@ -1,1 +1,1 @@
-"""MPS files, checked here and read by HiGHS."""
+"""MPS files, read line by line."""

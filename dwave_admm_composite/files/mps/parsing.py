@@ -16,6 +16,7 @@ from .columns import BARE_BOUNDS, INFINITE, VALUED_BOUNDS, Column, or_infinite
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
 PULPS_MAXIMUM = re.compile(r"(?i)\s*+\*SENSE:Maximize[ \t]*+\n")
+ENDATA = re.compile(r"(?i)\nENDATA *+\n")
 COMMENT = re.compile(r"(?m)^\*.*")
 LINE = re.compile(r"(?m)^.*")
 NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
@@ -32,6 +33,7 @@ UNSUPPORTED = {
     "USERCUTS": "user cuts",
 }
 KEYWORDS = SECTIONS | MATRICES | {"QUADOBJ", *UNSUPPORTED}
+ALIASES = {"OBJSENS": "OBJSENSE"}
 SENSES = dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], True)
 SENSES |= dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE"], False)
 GUROBIS_OBJECTIVE = 6  # fields of an N row that has a priority, a weight and two tolerances
@@ -69,7 +71,8 @@ class Parsed:
 
     def _read(self, text: str) -> None:
         text = COMMENT.sub("", text).replace("\t", " ").replace("\xa0", " ")
-        check_characters(text)
+        end = ENDATA.search(text)
+        check_characters(text[: end.start()] if end else text)
         for number, match in enumerate(LINE.finditer(text), 1):
             line = match[0]
             try:
@@ -86,6 +89,7 @@ class Parsed:
         if not fields:
             return
         keyword = fields[0].upper()
+        keyword = ALIASES.get(keyword, keyword)
         if self._section == "ENDATA":  # some files end in notes
             if keyword in MATRICES or (keyword in KEYWORDS - {"ENDATA"} and len(fields) == 1):
                 raise ValueError("a section after ENDATA; move it before that")
@@ -113,7 +117,7 @@ class Parsed:
     def _is_data(self, line: str, fields: list[str]) -> bool:
         """Tell whether a line is too long for a heading, though it starts with a keyword."""
         longest_heading = 1 if line.startswith(" ") else 2
-        return self._section not in ("", "NAME") and len(fields) > longest_heading
+        return self._section not in ("", "NAME", "OBJSENSE") and len(fields) > longest_heading
 
     def _heading(self, keyword: str, rest: list[str]) -> None:
         if keyword in UNSUPPORTED:
@@ -130,9 +134,11 @@ class Parsed:
             self._READERS[keyword](self, rest)
 
     def _open_matrix(self, name: str) -> None:
+        if not name:
+            raise ValueError("a quadratic objective needs an N row")
         row = self._known_row(name)
         if (name == self.objective) == (self._section == "QCMATRIX"):
-            raise ValueError("QCMATRIX takes a constraint's name, and the other matrices none")
+            raise ValueError("QCMATRIX takes a constraint's name, and no other matrix does")
         self._row_of_matrix = row
 
     def _close_matrix(self) -> None:
