@@ -19,7 +19,7 @@ from .children import CHILDREN
 from .conflicts import conflict_of
 from .flags import OUTPUTS, STANDARD
 from .memory import file_size, model_size, prepare_cpp_exceptions, within_memory
-from .messages import complain
+from .messages import complain, reading_a_file
 from .workers import executor_for
 
 
@@ -29,7 +29,8 @@ def run(flags: argparse.Namespace) -> bool:
     outputs.check_paths(flags.model, files)
     report = sys.stderr if STANDARD in files.values() else sys.stdout
     prepare_cpp_exceptions()
-    name, model = within_memory(lambda: _read(flags), size=lambda: file_size(flags.model))
+    with reading_a_file():
+        name, model = within_memory(lambda: _read(flags), size=lambda: file_size(flags.model))
     return within_memory(
         lambda: _solve_and_report(name, model, flags, report), size=lambda: model_size(model.cqm)
     )
@@ -74,7 +75,10 @@ def _read(flags: argparse.Namespace) -> tuple[str, ModelFile]:
 
 
 def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dimod.SampleSet:
-    initial = read_solution(flags.initial, cqm.variables) if flags.initial else None
+    with reading_a_file():
+        initial = read_solution(flags.initial, cqm.variables) if flags.initial else None
+    if initial is not None and not len(initial):
+        complain(f"warning: --initial {flags.initial} holds no sample to begin from")
     child = CHILDREN[flags.child](cqm, flags)
     with ADMMInequalityComposite(child) as sampler, executor_for(flags) as executor:
         return sampler.sample_cqm(

@@ -58,9 +58,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog=PROGRAM,
         description="Solve a constrained model on a BQM sampler, without slack variables.",
-        epilog="A file named - is standard input or output. Exit status: 0 with a feasible answer, "
-        "1 with none, 2 for bad input or too little memory. Ctrl-C prints and writes the best so "
-        "far.",
+        epilog="Except for --initial, a file named - is standard input or output. Exit status: 0 "
+        "with a feasible answer, 1 with none, 2 for bad input, no QPU or too little memory. Ctrl-C "
+        "prints and writes the best so far.",
         allow_abbrev=False,
     )
     add, count = parser.add_argument, _number(int, 0, "a whole number above 0")

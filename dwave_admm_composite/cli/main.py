@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _status(arguments: Sequence[str] | None) -> int:
     from .flags import parse
     from .memory import is_out_of_memory
-    from .messages import complain, relayed
+    from .messages import BadFile, complain, relayed
 
     flags = parse(arguments)
     try:
@@ -34,5 +34,5 @@ def _status(arguments: Sequence[str] | None) -> int:
         elif isinstance(error, OSError) and error.filename:
             complain(f"error: {error.filename}: {error.strerror}")
         else:
-            complain(f"error: {str(error) or type(error).__name__}")
+            complain(f"error: {str(error) or type(error).__name__}", isinstance(error, BadFile))
     return BAD_INPUT

@@ -33,10 +33,24 @@ RETOLD = "no feasible sample was found", "the model may still be infeasible"  # 
 OMITTED = re.compile(r"(?s)(: no values within the variables. bounds|\. find_conflict\().*")
 
 
-def complain(message: str) -> None:
+class BadFile(ValueError):
+    """An error that quotes the user's file, in which no word is the library's."""
+
+
+def complain(message: str, is_verbatim: bool = False) -> None:
     """Print a message on one line."""
-    message = LIBRARY_WORD.sub(lambda match: WORDS[match[0]], message)
+    if not is_verbatim:
+        message = LIBRARY_WORD.sub(lambda match: WORDS[match[0]], message)
     print(f"{PROGRAM}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def reading_a_file() -> Iterator[None]:
+    """Mark a refusal as one that is printed as it stands."""
+    try:
+        yield
+    except ValueError as error:
+        raise BadFile(error) from error.__cause__
 
 
 @contextmanager

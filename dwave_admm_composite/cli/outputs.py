@@ -4,6 +4,7 @@ import io
 import json
 import os
 import secrets
+import shutil
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -71,6 +72,8 @@ def _write(content: bytes, target: Target) -> None:
     draft = target.resolve().with_name(f".{secrets.token_hex(8)}.part")
     try:
         draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
         os.replace(draft, target.resolve())
     finally:
         draft.unlink(missing_ok=True)

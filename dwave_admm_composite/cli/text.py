@@ -121,7 +121,10 @@ def _has_room(cqm: dimod.ConstrainedQuadraticModel, label: Any, sample: dict[Any
     row = cqm.constraints[label]
     room = row.rhs - row.lhs.energy({v: sample[v] for v in row.lhs.variables})
     room *= {"<=": 1, ">=": -1, "==": 0}[row.sense.value]
-    steps = [abs(b) * STEPS[cqm.vartype(v).name] for v, b in row.lhs.iter_linear()]
+    kinds = {v: cqm.vartype(v).name for v in row.lhs.variables}
+    steps = [abs(b) * STEPS[kinds[v]] for v, b in row.lhs.iter_linear()]
+    if "REAL" in kinds.values():  # it would have taken up any room that was worth something
+        steps = []
     return bool(row.lhs.is_linear() and room >= max([TIGHT * (1 + abs(row.rhs)), *steps]))
 
 

@@ -108,3 +108,30 @@ def test_the_conflict_is_printed_as_it_was_written(run):
     code, out, err = run("m.lp", "--max-iter", 3)
     assert code == 1 and "find_conflict" not in out + err and "--max-iter" not in out
     assert "hold:\n  ab: a + b == 1\n  bc: b + c == 1\n  ac: 2.5 a - 1.5 e + 2.5 c == 2.5\n" in out
+
+
+def test_names_that_look_like_json_or_a_comment_come_back(run, request):
+    Path("m.lp").write_text("max\n 3 {a} + 2 #b + c\nst\n {a} + #b + c <= 2\nbin\n {a} #b c\nend\n")
+    run("m.lp", "--solution", "s")
+    request.getfixturevalue("no_search")
+    assert "Best objective: 5" in run("m.lp", "--initial", "s", "--max-iter", 1)[1]
+
+
+def test_a_result_with_no_rows_is_no_start(run):
+    Path("m.lp").write_text(PICK.replace("<= 1.5", "<= -1"))
+    run("m.lp", "--output", "o.json")
+    Path("m.lp").write_text(PICK)
+    code, _, err = run("m.lp", "--initial", "o.json", "--max-iter", 2)
+    assert code == 0 and "o.json holds no sample" in err
+
+
+def test_a_refusal_quotes_the_file_as_it_stands(run):
+    Path("m.lp").write_text("min\n time_limit\nbounds\n time_limit <= -1\nend\n")
+    assert "no value of time_limit lies" in run("m.lp")[2]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="modes are POSIX's")
+def test_a_private_file_stays_private(run):
+    Path("s").touch(0o600)
+    run(EXAMPLE, "--max-iter", 1, "--solution", "s")
+    assert Path("s").read_text() and Path("s").stat().st_mode & 0o777 == 0o600
