@@ -29,7 +29,8 @@ class Annealing:
         self._setting, self._tables = setting, tables
         self._is_schedule = isinstance(setting.completer, Schedule)
         self._state: State | None = None
-        self._is_gentle = setting.initial is not None  # a hot anneal would melt the user's answer
+        # A hot anneal would melt the user's answer, so the heat may rise only as cool ones fail.
+        self._highest_aim = AIMS[1] if setting.initial is None else AIMS[0]
         self._sweeps, self._has_gained = float(FIRST_SWEEPS), True
 
     def claim(self, situation: Situation) -> Claim:
@@ -67,12 +68,10 @@ class Annealing:
         place_at(self._matrix, anchor > problem.domains.lower)
         if not self._has_gained:
             self._sweeps *= LONGER
+            self._highest_aim = min(self._highest_aim * LONGER, AIMS[1])
         self._has_gained = False
         length = self._sweeps * (self._matrix.num_single + len(self._loose))
-        run["moves_left"], run["aim"] = length, self._setting.between(AIMS)
-        if self._is_gentle:
-            run["aim"], run["temperature"] = AIMS[0], run["temperature"] / COOLING
-        self._is_gentle = False
+        run["moves_left"], run["aim"] = length, self._setting.between((AIMS[0], self._highest_aim))
         run["cooling"] = COOLING ** (-PERIOD / length)
         run["best_violation"], run["best_cost"] = situation.rank
         return state
@@ -118,6 +117,8 @@ class Annealing:
         domains, follows = problem.domains, problem.domains.follows & self._is_schedule
         run = np.zeros(1, dtype=(np.record, RUN))
         run["temperature"] = FIRST_TEMPERATURE * problem.sigma
+        if self._setting.initial is not None:
+            run["temperature"] /= COOLING
         run["row_price"] = run["late_price"] = problem.sigma
         return Anneal(
             loose=self._loose,
