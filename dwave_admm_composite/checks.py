@@ -4,6 +4,8 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 
 def check_positive(name: str, value: Any) -> None:
     """Raise unless the value is a finite number above zero."""
@@ -30,3 +32,8 @@ def check_finite(name: str, value: Any) -> None:
     check_kind(name, value, Real, "a number")
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value!r}")
+
+
+def check_flag(name: str, value: Any) -> None:
+    """Refuse what is neither True nor False."""
+    check_kind(name, value, (bool, np.bool_), "True or False")

@@ -1,6 +1,7 @@
 """The public class: check, compile, plan, run, report."""
 
 import logging
+import math
 import secrets
 import sys
 import time
@@ -31,7 +32,7 @@ from .solve.unbounded import has_plain_sample, ray_of_the_reals, unbounded_error
 from .status import ADMMWarning
 
 OPTIONS = tuple(option.name for option in fields(Options))
-RAY_SHARE = 0.3  # of a time limit
+RAY_SHARE, LATE_RAY_SHARE = 0.3, 0.05  # of a time limit, before the search and after it
 LARGE = 100_000  # variables and constraints, from which the steps are logged
 
 logger = logging.getLogger(__name__)
@@ -60,6 +61,7 @@ class ADMMInequalityComposite(Parent):
     """
 
     _searches_infeasible_models = False
+    _stacklevel = 2  # so that a warning points at the user's line
 
     def __init__(self, child: dimod.Sampler) -> None:
         if isinstance(child, type) or not hasattr(child, "sample"):
@@ -120,8 +122,8 @@ class ADMMInequalityComposite(Parent):
             time_limit: Seconds, for all starts together. The adaptive method uses them all, unless
                 another stopping test is given.
             target_energy: Stop at a feasible sample this good.
-            polish: Repair the child's samples and descend from them. On by default; off under
-                "paper".
+            polish: Repair the child's samples and improve them by classical search, which
+                includes HiGHS's MIP solver. On by default; off under "paper".
             bound: Also compute a proven lower bound on the optimum, and stop if it is met.
             include_infeasible: Also return the least-violating samples, flagged in `is_feasible`.
             seed: Repeats the result, given a child that takes a seed and no time limit.
@@ -171,10 +173,10 @@ class ADMMInequalityComposite(Parent):
             child_parameters=child_parameters,
         )
         for message in unknown_warnings(parameters, self._child, OPTIONS):
-            warnings.warn(message, ADMMWarning, stacklevel=2)
+            warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
         sampleset, messages = self._solve(cqm, options, options.for_child(parameters), started)
         for message in messages:
-            warnings.warn(message, ADMMWarning, stacklevel=2)
+            warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
         return sampleset
 
     def _solve(
@@ -214,7 +216,8 @@ class ADMMInequalityComposite(Parent):
             raise unbounded_error(ray, compiled)
         if is_found and compiled.problem.has_real_products:
             best = sampleset.record.sample[0][compiled.original.domains.span > 0]
-            ray = ray_of_the_reals(compiled.unboxed, best, Clock(halt=clock.halt))
+            deadline = time.time() + LATE_RAY_SHARE * max(options.time_limit or math.inf, 1)
+            ray = ray_of_the_reals(compiled.unboxed, best, Clock(deadline, clock.halt))
         outcome = outcome.checked_against(sampleset, impossible)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
@@ -228,7 +231,7 @@ class ADMMInequalityComposite(Parent):
         compiled = compile_cqm(cqm, every_bit)
         impossible = compiled.impossible
         if len(impossible) and options.include_infeasible and not every_bit:
-            compiled = compile_cqm(cqm)
+            compiled = compile_cqm(cqm, every_bit=True)
         if len(compiled.impossible) and self._searches_infeasible_models:
             compiled = compile_cqm(cqm, deduce=False)
         return compiled, impossible

@@ -30,7 +30,8 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
         with an `ADMMWarning`, if it is so without the constraints that were left out.
 
     Raises:
-        TimeoutError: If neither a conflict nor a feasible sample was found.
+        TimeoutError: If neither a conflict nor a feasible sample was found, for lack of time or
+            because of extreme numbers.
 
     Examples:
         >>> import dimod
@@ -59,7 +60,8 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
         warnings.warn(message, ADMMWarning, stacklevel=2)
     elif left_out and not len(conflict.rows):
         message = (
-            f"the model may still be infeasible: {left_out} quadratic constraints were left out"
+            f"the model may still be infeasible: the search left out {left_out} of its "
+            "quadratic constraints"
         )
         warnings.warn(message, ADMMWarning, stacklevel=2)
     labels = list(cqm.constraints)

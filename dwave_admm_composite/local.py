@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import dimod
 from dwave.samplers import SimulatedAnnealingSampler
 
+from .checks import check_flag
 from .composite import ADMMInequalityComposite
 
 # Leap's rule for its least time limit, with the defaults that dwave-system gives for it.
@@ -37,6 +38,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
         "order_by": "-properties.version",
     }
     _searches_infeasible_models = True
+    _stacklevel = 3
 
     def __init__(self, child: dimod.Sampler | None = None, **config: Any) -> None:
         super().__init__(SimulatedAnnealingSampler() if child is None else child)
@@ -84,6 +86,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
         if time_limit is None and isinstance(cqm, dimod.ConstrainedQuadraticModel):
             time_limit = self.min_time_limit(cqm)
         wants_misses = parameters.pop("include_infeasible", False)
+        check_flag("include_infeasible", wants_misses)
         found = super().sample_cqm(
             cqm, time_limit=time_limit, include_infeasible=True, **parameters
         )

@@ -78,3 +78,14 @@ def test_the_least_time_can_be_set():
     sampler.properties["minimum_time_limit_s"] = 60
     assert sampler.min_time_limit(small_knapsack()) == 60
     assert LocalCQMSampler().min_time_limit(small_knapsack()) == 5
+
+
+def test_a_warning_points_at_the_users_line():
+    with pytest.warns(ADMMWarning, match="misspelt") as caught:
+        LocalCQMSampler().sample_cqm(small_knapsack(), max_iter=1, misspelt=1)
+    assert caught[0].filename == __file__
+
+
+def test_include_infeasible_is_checked():
+    with pytest.raises(TypeError, match="include_infeasible"):
+        LocalCQMSampler().sample_cqm(small_knapsack(), include_infeasible="no")

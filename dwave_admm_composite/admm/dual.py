@@ -20,18 +20,17 @@ GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a wor
 SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in sigma
 
 # Given multipliers, returns a lower bound on the Lagrangian and the residuals where it is attained.
-Relaxation = Callable[[Array], tuple[float, Array]]
+Minimiser = Callable[[Array], tuple[float, Array]]
 
 
 class Ascent(NamedTuple):
-    """The best bound found, rounded down, with its multipliers and the mean residuals there."""
+    """The best bound found, rounded down, with its multipliers."""
 
     value: float
     multipliers: Array
-    residuals: Array
 
 
-def linear_relaxation(problem: Problem) -> Relaxation:
+def linear_relaxation(problem: Problem) -> Minimiser:
     """Return the exact relaxation of a problem with no quadratic term."""
     domains, residual = problem.domains, problem.rows.residual
     costs, columns = problem.objective.linear_of_one, residual.columns
@@ -47,9 +46,9 @@ def linear_relaxation(problem: Problem) -> Relaxation:
 class Dual:
     """The dual function, over multipliers measured per step of their rows."""
 
-    def __init__(self, problem: Problem, relaxation: Relaxation) -> None:
+    def __init__(self, problem: Problem, minimiser: Minimiser) -> None:
         rows, domains = problem.rows, problem.domains
-        self._problem, self._relaxation = problem, relaxation
+        self._problem, self._minimiser = problem, minimiser
         self._scale = problem.row_scales
         # A linear penalty w v is at least lambda v up to lambda = w. A squared one is at least
         # lambda v - lambda**2 / (4 w) for any lambda.
@@ -81,7 +80,7 @@ class Dual:
                 point, best, slope_at_best, gain = trial, value, slope, gain * GROWTH
             else:
                 gain *= SHRINKAGE if memory else 1 / 2  # with one row, this is a bisection
-        return Ascent(best, point / self._scale, direction * self._scale)
+        return Ascent(best, point / self._scale)
 
     def _unblocked(self, direction: Array, point: Array) -> Array:
         blocked = np.where(direction > 0, point >= self._ceiling, point <= self._floor)
@@ -90,7 +89,7 @@ class Dual:
     def _evaluate(self, point: Array) -> tuple[float, Array]:
         """Return a bound, rounded down, and the direction in which it rises."""
         multipliers = point / self._scale
-        value, residuals = self._relaxation(multipliers)
+        value, residuals = self._minimiser(multipliers)
         bend = self._curvature * multipliers
         value -= np.abs(multipliers) @ self._allowance + bend @ multipliers + self._objective_error
         return float(value), (residuals - 2 * bend) / self._scale

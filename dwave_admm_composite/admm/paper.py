@@ -32,7 +32,8 @@ class Paper:
         self._is_equality = problem.rows.is_equality
         self._epsilon = EPSILON if epsilon is None else epsilon
         z = np.zeros(len(rho))  # step 1
-        self._duals = Duals(z, multipliers, np.nan_to_num(rho, nan=RHO), problem.domains.lower)
+        multipliers, rho = np.nan_to_num(multipliers), np.nan_to_num(rho, nan=RHO)
+        self._duals = Duals(z, multipliers, rho, problem.domains.lower)
         self.anchor: Array | None = None
         self.residual = 0.0
         self.converged = False

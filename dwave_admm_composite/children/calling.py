@@ -62,7 +62,7 @@ class Caller:
         try:
             return self._with_retries(*request)
         except (TypeError, ValueError, LookupError) as error:
-            if not may_relabel:
+            if not may_relabel or self.calls_left < 1:
                 raise
             self._labels = list(range(len(self._labels)))
             try:

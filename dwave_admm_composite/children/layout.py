@@ -73,7 +73,7 @@ def lay_out(
 
 def for_the_paper(sampler: Any, compiled: Compiled) -> Layout:
     """Return the layout of the whole model; of several copies, it takes the first."""
-    if not (cliques := _copies(sampler, compiled)):
+    if not (cliques := _copies(sampler, compiled) or _one_clique(sampler, compiled)):
         return whole(compiled)
     if len(cliques[0]) < len(compiled.encoding):
         raise ValueError(
@@ -133,6 +133,16 @@ def _copies(sampler: Any, compiled: Compiled) -> list[list[Hashable]]:
     if _is_clique(list(adjacency), adjacency) or _holds(adjacency, compiled):
         return []
     return cliques if all(_is_clique(nodes, adjacency) for nodes in cliques) else []
+
+
+def _one_clique(sampler: Any, compiled: Compiled) -> list[list[Hashable]]:
+    """Return a structured child's nodes, if they are a clique under other labels than ours."""
+    adjacency = _structure(sampler) or {}
+    if len(adjacency) < len(compiled.encoding) and not isinstance(sampler, dimod.Structured):
+        return []  # a composite above may know how to fit it
+    if not adjacency or _holds(adjacency, compiled) or not _is_clique(list(adjacency), adjacency):
+        return []
+    return [list(adjacency)]
 
 
 def _is_clique(nodes: list[Hashable], adjacency: Mapping[Hashable, Any]) -> bool:

@@ -1,4 +1,4 @@
-"""Minimise `costs @ x + x @ hessian @ x / 2` over a program, with PIQP. No answer is a proof."""
+"""Minimise `costs @ x + x @ hessian @ x / 2` over a program, with PIQP. It proves nothing."""
 
 import time
 from typing import Any
@@ -28,7 +28,7 @@ VERDICTS = {
     "PIQP_DUAL_INFEASIBLE": Verdict.UNBOUNDED,
 }
 LARGE = 20_000  # entries, from which a first step is timed, since PIQP takes no time limit
-SLACK = 1e-9  # by which a scaled row may miss, as a share of its terms and 1
+SLACK = 1e-9  # by which a scaled row may miss, relative to its size
 AT_BOUND = 1e-7  # how near to a bound an interior point comes
 DAMPING, ROUNDS = 1e-9, 4
 # A solve is repeated in another unit if its answer is this many times smaller or larger.

@@ -1,1 +1,1 @@
-"""Completing the variables that follow from the child's: by an LP, or by propagation."""
+"""Completing the variables that follow from the child's: by an LP, a QP or propagation."""

@@ -12,12 +12,12 @@ from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..model.problem import Problem
 from .inside import Inside
 
-VIOLATION_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
+ELASTIC_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
 RELAXATION_SHARE = 0.3  # of a time limit
 
 
 class ByLinearProgram:
-    """Completes any followers that appear linearly. If HiGHS fails, they keep their values."""
+    """Completes any followers that appear linearly. If HiGHS fails, they get the best at hand."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
@@ -88,6 +88,11 @@ class ElasticLP:
 
     @cached_property
     def _elastic(self) -> Relaxation:
-        problem, rows = self._problem, self._problem.rows
-        price = VIOLATION_COST * problem.sigma / problem.row_scales
-        return Relaxation(problem, self._free, np.where(rows.is_hard, price, rows.weight))
+        problem = self._problem
+        return Relaxation(problem, self._free, elastic_prices(problem, problem.rows.is_hard))
+
+
+def elastic_prices(problem: Problem, may_break: Array) -> Array:
+    """Return the rows' weights, with a finite one for some hard rows."""
+    price = ELASTIC_COST * problem.sigma / problem.row_scales
+    return np.where(may_break, price, problem.rows.weight)

@@ -44,7 +44,7 @@ class Inside:
             return x
         is_hard, is_wide = problem.rows.is_hard, violations > NARROW * self._sizes(x)
         is_narrow = (violations > 0) & ~is_wide
-        if violations[is_hard & (problem.follower_counts == 0)].any():
+        if violations[is_hard & ~problem.has_follower].any():
             return x
         if (is_wide & is_hard).any():
             return self._solved_again(x) if should_hold else x

@@ -52,7 +52,7 @@ class Timeline(NamedTuple):
     before: Array  # the same for the touched followers, as they were
     seeds: Array  # the followers whose rows have changed
     touched: Array  # those that they reach, each after all that it pushes
-    visit: Array
+    visit: Array  # the number of the search that last reached it, negated while it is a seed
     stack: Array
     cursor: Array  # the next of its rows in that search; then NONE, unless a loop has frozen it
     counts: Array  # one record of COUNTS

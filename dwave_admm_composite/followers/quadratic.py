@@ -14,7 +14,7 @@ from ..highs.program import Answer, Program, Verdict
 from ..highs.relaxation import Relaxation
 from ..highs.scaling import scaling_of
 from ..model.problem import Problem
-from .completion import VIOLATION_COST
+from .completion import elastic_prices
 from .inside import Inside
 
 MOST_REMEMBERED = 5_000_000  # values, in all the completions that are kept
@@ -114,6 +114,5 @@ class ByQuadraticProgram:
     def _elastic(self) -> RealsQP:
         """The rows of one real stay hard, so that what they switch off is still cut out."""
         problem, rows = self._problem, self._problem.rows
-        price = VIOLATION_COST * problem.sigma / problem.row_scales
         may_break = rows.is_hard & (problem.follower_counts > 1)
-        return RealsQP(problem, np.where(may_break, price, rows.weight))
+        return RealsQP(problem, elastic_prices(problem, may_break))

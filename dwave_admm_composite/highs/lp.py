@@ -31,7 +31,10 @@ WIDE = 1e6  # the ratio of scaled costs, or of scaled entries, past which HiGHS 
 
 
 def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf) -> Answer:
-    """Solve an LP to the last digits, under each scaling until one gives an optimum."""
+    """Solve an LP to the last digits, under each scaling until one gives an optimum.
+
+    An unbounded LP may come back as optimal, far out. Only a ray can show that it is unbounded.
+    """
     work = 0.0
     for side_unit, passes in SCALINGS:
         scaling = scaling_of(program, side_unit, passes)

@@ -77,7 +77,7 @@ def _run_aside(session: Session, clock: Clock, seconds: float, most_work: float)
             if wait([future], POLL_SECONDS).done:
                 return future.result()
             if is_last:
-                return Answer(Verdict.STOPPED, None, np.zeros(1), 0.0)
+                return Answer(Verdict.STOPPED, None, np.zeros(1), 0.0)  # a 0 for every row
     finally:
         own.deadline = 0.0
         pool.shutdown(wait=False)

@@ -11,9 +11,7 @@ from .program import Answer, Program
 def nonlinear_variables(problem: Problem) -> Array:
     """Return which variables stand in a product or under a squared penalty."""
     rows = problem.rows
-    is_nonlinear: Array = rows.is_squared @ rows.residual.support > 0
-    for _, u, v, _ in problem.objective.products, rows.residual.products:
-        is_nonlinear[u] = is_nonlinear[v] = True
+    is_nonlinear: Array = problem.in_products | (rows.is_squared @ rows.residual.support > 0)
     return is_nonlinear
 
 

@@ -58,7 +58,7 @@ def compile_cqm(
 
     Args:
         cqm: The model.
-        every_bit: Whether to keep all the documented bits. If not, some go, and none is added.
+        every_bit: Whether to keep all the documented bits. If not, presolve takes some away.
         deduce: Whether to narrow bounds and to look for rows that can never hold.
 
     Raises:
@@ -132,7 +132,7 @@ def _delicate_rows(original: Problem, sources: Array) -> Written | None:
     reach = np.where(np.array(domains.is_open) & ~domains.is_real, 0.0, ends).max(axis=0, initial=0)
     has_fraction = residual.has_fraction | (residual.support @ domains.is_real > 0)
     error = summing_error(residual.sizes(reach), residual.lengths, has_fraction) + rows.blur
-    is_open = residual.support @ np.logical_or(*domains.is_open) > 0
+    is_open = residual.support @ domains.has_open_end > 0
     is_delicate = ((error > DELICATE * rows.tolerance) | (is_open & has_fraction))[sources]
     if written is None or not is_delicate.any():
         return None

@@ -34,6 +34,7 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     is_unusable = _unusable(rows.residual) | np.isnan(rows.weight)
+    is_unusable |= rows.is_squared & (np.abs(rows.residual.constant) >= LARGEST)
     if is_unusable.any():
         label = list(cqm.constraints)[int(is_unusable.argmax())]
         raise ValueError(
@@ -98,7 +99,7 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
         index = int(np.argmax(lower > upper))
         raise ValueError(
             f"variable {labels[index]!r} has no {vartypes[index].name} value between its bounds "
-            f"{low[index]:g} and {high[index]:g}; correct them"
+            f"{low[index]:.15g} and {high[index]:.15g}; correct them"
         )
     return Domains(lower, upper, 1.0 + is_spin, is_real, follows=is_real)
 

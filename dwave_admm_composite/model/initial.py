@@ -111,7 +111,7 @@ def _in_their_vartypes(values: Array, cqm: dimod.ConstrainedQuadraticModel) -> A
     is_wrong |= (kinds == "SPIN") & (np.abs(rounded) != 1)
     for row, column in np.argwhere(is_wrong & ~np.isnan(values))[:1].tolist():
         raise ValueError(
-            f"the initial value of {cqm.variables[column]!r} is {values[row, column]:g}, which no "
-            f"{kinds[column]} variable takes; correct it, or leave it out"
+            f"the initial value of {cqm.variables[column]!r} is {values[row, column]:.15g}, "
+            f"which no {kinds[column]} variable takes; correct it, or leave it out"
         )
     return rounded

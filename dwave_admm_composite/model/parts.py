@@ -44,6 +44,12 @@ class Domains:
         return self.lower <= -limit, self.upper >= limit
 
     @cached_property
+    def has_open_end(self) -> Array:
+        """Whether either is."""
+        has_open_end: Array = np.logical_or(*self.is_open)
+        return has_open_end
+
+    @cached_property
     def is_two_valued(self) -> Array:
         """Whether each variable is the child's, and has just two values."""
         is_two_valued: Array = (self.span == 1) & ~self.follows

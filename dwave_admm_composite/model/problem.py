@@ -106,6 +106,11 @@ class Problem:
         return counts
 
     @cached_property
+    def has_follower(self) -> Array:
+        """Whether any does."""
+        return self.follower_counts > 0
+
+    @cached_property
     def row_counts(self) -> Array:
         """In how many rows each variable stands."""
         return np.bincount(self.rows.residual.support.indices, minlength=len(self.domains))

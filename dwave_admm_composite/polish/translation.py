@@ -69,7 +69,9 @@ class Translation:
         problem, domains = self._setting.problem, self._setting.problem.domains
         x = self.form.restore(found.x)
         x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
+        scored = problem.score(x.astype(domains.dtype))
+        if not (misses := found.is_feasible & ~scored.is_feasible).any():
+            return scored
         # A large total can miss its own row by a rounding, which a completion mends.
-        for place in np.flatnonzero(found.is_feasible & ~problem.score(x).is_feasible):
-            x[place] = self._setting.completed(x[place])
+        x[misses] = [self._setting.completed(sample) for sample in x[misses]]
         return problem.score(x.astype(domains.dtype))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import dimod
 import numpy as np
 
-from ..admm.dual import Dual, Relaxation, linear_relaxation
+from ..admm.dual import Dual, Minimiser, linear_relaxation
 from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
 from ..clock import Clock
@@ -24,7 +24,7 @@ from ..model.problem import Problem
 from ..model.ranges import EPSILON, EXACT_INTEGERS, SPARE_ROUNDINGS, least, rounding_error, spacing
 from .certificates import dual_bound, without_noise
 from .convex import convex_bound
-from .outer import outer_program
+from .outer import bounding_program
 
 MOST_STEPS = 3000
 FEWEST_STEPS = 30
@@ -78,10 +78,7 @@ def relaxed_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, 
 def _linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
     """Return the bound that we sum from HiGHS's multipliers, with its point and those."""
     rows, domains = problem.rows, problem.domains
-    # A real could use up a row's tolerance, but the optimum is that of the row as it was written.
-    allowance = rows.tolerance * (rows.residual.support @ domains.is_real == 0)
-    prices = np.where(rows.is_squared, 0.0, rows.weight)
-    relaxation, program = outer_program(problem, prices, allowance)
+    relaxation, program = bounding_program(problem)
     answer = solve_precisely(program, clock)
     multipliers = relaxation.multipliers(answer).astype(float)
     if answer.x is None:
@@ -119,8 +116,8 @@ def _around(problem: Problem, x: Array) -> Problem:
     return replace(problem, domains=replace(domains, lower=lower, upper=upper))
 
 
-def _by_ascent(problem: Problem, relaxation: Relaxation, steps: int, clock: Clock) -> Bound:
-    dual = Dual(problem, relaxation)
+def _by_ascent(problem: Problem, minimiser: Minimiser, steps: int, clock: Clock) -> Bound:
+    dual = Dual(problem, minimiser)
     value = dual.ascend(steps, clock).value
     if value > dual.worst_energy():
         return Bound(math.inf, -math.inf)
@@ -131,7 +128,7 @@ def _by_ascent(problem: Problem, relaxation: Relaxation, steps: int, clock: Cloc
     return _rounded_up(value, problem)
 
 
-def _roof_relaxation(problem: Problem) -> Relaxation:
+def _roof_relaxation(problem: Problem) -> Minimiser:
     from dwave.preprocessing import roof_duality  # slow to import, and rarely needed
 
     # A follower is best at one of its bounds, so a single bit stands for it.

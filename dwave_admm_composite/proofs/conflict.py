@@ -45,7 +45,7 @@ def searchable(problem: Problem) -> Problem:
     """Keep the hard rows that a MIP solver can take: each product has a two-valued side."""
     problem = without_fixed(problem.without_objective())
     domains, (row, u, v, _) = problem.domains, problem.rows.residual.products
-    is_two_valued, is_bounded = domains.is_two_valued, ~np.logical_or(*domains.is_open)
+    is_two_valued, is_bounded = domains.is_two_valued, ~domains.has_open_end
     is_exact = (is_two_valued[u] & is_bounded[v]) | (is_two_valued[v] & is_bounded[u])
     is_kept = problem.rows.is_hard & (np.bincount(row, ~is_exact, len(problem.rows)) == 0)
     return _only(problem, np.flatnonzero(is_kept))
@@ -101,6 +101,8 @@ def _holds(problem: Problem, clock: Clock) -> Holds:
     if not (len(problem.rows) and len(domains)):
         return Holds.YES
     answer = _searched(problem, clock)
+    if answer.verdict is Verdict.INFEASIBLE and domains.follows.any():
+        answer = _searched(problem, clock, is_lenient=True)
     if answer.x is None:
         return Holds.NO if answer.verdict is Verdict.INFEASIBLE else Holds.UNKNOWN
     x = answer.x[: len(domains)]
@@ -114,12 +116,13 @@ def _holds(problem: Problem, clock: Clock) -> Holds:
     return Holds.YES if is_found else Holds.UNKNOWN
 
 
-def _searched(problem: Problem, clock: Clock) -> Answer:
+def _searched(problem: Problem, clock: Clock, is_lenient: bool = False) -> Answer:
+    """Let the rows with a real use their tolerance only if asked, as it would use all of it."""
     rows, domains = problem.rows, problem.domains
     cut = replace(problem, rows=without_big_m(rows, domains, rows.is_hard))
     program, _ = linearised(cut, domains.centre, rows.weight)
     spare = 0, len(program.floor) - len(rows)
-    allowance = np.pad((rows.tolerance + rows.blur) * (problem.follower_counts == 0), spare)
+    allowance = np.pad((rows.tolerance + rows.blur) * (is_lenient | ~problem.has_follower), spare)
     program = program._replace(floor=program.floor - allowance, ceiling=program.ceiling + allowance)
     step = np.pad(domains.step * ~domains.is_real, (0, len(program.costs) - len(domains)))
     return solve_mip(program, step, None, 0, clock, math.inf, math.inf, LEAN)

@@ -22,7 +22,7 @@ from ..model.parts import OPEN_INTEGER
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, LONG_EPSILON, SPARE_ROUNDINGS
 from .certificates import dual_bound, without_noise
-from .outer import outer_program
+from .outer import bounding_program
 
 BISECTIONS, WIDEST_SHIFT = 10, 1e4  # of a shift's logarithm; in units of the largest curvature
 FIRM = (1e-2, 1e-5, 1e-8)  # shares of its diagonal that a Hessian may have to spare
@@ -40,9 +40,7 @@ class Certified(NamedTuple):
 def convex_bound(problem: Problem, clock: Clock) -> Certified:
     """Bound the optimum from below, by minus infinity if nothing is proven."""
     rows, count = problem.rows, len(problem.domains)
-    allowance = rows.tolerance * (rows.residual.support @ problem.domains.is_real == 0)
-    prices = np.where(rows.is_squared, 0.0, rows.weight)
-    relaxation, program = outer_program(problem, prices, allowance)
+    relaxation, program = bounding_program(problem)
     nothing = Certified(-math.inf, 0.0, None, np.zeros(len(rows)))
     program = _without_open_rows(program)
     hessian = problem.hessian.copy()

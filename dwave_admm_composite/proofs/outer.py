@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..highs.program import Program
 from ..highs.relaxation import Relaxation
-from ..model.expressions import Expressions
+from ..model.expressions import NO_PRODUCTS, Expressions
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, greatest, least, spacing
 
@@ -26,9 +26,7 @@ def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Re
     ceiling = allowance - least(products, domains) - residual.constant
     floor = -allowance - greatest(products, domains) - residual.constant
     # Over integers with whole coefficients, a row takes only multiples of their divisor.
-    unit = spacing(
-        replace(residual, products=residual.products.where(products.products.row < 0)), domains
-    )
+    unit = spacing(replace(residual, products=NO_PRODUCTS), domains)
     is_whole = (unit > 0) & (unit == np.round(unit)) & np.isinf(prices)
     is_whole &= residual.support @ (domains.step != 1) == 0
     unit = np.where(is_whole, unit, 1.0)
@@ -37,6 +35,14 @@ def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Re
     floor = np.where(rows.is_equality, np.minimum(floor, ceiling), -np.inf)
     kept = relaxation.rows
     return relaxation, relaxation.base._replace(floor=floor[kept], ceiling=ceiling[kept])
+
+
+def bounding_program(problem: Problem) -> tuple[Relaxation, Program]:
+    """Return the LP whose optimum is no more than the problem's."""
+    rows = problem.rows
+    # A real could use up a row's tolerance, but the optimum is that of the row as it was written.
+    allowance = rows.tolerance * (rows.residual.support @ problem.domains.is_real == 0)
+    return outer_program(problem, np.where(rows.is_squared, 0.0, rows.weight), allowance)
 
 
 def _above(values: Array) -> Array:

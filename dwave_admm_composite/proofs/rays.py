@@ -54,7 +54,7 @@ def _lone_ray(problem: Problem) -> Array:
 def _linear_ray(problem: Problem, clock: Clock) -> Array:
     """Minimise over the short directions that keep every row."""
     is_flat = problem.domains.is_real & ~nonlinear_variables(problem.without_objective())
-    is_free = np.logical_or(*problem.domains.is_open) & (is_flat | ~nonlinear_variables(problem))
+    is_free = problem.domains.has_open_end & (is_flat | ~nonlinear_variables(problem))
     direction = np.zeros(len(is_free))
     if not is_free.any():
         return direction

@@ -95,6 +95,6 @@ class _Relay:
         if self._halt.status == Status.INTERRUPTED:  # workers die of Ctrl-C, too
             return
         if isinstance(record := self._endings[number], Record):
-            record.fail(error)
+            record.fail(error, "its worker")
         else:
             self._endings[number] = error

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..checks import check_finite, check_integer, check_kind, check_positive
+from ..checks import check_finite, check_flag, check_integer, check_kind, check_positive
 
 METHODS = ("adaptive", "paper")
 
@@ -43,7 +43,7 @@ class Options:
             raise ValueError(f"method must be 'adaptive' or 'paper', not {self.method!r}")
         check_integer("num_starts", self.num_starts, least=1)
         for name in ("bound", "include_infeasible", "progress"):
-            _check_flag(name, getattr(self, name))
+            check_flag(name, getattr(self, name))
         for name, check in _OPTIONAL.items():
             if getattr(self, name) is not None:
                 check(name, getattr(self, name))
@@ -82,10 +82,6 @@ def by_constraint(
     return np.array([given.get(label, np.nan) for label in labels], dtype=float)
 
 
-def _check_flag(name: str, value: Any) -> None:
-    check_kind(name, value, (bool, np.bool_), "True or False")
-
-
 def _check_epsilon(name: str, value: Any) -> None:
     check_finite(name, value)
     if value < 0:
@@ -120,7 +116,7 @@ _OPTIONAL: dict[str, Callable[[str, Any], None]] = {
     "initial_multipliers": _check_multipliers,
     "time_limit": check_positive,
     "target_energy": check_finite,
-    "polish": _check_flag,
+    "polish": check_flag,
     "seed": lambda name, value: check_integer(name, value, least=0),
     "executor": lambda name, value: check_kind(
         name, value, Executor, "a concurrent.futures.Executor"

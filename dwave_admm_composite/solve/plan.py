@@ -33,7 +33,7 @@ LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which wait
 
 
 class Given(NamedTuple):
-    """The options that depend on the model. Rows are in the CQM's order; NaN leaves a rho open."""
+    """The options that depend on the model. Rows are in the CQM's order; NaN leaves one open."""
 
     rho: Array
     multipliers: Array
@@ -66,13 +66,13 @@ def check_against_model(options: Options, compiled: Compiled, cqm: dimod.CQM) ->
             f"initial_multipliers[{labels[row]!r}] must not be negative, as it is an inequality's"
         )
     if stored := stored_multipliers(options.initial_samples):
-        earlier = np.array([stored.get(label, 0.0) for label in labels], dtype=float)
+        earlier = np.array([stored.get(label, np.nan) for label in labels], dtype=float)
         earlier = np.where(rows.is_equality, earlier, np.maximum(earlier, 0))
         multipliers = np.where(np.isnan(multipliers), earlier, multipliers)
     initial = None
     if options.initial_samples is not None:
         initial = initial_from(options.initial_samples, cqm, compiled)
-    return Given(by_constraint("rho", options.rho, labels), np.nan_to_num(multipliers), initial)
+    return Given(by_constraint("rho", options.rho, labels), multipliers, initial)
 
 
 def plan(
@@ -87,7 +87,8 @@ def plan(
     problem, is_paper = compiled.problem, options.method == "paper"
     rho, multipliers = given.rho[problem.rows.source], given.multipliers[problem.rows.source]
     reads = paper.NUM_READS if is_paper else None
-    child = Child(sampler, parameters, compiled, options.block_size, reads)
+    block_size = None if options.block_size is None else int(options.block_size)
+    child = Child(sampler, parameters, compiled, block_size, reads)
     polish = not is_paper if options.polish is None else bool(options.polish)
     make_method: Callable[..., Method]
     if is_paper:

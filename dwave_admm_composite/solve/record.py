@@ -87,9 +87,9 @@ class Record:
         self._finished = time.time()
         return self._refresh(step.residual)
 
-    def fail(self, error: BaseException) -> None:
+    def fail(self, error: BaseException, culprit: str) -> None:
         """End on an error, keeping all that was found before it."""
-        self.status, self.error = Status.CHILD_FAILED, with_causes(error)
+        self.status, self.error = Status.CHILD_FAILED, f"{culprit} raised {with_causes(error)}"
 
     def _refresh(self, residual: float) -> Iteration:
         best = self.feasible.best

@@ -24,7 +24,8 @@ def merged_samples(records: list[Record], problem: Problem) -> list[Entry]:
     for record in records:
         for pool, own in (feasible, record.feasible), (near_misses, record.near_misses):
             for entry in own.entries():
-                pool.insert(replace(entry, iteration=before + entry.iteration))
+                iteration = before + entry.iteration if entry.iteration else 0
+                pool.insert(replace(entry, iteration=iteration))
         before += len(record.history)
     return feasible.entries() + near_misses.entries()
 

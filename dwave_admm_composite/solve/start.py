@@ -101,7 +101,7 @@ class Start:
             (error,) = failure.args
             if not record.history and record.feasible.best is None:
                 raise error from error.__cause__
-            record.fail(error)
+            record.fail(error, "the child")
         except KeyboardInterrupt:
             record.status = job.halt.status = Status.INTERRUPTED
         record.duals = self._method.duals()

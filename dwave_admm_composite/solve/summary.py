@@ -124,7 +124,7 @@ def faults(outcome: Outcome) -> Iterator[str]:
     for record in outcome.records:
         if record.error:
             when = f"after iteration {len(record.history)} of start {record.start}"
-            yield f"{when} the child raised {record.error}"
+            yield f"{when} {record.error}"
     if outcome.num_skipped:
         yield f"the time ran out before {outcome.num_skipped} of the starts could begin"
 

@@ -262,3 +262,11 @@ def test_magic_square_needs_no_bounds():
     result = solve(cqm)
     assert len(result)
     assert_sound(result, cqm)
+
+
+def test_a_squared_penalty_that_would_overflow_is_refused():
+    a, b = dimod.Binaries("ab")
+    cqm = model(a)
+    cqm.add_constraint(a + b <= -1e200, label="far", weight=1, penalty="quadratic")
+    with pytest.raises(ValueError, match="'far' has a NaN, infinite or huge"):
+        solve(cqm)

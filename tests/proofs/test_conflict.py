@@ -63,7 +63,7 @@ def test_a_few_rules_in_a_roster():
 
 def test_rows_that_are_left_out_are_owned_up_to():
     i, j = (dimod.Integer(label, upper_bound=5) for label in "ij")
-    with pytest.warns(ADMMWarning, match="1 quadratic constraints were left out"):
+    with pytest.warns(ADMMWarning, match="left out 1 of its quadratic constraints"):
         assert find_conflict(numbered(i * j >= 30, i + j >= 1)) == []
 
 
@@ -85,3 +85,9 @@ def test_bad_arguments_and_the_pointer():
     for cqm in numbered(a >= 2), numbered(a + b == 1, b + c == 1, a + c == 1):
         with pytest.warns(ADMMWarning, match=r"find_conflict\(cqm\)"):
             solve(cqm, max_iter=2)
+
+
+def test_reals_that_hold_within_the_tolerance_are_no_conflict():
+    x, y = dimod.Reals("xy")
+    assert find_conflict(numbered(x + y == 100, x == 33.33333, y == 66.66666)) == []
+    assert find_conflict(numbered(x + y == 100, x == 33.3, y == 66.6)) == [0, 1, 2]

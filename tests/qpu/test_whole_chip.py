@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import json
 
 import dimod
 import networkx
@@ -18,7 +19,7 @@ from dwave.preprocessing import (
 from dwave.samplers import SimulatedAnnealingSampler, SteepestDescentComposite
 from dwave.system import CutOffComposite, FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
-from helpers import FunctionChild, assert_sound, exact_optimum, model, solve, status
+from helpers import FunctionChild, assert_sound, exact_optimum, model, small_knapsack, solve, status
 
 from benchmarks import structures
 from benchmarks.convex_models import convex_model
@@ -227,3 +228,33 @@ def test_the_default_reads_fit_the_solvers_limit_on_duration(timing):
     solve(random_qkp(20, 0.5, 1), child, max_iter=1, annealing_time=2000)
     # With timing data, 15 ms go to programming, and 0.2 ms to reading each anneal.
     assert qpu.input["num_reads"] == (38 if timing else 50)
+
+
+def test_the_papers_method_on_one_clique_under_any_labels():
+    qpu = damaged("pegasus")
+    child = FixedEmbeddingComposite(qpu, clique_embedding(4, qpu))
+    cqm = small_knapsack()
+    assert_sound(result := solve(cqm, child, method="paper", num_reads=50, rho=2), cqm)
+    assert len(result)
+    with pytest.raises(ValueError, match="do not fit a clique of 4"):
+        solve(random_qkp(9, 1, 1), child, method="paper")
+
+
+@pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
+def test_a_given_rho_holds_on_every_copy(monkeypatch):
+    seen, augmented = [], Lagrangian.augmented
+
+    def noting(self, duals, block):
+        seen.extend(duals.rho[duals.rho > 0])
+        return augmented(self, duals, block)
+
+    monkeypatch.setattr(Lagrangian, "augmented", noting)
+    x = list(dimod.Binaries(range(30)))
+    cqm = model(sum(x), sum((7 + i) * v for i, v in enumerate(x)) == 301)
+    solve(cqm, side_by_side(4, 3), rho=1.0, max_iter=2, polish=False)
+    assert seen and seen == pytest.approx([1] * len(seen))
+
+
+def test_a_block_size_from_numpy_survives_json():
+    result = solve(random_qkp(20, 1, 1), side_by_side(4, 2), block_size=np.int64(3), max_iter=1)
+    assert json.loads(json.dumps(result.info["admm"]))["block_size"] == 3

@@ -168,3 +168,26 @@ def test_the_callback_can_read_the_best_sample():
     with pytest.warns(ADMMWarning):
         solve(cqm, dimod.NullSampler(), callback=seen.append, max_iter=1)
     assert seen[-1].best_sample is None
+
+
+def test_the_prices_of_followers_do_not_pile_up_from_run_to_run():
+    x, y = dimod.Reals("xy")
+    cqm = model(2 * x + 3 * y + a + b, x + y >= 15, x - 10 * a <= 0, y - 10 * b <= 0)
+    result = solve(cqm, max_iter=8)
+    for _ in range(3):
+        result = solve(cqm, max_iter=8, initial_samples=result)
+    assert result.info["admm"]["multipliers"][0] == pytest.approx(3, rel=0.2)
+
+
+def test_multipliers_of_zero_take_the_place_of_the_guess():
+    cqm, first_biases = random_qkp(8, 1, 1), []
+    for given in None, {"capacity": 0}, {"capacity": 1e-12}:
+        solve(cqm, child := exact_child(), max_iter=1, initial_multipliers=given)
+        first_biases.append(child.bqms[0].linear[0])
+    guessed, zero, tiny = first_biases
+    assert zero == pytest.approx(tiny) and zero != pytest.approx(guessed)
+
+
+def test_a_wrong_value_is_shown_with_all_its_digits():
+    with pytest.raises(ValueError, match=r"is 123\.0001,"):
+        solve(model(dimod.Integer("k", upper_bound=200)), initial_samples={"k": 123.0001})

@@ -21,20 +21,21 @@ class Following:
     So each bit that leaves the anchor has a proximal cost, which is steered to let a few go.
     """
 
-    def __init__(self, problem: Problem, completer: Completer, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, completer: Completer, prices: Array, rng: np.random.Generator
+    ) -> None:
         self._problem, self._completer, self._rng = problem, completer, rng
-        self.has_follower = problem.follower_counts > 0
-        self.prices = np.zeros(len(problem.rows))
+        self.prices = prices * problem.has_follower
         self.proximal = problem.sigma
         self.response: Sparse = None
         self._anchor = np.empty(0)
 
     def priced(self, duals: Duals, anchor: Array) -> Duals:
         """Return the x-step's duals, with the followers' rows centred on the anchor."""
-        rows = self._problem.rows
+        rows, has_follower = self._problem.rows, self._problem.has_follower
         here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
-        duals = duals._replace(z=np.where(self.has_follower, here, duals.z), point=anchor)
-        prices = self._completer.prices(anchor) * self.has_follower
+        duals = duals._replace(z=np.where(has_follower, here, duals.z), point=anchor)
+        prices = self._completer.prices(anchor) * has_follower
         return (self._with_response if self._problem.is_curved else self._with_prices)(
             duals, prices
         )

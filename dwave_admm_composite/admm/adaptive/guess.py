@@ -8,7 +8,7 @@ from scipy import sparse
 from ...arrays import Array, Sparse
 from ...clock import Clock
 from ...followers.completer import Completer
-from ...model.expressions import Expressions, entry_rows
+from ...model.expressions import NO_PRODUCTS, Expressions, entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem
 from ...model.structure.groups import one_hot_groups
@@ -45,7 +45,7 @@ def _best_multipliers(
     rows, domains = problem.rows, problem.domains
     if len(rows) == 1 and rows.is_hard[0] and not rows.is_equality[0]:
         return np.array([_price_of_one_row(costs, residual, domains)])
-    objective = Expressions(np.zeros(1), sparse.csr_array([costs]), residual.products)
+    objective = Expressions(np.zeros(1), sparse.csr_array([costs]), NO_PRODUCTS)
     tangent = Problem(domains, objective, replace(rows, residual=residual))
     return Dual(tangent, linear_relaxation(tangent)).ascend(steps, clock).multipliers
 

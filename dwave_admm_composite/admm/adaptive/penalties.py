@@ -29,13 +29,13 @@ class Penalties:
         self._shapes = shapes
         self._is_rigid = shapes.is_tight | shapes.is_two_valued
         self._takes_margin = problem.rows.is_hard & ~self._is_rigid
-        self._is_given = ~np.isnan(given)
+        self.is_given = ~np.isnan(given)
         first = np.select(
             [shapes.is_tight, shapes.is_two_valued],
             [FIRST_TIGHT, FIRST_TWO_VALUED],
             FIRST_OTHER / np.sqrt(shapes.overlap),
         )
-        self.rho = np.where(self._is_given, given, first)
+        self.rho = np.where(self.is_given, given, first)
         self.margin = np.zeros(len(given))
         crowding = VARIABLES_PER_ROW * len(given) / len(problem.domains)
         self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
@@ -67,4 +67,4 @@ class Penalties:
         self._scale_rho(np.where(self._shapes.is_counting, 1.0, factor))
 
     def _scale_rho(self, factor: Array) -> None:
-        self.rho = np.where(self._is_given, self.rho, np.clip(self.rho * factor, *RHO_RANGE))
+        self.rho = np.where(self.is_given, self.rho, np.clip(self.rho * factor, *RHO_RANGE))

@@ -25,7 +25,11 @@ GUESS_SHARE = 0.3  # of a time limit
 
 
 class Adaptive:
-    """Exact ADMM steps, averaged over the reads. Every field is in steps of a row and in sigma."""
+    """Exact ADMM steps, averaged over the reads.
+
+    It keeps z, the multipliers and rho in steps of a row and in sigma. A rho or a multiplier that
+    is given as NaN is its own to choose.
+    """
 
     converged = False
 
@@ -53,7 +57,10 @@ class Adaptive:
         self._midpoint = (shapes.z_low + shapes.z_high) / 2
         self._is_active: Array = np.ones(len(rows), dtype=bool)  # the rows in the last x-step
         self.residual = 0.0
-        self._following = Following(problem, completer, rng) if completer else None
+        self._has_given_multipliers = not np.isnan(multipliers).all()
+        multipliers = np.nan_to_num(multipliers)
+        self._following = Following(problem, completer, multipliers, rng) if completer else None
+        multipliers = multipliers * ~problem.has_follower  # or `duals` would count those twice
         self._origin_bits = np.zeros(child.bits_per_copy, dtype=np.int8)
         self._origin = problem.domains.lower
         self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
@@ -87,8 +94,8 @@ class Adaptive:
         problem, scale = self._problem, self._problem.row_scales
         # Several rows' multipliers at the tangent of a quadratic model mislead more than they help.
         is_sound = problem.is_linear or len(problem.rows) == 1
-        needs_none = self._multipliers.any() or self._shapes.is_two_valued.all()
-        takes_prices = is_sound and not needs_none
+        is_needed = not (self._has_given_multipliers or self._shapes.is_two_valued.all())
+        takes_prices = is_sound and is_needed
         if needs_origin or takes_prices:
             self._origin, multipliers = first_guess(problem, clock.share(GUESS_SHARE))
         if takes_prices:

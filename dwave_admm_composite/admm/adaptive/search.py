@@ -10,7 +10,7 @@ from ...model.problem import Problem, Rank, Scored
 from ..method import Reads
 
 FIRST_TEMPERATURE = 0.07  # in sigma
-TEMPERATURES = (1e-6, 100.0)  # in sigma, where no spread can be reached and no row sets a floor
+TEMPERATURES = (1e-6, 100.0)  # in sigma; the limits, should none give the wanted spread
 COLDEST = 0.1  # in rho, below which no move that breaks a row for a moment is ever made
 COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins

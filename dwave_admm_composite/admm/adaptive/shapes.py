@@ -35,7 +35,6 @@ def row_shapes(problem: Problem) -> Shapes:
     low, high = (np.where(rows.is_equality, 0.0, end / scale) for end in (low, high))
     support, unit = rows.residual.support, unit / scale
     length = np.maximum(np.diff(support.indptr), 1)
-    memberships = np.bincount(support.indices, minlength=len(domains))
     is_plain = rows.is_hard & ~rows.residual.is_quadratic
     return Shapes(
         z_low=low,
@@ -44,5 +43,5 @@ def row_shapes(problem: Problem) -> Shapes:
         is_two_valued=is_plain & (unit > 0) & (np.abs(high - low - unit) < SAME * unit),
         is_counting=unit >= COUNTING,
         length=length,
-        overlap=np.maximum(support @ memberships / length, 1),
+        overlap=np.maximum(support @ problem.row_counts / length, 1),
     )

@@ -17,7 +17,7 @@ HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
 LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
 SHUNNING = 1.0  # the power of a move's uses in this call, as a factor on its rank
-VIOLATION_COST = 10.0  # in sigma, for an exchange that eases routes by one step of their rows
+EASING_GAIN = 10.0  # in sigma, for an exchange that eases routes by one step of their rows
 TIE_BREAK = 1e-9  # in sigma
 
 
@@ -47,7 +47,7 @@ class Stock(NamedTuple):
 
 
 class Chooser:
-    """Takes the moves of least reduced cost, with those that mend or follow from them.
+    """Takes the moves of least reduced cost, with those that mend them or use their room.
 
     Args:
         is_clique: Whether every block has all edges, for a child that embeds once.
@@ -98,7 +98,7 @@ class Chooser:
         added = np.zeros(len(lengths))
         if self._routes:
             moves, lengths, added = self._with_exchanges(self._routes, x, moves, lengths)
-            is_own = problem.follower_counts == 0
+            is_own = ~problem.has_follower
             multipliers, slopes = multipliers * is_own, sparse.diags_array(1.0 * is_own) @ slopes
         below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
         gains = None
@@ -145,9 +145,7 @@ class Chooser:
         exchanges, violation = routes.exchanges(x)
         is_swap = (abs(moves) @ routes.is_arc > 1) & (len(violation) > 0)
         kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= ROUNDING)
-        costs = (
-            -VIOLATION_COST * self._lagrangian.problem.sigma * np.sqrt(np.abs(violation[useful]))
-        )
+        costs = -EASING_GAIN * self._lagrangian.problem.sigma * np.sqrt(np.abs(violation[useful]))
         moves = sparse.vstack([moves[kept], exchanges[useful]], format="csr")
         return moves, np.append(lengths[kept], np.ones(len(useful))), np.pad(costs, (len(kept), 0))
 

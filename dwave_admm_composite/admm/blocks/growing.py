@@ -8,7 +8,8 @@ from ...arrays import Array
 from ...jit import helper, kernel
 
 SEED = np.int64(1)  # Numba would compile a helper again for a literal
-ANY, FEW = np.int64(2**62), np.int64(2)  # rows that a mender, and a follower, may break itself
+# The rows that a move may break itself: if it mends a row, and if it only uses room.
+ANY, FEW = np.int64(2**62), np.int64(2)
 DEEPEST = 4  # moves in a line, each brought in by the one before
 SURPLUS = 1.5  # how much more than a violation its menders should be able to undo
 

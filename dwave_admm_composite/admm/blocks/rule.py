@@ -55,13 +55,13 @@ class InBlocks(Adaptive):
         can_break = rows.violations(lowest) + rows.violations(highest) > 0
         active: Array = can_break & (lowest < highest)
         # On routes, the exchanges' own costs stand for the followers' rows.
-        return active & (self._problem.follower_counts == 0) if self._routes else active
+        return active & ~self._problem.has_follower if self._routes else active
 
     def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
-        is_priced = is_active if self._routes else is_active | (self._problem.follower_counts > 0)
+        is_priced = is_active if self._routes else is_active | self._problem.has_follower
         rho = duals.rho * is_active
         if self._copies > 1 and not self._search.is_feasible:
-            rho *= MOST_URGENCY ** self._rng.random()
+            rho *= np.where(self._penalties.is_given, 1.0, MOST_URGENCY ** self._rng.random())
         own = Duals(duals.z, duals.multipliers * is_priced, rho, choice.block.origin)
         costs = choice.costs if self._routes else self._proximal_costs()
         return XStep(choice.block, own, None, costs)

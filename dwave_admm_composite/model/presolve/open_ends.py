@@ -21,7 +21,7 @@ def boxed(problem: Problem) -> Domains:
     if not (is_low | is_high).any():
         return domains
     ends = np.where(domains.is_open, 0.0, np.abs([domains.lower, domains.upper]))
-    known, is_open = ends.max(axis=0), np.logical_or(*domains.is_open)
+    known, is_open = ends.max(axis=0), domains.has_open_end
     size = np.where(is_open, np.maximum(known, _vertices(problem, known)), known)
     for _ in range(ROUNDS):
         size = np.where(is_open, np.maximum(size, _turning_points(problem, size, is_open)), size)
@@ -61,13 +61,17 @@ def _turning_points(problem: Problem, size: Array, is_open: Array) -> Array:
     is_moving, is_equality = slope.data != 0, problem.rows.is_equality[row]
     # Another open variable counts against it only if it pushes the other way, as in a cover.
     terms = np.abs(slope.data) * np.maximum(size, 1)[variable]
-    is_fixed = ~is_open[variable] | problem.domains.is_open[0][variable]
+    always_counts = ~is_open[variable] | problem.domains.is_open[0][variable]
     sums = [
         np.bincount(row, terms * part, len(residual))[row]
-        for part in (is_fixed, ~is_fixed & (slope.data > 0), ~is_fixed & (slope.data < 0))
+        for part in (
+            always_counts,
+            ~always_counts & (slope.data > 0),
+            ~always_counts & (slope.data < 0),
+        )
     ]
     against = np.where(slope.data > 0, sums[2], sums[1]) * (is_equality | (slope.data < 0))
-    rest = np.abs(residual.constant[row]) + sums[0] - terms * is_fixed + against
+    rest = np.abs(residual.constant[row]) + sums[0] - terms * always_counts + against
     points = np.zeros(len(size))
     np.maximum.at(points, variable[is_moving], rest[is_moving] / np.abs(slope.data[is_moving]))
     return points

@@ -14,9 +14,9 @@ FAR = 2.0**31
 WORTH_A_ROUND = 0.9  # a real's range must shrink to this share, or it could creep for ever
 
 
-def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
+def tightened(rows: Rows, domains: Domains, chosen: Array) -> Domains:
     """Narrow the variables of a mask to what the hard rows allow."""
-    if not wide.any():
+    if not chosen.any():
         return domains
     given, sides = domains, [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
     sides.append((rows.take(np.flatnonzero(rows.is_hard & rows.is_equality)), -1.0))
@@ -25,8 +25,8 @@ def tightened(rows: Rows, domains: Domains, wide: Array) -> Domains:
         for side, sign in sides:
             floor, ceiling = _implied_bounds(side, sign, domains)
             # Bounds that would cross meet instead; `never_holds` then names the row.
-            upper = np.where(wide, np.clip(ceiling, domains.lower, domains.upper), domains.upper)
-            lower = np.where(wide, np.clip(floor, domains.lower, upper), domains.lower)
+            upper = np.where(chosen, np.clip(ceiling, domains.lower, domains.upper), domains.upper)
+            lower = np.where(chosen, np.clip(floor, domains.lower, upper), domains.lower)
             domains = replace(domains, lower=lower, upper=upper)
         if (domains.span >= before.span * np.where(domains.is_real, WORTH_A_ROUND, 1)).all():
             break

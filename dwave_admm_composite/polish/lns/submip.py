@@ -48,7 +48,7 @@ def solve_within(setting: Setting, situation: Situation, free: Array, most_work:
     box, prices = neighbourhood_bounds(setting, anchor, free), problem.rows.weight
     if situation.rank.violation:
         # A completion may have put the blame on any row of a follower.
-        may_break = (problem.violations(anchor[np.newaxis])[0] > 0) | (problem.follower_counts > 0)
+        may_break = (problem.violations(anchor[np.newaxis])[0] > 0) | problem.has_follower
         may_break |= setting.rng.random() < ALL_ELASTIC
         prices = np.where(may_break | ~problem.rows.is_hard, problem.hardness, np.inf)
         problem = problem.without_objective()
