@@ -122,7 +122,7 @@ def main(arguments=None):
         compare("long rows", linear(5_000, 2_800, 500)),
         compare("quadratic objective", quadratic(1_400)),
     ]
-    print(markdown(["file", "size", "dimod", "read_cqm", "ratio"], rows))
+    print(markdown(["file", "size", "`dimod.lp.load`", "`read_cqm`", "ratio"], rows))
 
 
 if __name__ == "__main__":

@@ -92,7 +92,7 @@ def measure(name, seed, seconds):
     cqm, options = MODELS[name](seed, old.first.sample), {"time_limit": seconds, "seed": seed + 100}
     cold = sample(cqm, **options)
     quality = max(old.first.energy, cold.first.energy)
-    warm = sample(cqm, initial_samples=old.first.sample, target_energy=quality, **options)
+    warm = sample(cqm, initial_samples=old, target_energy=quality, **options)
     marks = quality + abs(quality) * np.array(TOLERANCES)
     times = [[_seconds_to(mark, run) for run in (warm, cold)] for mark in marks]
     return [*times, [_changes(cqm, old, run) for run in (warm, cold)]]
@@ -114,7 +114,7 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--time-limit", type=float, default=5)
-    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(1, 13)))
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(1, 25)))
     parser.add_argument("--jobs", type=int, default=1)
     flags, rows = parser.parse_args(arguments), []
     for name in flags.models:

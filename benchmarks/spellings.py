@@ -44,18 +44,18 @@ def _weight(cqm):
 
 
 def as_given(cqm):
-    """Change nothing."""
+    """As published."""
 
 
 def total(cqm):
-    """Minimise one real that equals the objective."""
+    """With one real that equals the objective."""
     objective, variable = _copied(cqm.objective), dimod.Real("total", lower_bound=-1e9)
     cqm.set_objective(variable)
     cqm.add_constraint(objective - variable == 0)
 
 
 def loads(cqm):
-    """Give the left side of each long inequality an integer of its own."""
+    """With an integer for the left side of each long inequality."""
     for index, (lhs, sense, rhs) in enumerate(_emptied(cqm)):
         is_whole = all(bias % 1 == 0 for bias in lhs.linear.values())
         if sense != "==" and len(lhs.variables) > 3 and is_whole:
@@ -66,7 +66,7 @@ def loads(cqm):
 
 
 def copies(cqm):
-    """Write the objective in copies of its binaries."""
+    """With the objective in copies of its binaries."""
     objective = _copied(cqm.objective)
     names = {v: ("copy", v) for v in objective.variables if cqm.vartype(v) is dimod.BINARY}
     cqm.set_objective(objective.relabel_variables(names))
@@ -75,21 +75,21 @@ def copies(cqm):
 
 
 def inequalities(cqm):
-    """Write each equality as two inequalities."""
+    """With each equality as two inequalities."""
     for lhs, sense, rhs in _emptied(cqm):
         for side in ["<=", ">="] if sense == "==" else [sense]:
             cqm.add_constraint(lhs, side, rhs)
 
 
 def soft(cqm):
-    """Make every row soft, with a high weight."""
+    """With every row soft, at a high weight."""
     weight = _weight(cqm)
     for lhs, sense, rhs in _emptied(cqm):
         cqm.add_constraint(lhs, sense, rhs, weight=weight)
 
 
 def slacks(cqm):
-    """Let every row be eased by integers with a high cost."""
+    """With costly integers that ease every row."""
     weight, costs = _weight(cqm), []
     for index, (lhs, sense, rhs) in enumerate(_emptied(cqm)):
         for sign in {"<=": [-1], ">=": [1], "==": [-1, 1]}[sense]:
@@ -100,7 +100,7 @@ def slacks(cqm):
 
 
 def linearised(cqm):
-    """Give each product of the objective a binary and three rows."""
+    """With a binary and three rows for each product of the objective."""
     products, offset = list(cqm.objective.iter_quadratic()), cqm.objective.offset
     if not 0 < len(products) <= MOST_PRODUCTS:
         raise NotImplementedError
@@ -136,7 +136,11 @@ def measure(instance, spelling, column, time_limit, seed):
 def _rows(records):
     for (spelling,), group in grouped(records, "spelling").items():
         gaps = [[run["primal_gap"] for run in runs] for runs in grouped(group, "column").values()]
-        yield [spelling.__doc__, len(gaps[0]), *(f"{np.mean(column):.2%}" for column in gaps)]
+        yield [
+            spelling.__doc__.rstrip("."),
+            len(gaps[0]),
+            *(f"{np.mean(column):.2%}" for column in gaps),
+        ]
 
 
 def main(arguments=None):

@@ -49,7 +49,7 @@ class Record:
         self._began = self._finished = self._avoidable_s = 0.0  # of the last iteration
         self._dtype = problem.domains.dtype
         self._hardness = problem.hardness if keep_infeasible else None
-        self.offset, self._started = problem.offset, time.time()
+        self.offset, self.started = problem.offset, time.time()
 
     @property
     def best_energy(self) -> float:
@@ -97,7 +97,7 @@ class Record:
             self.history[-1],
             best_energy=None if best is None else best.rank + self.offset,
             residual=residual,
-            seconds=time.time() - self._started,
+            seconds=time.time() - self.started,
         )
         return self.history[-1]
 

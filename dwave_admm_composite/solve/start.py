@@ -108,7 +108,7 @@ class Start:
         return record
 
     def _begin(self) -> Record:
-        job = self.job
+        job, started = self.job, time.time()
         self._rng = np.random.default_rng([job.seed, self._number])
         self._clock.deadline += self._grace_s
         problem, self._widening = job.problem, None
@@ -122,7 +122,7 @@ class Start:
         self._caller = Caller(job.child, job.limits.max_calls, self._rng)
         duals, bill = self._method.duals(), self._caller.bill
         record = Record(job.unboxed, self._number, duals, bill, job.include_infeasible, job.initial)
-        record.searched, record.clash = problem.domains, job.clash
+        record.started, record.searched, record.clash = started, problem.domains, job.clash
         if self._known is not None:
             record.keep(self._known)
             anchor = self._method.anchor  # which differs if routes were eased

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import time
 
 import dimod
 import dimod.testing
@@ -11,6 +12,7 @@ from helpers import assert_sound, model, scripted_child, small_knapsack, solve
 from dwave_admm_composite import (
     random_qkp,
 )
+from dwave_admm_composite.solve import start
 
 INFO_KEYS = {
     *("method", "seed", "num_iterations", "status", "message", "multipliers", "rho"),
@@ -67,3 +69,15 @@ def test_include_infeasible_appends_the_near_misses():
     result = solve(small_knapsack(), dimod.ExactSolver(), max_iter=1, include_infeasible=True)
     assert result.record.is_feasible.tolist() == [True] * 6 + [False] * 2
     assert result.record.sample[6:].tolist() == [[0, 1, 1], [1, 1, 1]]
+
+
+def test_the_historys_seconds_include_a_starts_set_up(monkeypatch):
+    make_completer = start.make_completer
+
+    def slowly(*arguments):
+        time.sleep(0.1)
+        return make_completer(*arguments)
+
+    monkeypatch.setattr(start, "make_completer", slowly)
+    info = solve(small_knapsack(), max_iter=1).info["admm"]
+    assert 0.1 <= info["history"]["seconds"][0] <= info["timing"]["total_s"]
