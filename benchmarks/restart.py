@@ -84,25 +84,28 @@ def measure(name, seed, seconds):
     """Return the seconds to each mark from the old answer and from nothing, and the changes.
 
     The changed model may not allow the old energy. So the old quality is what a run of the same
-    length from nothing comes to, if that is worse.
+    length from nothing comes to, if that is worse. That run is not timed, since it would be sure
+    to reach its own mark.
     """
     load_kernels()
     sample = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm
     old = sample(MODELS[name](seed), time_limit=seconds, seed=seed)
-    cqm, options = MODELS[name](seed, old.first.sample), {"time_limit": seconds, "seed": seed + 100}
-    cold = sample(cqm, **options)
-    quality = max(old.first.energy, cold.first.energy)
-    warm = sample(cqm, initial_samples=old, target_energy=quality, **options)
+    cqm = MODELS[name](seed, old.first.sample)
+    quality = max(old.first.energy, sample(cqm, time_limit=seconds, seed=seed + 100).first.energy)
+    options = {"time_limit": seconds, "target_energy": quality, "seed": seed + 200}
+    warm, cold = sample(cqm, initial_samples=old, **options), sample(cqm, **options)
     marks = quality + abs(quality) * np.array(TOLERANCES)
     times = [[_seconds_to(mark, run) for run in (warm, cold)] for mark in marks]
     return [*times, [_changes(cqm, old, run) for run in (warm, cold)]]
 
 
 def _seconds_to(mark, result):
+    """A run that never gets there counts for all its time."""
     info = result.info["admm"]
     history = zip(info["history"]["seconds"], info["history"]["best_energy"], strict=True)
     reached = (at for at, energy in history if energy is not None and energy <= mark)
-    return info["timing"]["setup_s"] + next(reached, math.inf)
+    setup_s = info["timing"]["setup_s"]
+    return setup_s + next(reached, info["timing"]["total_s"] - setup_s)
 
 
 def _changes(cqm, old, new):
