@@ -122,7 +122,9 @@ def main(arguments=None):
     flags, rows = parser.parse_args(arguments), []
     for name in flags.models:
         cases = [(name, seed, flags.time_limit) for seed in flags.seeds]
-        *times, changes = np.median(run_all(measure, cases, flags.jobs, name), axis=0)
+        runs = np.array(run_all(measure, cases, flags.jobs, name))
+        # About half of the restarts end at once, so a median time would jump between two values.
+        times, changes = np.exp(np.log(runs[:, :-1]).mean(axis=0)), np.median(runs[:, -1], axis=0)
         cells = [f"{warm:.2f} s against {cold:.2f} s: {cold / warm:.1f}x" for warm, cold in times]
         rows.append([name, *cells, "{:.0f} against {:.0f}".format(*changes)])
     marks = [f"within {tolerance:.1%}" for tolerance in TOLERANCES]
