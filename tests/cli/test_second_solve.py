@@ -15,7 +15,7 @@ import pytest
 from test_cli import EXAMPLE, stored
 
 from dwave_admm_composite import random_qkp
-from dwave_admm_composite.cli import children
+from dwave_admm_composite.cli import children, text
 from dwave_admm_composite.solve import summary
 
 PICK = "max\n 3 x[a,1] + 2 y + r\nst\n c: x[a,1] + y + r <= 1.5\nbin\n x[a,1] y\nend\n"
@@ -135,3 +135,11 @@ def test_a_private_file_stays_private(run):
     Path("s").touch(0o600)
     run(EXAMPLE, "--max-iter", 1, "--solution", "s")
     assert Path("s").read_text() and Path("s").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_row_that_a_real_leaves_slack_has_no_multiplier():
+    x, y = dimod.Real("x", upper_bound=30), dimod.Binary("y")
+    cqm = dimod.ConstrainedQuadraticModel()
+    cqm.add_constraint(x - 50 * y <= 0, label="open")
+    assert text._has_room(cqm, "open", {"x": 30, "y": 1})
+    assert not text._has_room(cqm, "open", {"x": 0, "y": 0})

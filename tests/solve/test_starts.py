@@ -145,3 +145,15 @@ def test_an_executor_that_is_shut_down_ends_the_call():
             small_knapsack(), executor=pool, num_starts=4, max_iter=2, callback=shut_down
         )
     assert (result.first.energy, result.info["admm"]["num_iterations"]) == (-9, 2)
+
+
+def _raises_late(iteration):
+    time.sleep(0.3)  # so that a slice has come back first
+    if iteration.iteration == 4:
+        raise KeyError("mine")
+
+
+def test_an_error_in_another_process_is_not_put_down_to_the_child():
+    with EXECUTORS["processes"]() as executor, pytest.warns(ADMMWarning, match="its worker raised"):
+        options = {"executor": executor, "callback": _raises_late, "polish": False}
+        assert len(solve(random_qkp(12, 0.5, seed=1), **options))
