@@ -7,6 +7,7 @@ import math
 import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
+from scipy.stats import gmean
 
 from dwave_admm_composite import ADMMInequalityComposite
 from dwave_admm_composite.solve.kernels import load_kernels
@@ -103,9 +104,10 @@ def _seconds_to(mark, result):
     """A run that never gets there counts for all its time."""
     info = result.info["admm"]
     history = zip(info["history"]["seconds"], info["history"]["best_energy"], strict=True)
-    reached = (at for at, energy in history if energy is not None and energy <= mark)
-    setup_s = info["timing"]["setup_s"]
-    return setup_s + next(reached, info["timing"]["total_s"] - setup_s)
+    for at, energy in history:
+        if energy is not None and energy <= mark:
+            return info["timing"]["setup_s"] + at
+    return info["timing"]["total_s"]
 
 
 def _changes(cqm, old, new):
@@ -124,7 +126,7 @@ def main(arguments=None):
         cases = [(name, seed, flags.time_limit) for seed in flags.seeds]
         runs = np.array(run_all(measure, cases, flags.jobs, name))
         # About half of the restarts end at once, so a median time would jump between two values.
-        times, changes = np.exp(np.log(runs[:, :-1]).mean(axis=0)), np.median(runs[:, -1], axis=0)
+        times, changes = gmean(runs[:, :-1]), np.median(runs[:, -1], axis=0)
         cells = [f"{warm:.2f} s against {cold:.2f} s: {cold / warm:.1f}x" for warm, cold in times]
         rows.append([name, *cells, "{:.0f} against {:.0f}".format(*changes)])
     marks = [f"within {tolerance:.1%}" for tolerance in TOLERANCES]
