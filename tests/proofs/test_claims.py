@@ -8,11 +8,15 @@ import pytest
 from dimod import Binary, Integer, Real, Spin
 from scipy.optimize import milp
 
-from benchmarks import claims, exact
-from benchmarks.claims import Fault, Judge, Miss, Outcome
-from benchmarks.exact import Verdict
-from benchmarks.extreme_models import KINDS, draw
+from benchmarks.claims import __main__ as claims
+from benchmarks.claims import exact, square_models
+from benchmarks.claims.__main__ import KINDS, draw
+from benchmarks.claims.conflicts import judge_conflict
+from benchmarks.claims.exact import Verdict
+from benchmarks.claims.judge import INFEASIBLE, Fault, Judge, Miss, Outcome
+from benchmarks.convex_models import by_enumeration, convex_model
 from benchmarks.structures import model
+from dwave_admm_composite.model.building import empty_cqm
 
 a, b, c, s = Binary("a"), Binary("b"), Binary("c"), Spin("s")
 j, k, n = Integer("j"), Integer("k"), Integer("n", lower_bound=-3, upper_bound=3)
@@ -37,6 +41,18 @@ def test_nearly_every_feasible_model_gets_a_sample(records):
     solvable = [record for record in records if record["is_solvable"]]
     missed = [record["seed"] for record in solvable if Miss.SAMPLE in record["misses"]]
     assert len(missed) <= 0.05 * len(solvable), missed
+
+
+def test_nearly_every_sum_of_squares_is_solved_or_warned_of(records):
+    kinds = [drawer.__name__ for drawer in square_models.DRAWERS]
+    squares = [record for record in records if record["kind"] in kinds]
+    assert sum(Miss.OPTIMUM in record["misses"] for record in squares) <= 0.02 * len(squares)
+    assert sum(Miss.DOUBTED in record["misses"] for record in squares) <= 0.15 * len(squares)
+    assert sum("optimal" in record["claims"] for record in squares) >= len(squares) / 3
+
+
+def test_nearly_every_search_for_a_conflict_ends(records):
+    assert sum(Miss.CONFLICT in record["misses"] for record in records) <= 0.01 * len(records)
 
 
 def test_the_oracle_settles_nearly_every_model_and_meets_each_case(records):
@@ -111,7 +127,14 @@ def test_the_oracle_agrees_with_scipy_on_ordinary_numbers(seed):
     if peer.success:
         assert float(truth.energy) == pytest.approx(peer.fun, abs=1e-4)
     else:
-        assert truth.verdict in claims.INFEASIBLE
+        assert truth.verdict in INFEASIBLE
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_oracle_agrees_with_gurobi_on_convex_objectives(seed):
+    cqm = convex_model(seed)
+    energy = exact.solve(exact.Model(cqm)).energy
+    assert float(energy) == pytest.approx(by_enumeration(cqm), rel=1e-6, abs=1e-9)
 
 
 def claimed(cqm, samples, status="max_iter", bound=None, **vectors):
@@ -123,7 +146,9 @@ def claimed(cqm, samples, status="max_iter", bound=None, **vectors):
     return Outcome({"bound": True}, sampleset)
 
 
-BEST, POOR = [{"x": 5, "a": 1}], [{"x": 1, "a": 0}]
+BEST, POOR, NEAR = [{"x": 5, "a": 1}], [{"x": 1, "a": 0}], [{"x": 1e5 + 0.01}]
+SQUARE = empty_cqm()  # (x - 1e5)**2 + 1
+SQUARE.set_objective([(SQUARE.add_variable("REAL", "x"), -2e5), ("x", "x", 1), (1e10 + 1,)])
 
 
 @pytest.mark.parametrize(
@@ -140,6 +165,12 @@ BEST, POOR = [{"x": 5, "a": 1}], [{"x": 1, "a": 0}]
         (BOUNDED, claimed(BOUNDED, POOR, bound=-9 + 1e-12), Fault.BOUND),
         (BOUNDED, claimed(BOUNDED, POOR, bound=np.nan), Fault.BOUND),
         (UNBOUNDED, claimed(UNBOUNDED, POOR, bound=-1e19), Fault.BOUND),
+        (UNBOUNDED, claimed(UNBOUNDED, POOR, bound=-1e30), Fault.BOUND),
+        (BOUNDED, claimed(BOUNDED, POOR, bound=-1e30), Fault.BOUND),
+        (SQUARE, claimed(SQUARE, NEAR, "optimal"), Fault.OPTIMAL),
+        (SQUARE, claimed(SQUARE, [{"x": 1e5}], "optimal", energy=1.00001), Fault.OPTIMAL),
+        (SQUARE, claimed(SQUARE, NEAR, bound=1 + 1e-9), Fault.BOUND),
+        (SQUARE, Outcome({}, error=ERROR), Fault.UNBOUNDED),
         (BOUNDED, claimed(BOUNDED, [{"x": -1e-300, "a": 0}]), Fault.ROW),
         (BOUNDED, claimed(BOUNDED, [{"x": 1, "a": 0.5}]), Fault.ROW),
         (BOUNDED, claimed(BOUNDED, [{"x": 2, "a": 0}], is_feasible=True), Fault.ROW),
@@ -163,7 +194,10 @@ def test_the_judge_catches_a_false_claim(cqm, outcome, fault):
         (BOUNDED, claimed(BOUNDED, []), {Miss.SAMPLE}),
         (BOUNDED, claimed(BOUNDED, POOR, bound=-20), {Miss.OPTIMUM}),
         (CLASHING, claimed(CLASHING, []), {Miss.INFEASIBLE}),
-        (UNBOUNDED, claimed(UNBOUNDED, POOR, bound=-1e30), {Miss.UNBOUNDED}),
+        (UNBOUNDED, claimed(UNBOUNDED, POOR), {Miss.UNBOUNDED}),
+        (SQUARE, claimed(SQUARE, [{"x": 1e5 + 1e-4}], "optimal", energy=1), set()),
+        (SQUARE, claimed(SQUARE, NEAR), {Miss.OPTIMUM}),
+        (SQUARE, claimed(SQUARE, NEAR)._replace(admm_warnings=("in doubt",)), {Miss.DOUBTED}),
     ],
 )
 def test_the_judge_allows_true_claims_and_counts_misses(cqm, outcome, misses):
@@ -172,10 +206,20 @@ def test_the_judge_allows_true_claims_and_counts_misses(cqm, outcome, misses):
     assert set(judge.misses(outcome)) == misses
 
 
+@pytest.mark.parametrize(
+    ("named", "is_false"),
+    [(["c0", "c1"], False), ([], True), (["c0"], True), (["c0", "c1", "c2"], True)],
+)
+def test_the_judge_checks_a_conflict(named, is_false):
+    cqm = model(a, a + b >= 2, a + b + c <= 1, c <= 1)
+    faults, misses = judge_conflict(cqm, exact.Model(cqm), lambda *_: named)
+    assert (set(faults), misses) == ({Fault.CONFLICT} if is_false else set(), {})
+
+
 def test_a_point_that_holds_within_tolerance_refutes_only_infeasibility():
     cqm = model(a + b, 0.1 * a + 0.2 * b == 0.3)
     judge = Judge(cqm, planted={"a": 1, "b": 1})
-    assert judge.truth.verdict in claims.INFEASIBLE
+    assert judge.truth.verdict in INFEASIBLE
     assert set(judge.faults(claimed(cqm, [], "infeasible"))) == {Fault.INFEASIBLE}
     assert judge.faults(claimed(cqm, [], bound=3)) == {}
 

@@ -1,7 +1,8 @@
 """The truth about a tiny CQM, in exact fractions, with no tolerance and no other solver.
 
 Each float is taken at its exact value, and dimod's widest bounds mean that there is none.
-The variables that stand in products are enumerated. The rest is branch and bound over a simplex.
+The discrete variables that stand in products are enumerated. The rest is branch and bound over a
+simplex or, once all are enumerated, a convex QP.
 """
 
 import enum
@@ -12,6 +13,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import dimod
+
+from . import lemke
 
 NO_REAL_BOUND = 1e30
 NO_INTEGER_BOUND = 2**53 - 1
@@ -55,16 +58,24 @@ class Row(NamedTuple):
 
 
 class Model:
-    """A CQM in fractions. A missing bound is `None`, and a real variable has a step of 0."""
+    """A CQM in fractions. A missing bound is `None`, and a real variable has a step of 0.
 
-    def __init__(self, cqm):
+    Args:
+        meant: Terms to take for the objective, in place of the CQM's rounded ones.
+    """
+
+    def __init__(self, cqm, meant=None):
         steps = {dimod.REAL: 0, dimod.INTEGER: 1, dimod.BINARY: 1, dimod.SPIN: 2}
         self.step = {v: steps[cqm.vartype(v)] for v in cqm.variables}
         self.bounds = {v: _bounds(cqm, v) for v in cqm.variables}
-        self.objective = _terms(cqm.objective)
+        self.objective = meant or _terms(cqm.objective)
         rows = [_row(constraint) for constraint in cqm.constraints.values()]
         self.hard = [row for row in rows if row.weight is None]
         self.soft = [row for row in rows if row.weight is not None]
+
+    @property
+    def is_curved(self):
+        return any(len(key) == 2 and not any(map(self.step.get, key)) for key in self.objective)
 
     def admits(self, point):
         """Say whether each value is within its bounds and of its vartype."""
@@ -112,7 +123,7 @@ def solve(model):
     best = Truth(Verdict.UNKNOWN)
     is_complete = True
     for fixed in _assignments(model):
-        found = _branch_and_bound(model, fixed)
+        found = (_convex_program if model.is_curved else _branch_and_bound)(model, fixed)
         if found.verdict is Verdict.UNKNOWN:
             is_complete = False
         if found.point is None:
@@ -221,12 +232,13 @@ class Simplex:
 
 
 def _assignments(model):
-    """Yield each setting of the variables that stand in a product or a squared penalty."""
+    """Yield each setting of the discrete variables that are not left to branch and bound."""
     keys = [key for row in model.soft if row.power == 2 for key in row.terms]
+    keys += [model.step] if model.is_curved else []
     for terms in [model.objective, *(row.terms for row in model.hard + model.soft)]:
         keys += [key for key in terms if len(key) == 2]
     domains = {}
-    for v in dict.fromkeys(itertools.chain(*keys)):
+    for v in filter(model.step.get, dict.fromkeys(itertools.chain(*keys))):
         lower, upper = model.bounds[v]
         domains[v] = range(math.ceil(lower), math.floor(upper) + 1, model.step[v])
     for values in itertools.product(*domains.values()):
@@ -249,6 +261,17 @@ def _linear_program(model, fixed):
             costs[excess,] = row.weight
         rows.append(row._replace(terms=terms))
     return bounds, rows, costs
+
+
+def _convex_program(model, fixed):
+    bounds, rows, costs = _linear_program(model, fixed)
+    lp = Simplex(bounds, rows, {})
+    if not lp.make_feasible():
+        return Truth(Verdict.INFEASIBLE_DISCRETE)
+    best = lemke.minimiser(bounds, rows, costs)
+    point = ({v: lp.value[j] for v, j in lp.index.items()} if best is None else best) | fixed
+    found = model.witness({v: point[v] for v in model.step})
+    return found._replace(verdict=Verdict.UNBOUNDED if best is None else Verdict.BOUNDED)
 
 
 def _branch_and_bound(model, fixed):

@@ -1,108 +1,14 @@
-"""Small seeded models whose numbers run from 1e-13 to 1e13 and beyond, for `benchmarks.claims`.
+"""Small seeded models whose numbers run from 1e-13 to 1e13 and beyond.
 
-A kind only says how a model was drawn. What is true of it is for `benchmarks.exact` to say.
+A kind only says how a model was drawn. What is true of it is for `exact.py` to say.
 """
 
 import itertools
 import math
-import random
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import NamedTuple
 
-import dimod
-
-from .exact import NO_INTEGER_BOUND, NO_REAL_BOUND
+from .draft import Constraint
 
 MIXED = ["BINARY", "BINARY", "SPIN", "INTEGER", "INTEGER", "REAL", "REAL", "REAL"]
-
-
-class Case(NamedTuple):
-    """A model, and the point it was built around. That may miss an equality by rounding."""
-
-    kind: str
-    cqm: dimod.ConstrainedQuadraticModel
-    planted: dict | None
-
-
-@dataclass
-class Variable:
-    vartype: str
-    value: float
-    lower: float
-    upper: float
-
-
-@dataclass
-class Constraint:
-    terms: dict
-    sense: str
-    rhs: float
-    weight: float | None = None
-    penalty: str = "linear"
-
-
-class Draft:
-    """A model being drawn. Terms map a label, or a pair of labels, to a coefficient."""
-
-    def __init__(self, seed):
-        self.rng = random.Random(seed)
-        self.variables = {}
-        self.costs = {}
-        self.rows = []
-        self.is_planted = True
-
-    def chance(self, probability):
-        return self.rng.random() < probability
-
-    def number(self, low=0.1, high=9.9):
-        return round(self.rng.uniform(low, high), 2)
-
-    def signed(self):
-        return self.rng.choice([-1, 1]) * self.number()
-
-    def power(self, low, high):
-        return 10.0 ** self.rng.randint(low, high)
-
-    def add(self, vartype, value=0, lower=0, upper=math.inf, cost=0):
-        label = f"{vartype[0].lower()}{len(self.variables)}"
-        self.variables[label] = Variable(vartype, value, lower, upper)
-        if cost:
-            self.costs[label] = cost
-        return label
-
-    def of_type(self, *vartypes):
-        return [v for v, variable in self.variables.items() if variable.vartype in vartypes]
-
-    def require(self, terms, sense, rhs):
-        self.rows.append(Constraint(terms, sense, rhs))
-
-    def plant(self, terms, sense, room=0):
-        """Add a row that the planted point meets with some room, rounding its side outward."""
-        total = Fraction(0)
-        for key, bias in terms.items():
-            values = [Fraction(self.variables[v].value) for v in _labels(key)]
-            total += Fraction(bias) * math.prod(values)
-        way = {"<=": 1, ">=": -1, "==": 0}[sense]
-        rhs = float(total) + way * room
-        if way * (Fraction(rhs) - total) < 0:
-            rhs = math.nextafter(rhs, way * math.inf)
-        self.require(terms, sense, rhs)
-
-    def build(self):
-        cqm = dimod.ConstrainedQuadraticModel()
-        for v, variable in self.variables.items():
-            widest = NO_REAL_BOUND if variable.vartype == "REAL" else NO_INTEGER_BOUND
-            lower, upper = max(variable.lower, -widest), min(variable.upper, widest)
-            if variable.vartype in ("BINARY", "SPIN"):
-                cqm.add_variable(variable.vartype, v)
-            else:
-                cqm.add_variable(variable.vartype, v, lower_bound=lower, upper_bound=upper)
-        cqm.set_objective(_listed(self.costs))
-        for index, row in enumerate(self.rows):
-            options = {"label": f"c{index}", "weight": row.weight, "penalty": row.penalty}
-            cqm.add_constraint_from_iterable(_listed(row.terms), row.sense, row.rhs, **options)
-        return cqm
 
 
 def rescaled(draft):
@@ -257,22 +163,8 @@ def unbounded(draft):
     _distort(draft)
 
 
-_DRAWERS = [rescaled, products, soft, outliers, open_ended, reals, blends, differences, orders]
-_DRAWERS += [stocks, infeasible, unbounded]
-KINDS = {drawer.__name__: drawer for drawer in _DRAWERS}
-
-
-def kind_of(seed):
-    return list(KINDS)[seed % len(KINDS)]
-
-
-def draw(seed):
-    """Return the `Case` of a seed."""
-    draft = Draft(seed)
-    kind = kind_of(seed)
-    KINDS[kind](draft)
-    planted = {v: variable.value for v, variable in draft.variables.items()}
-    return Case(kind, draft.build(), planted if draft.is_planted else None)
+DRAWERS = [rescaled, products, soft, outliers, open_ended, reals, blends, differences, orders]
+DRAWERS += [stocks, infeasible, unbounded]
 
 
 def _ordinary(draft, vartypes, first=()):
@@ -440,11 +332,3 @@ def _random_terms(draft):
 
 def _some(draft, items, least, most):
     return draft.rng.sample(items, min(len(items), draft.rng.randint(least, most)))
-
-
-def _labels(key):
-    return key if isinstance(key, tuple) else (key,)
-
-
-def _listed(terms):
-    return [(*_labels(key), bias) for key, bias in terms.items()]

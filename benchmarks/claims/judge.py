@@ -1,39 +1,24 @@
-"""Check what the solver claims against exact arithmetic, on small models with extreme numbers.
-
-    python -m benchmarks.claims --count 20000 --jobs 2
-    python -m benchmarks.claims --show 17
-
-A fault is a false claim, and makes the exit status 1. A miss is allowed, and only counted.
+"""What is false in a result, and what it missed.
 
 A point that holds exactly refutes "infeasible", "optimal" and a bound. A planted point that holds
 only within the documented tolerance refutes "infeasible" and nothing else. A sample may beat the
 exact optimum, and the bound, by using that tolerance.
 """
 
-import argparse
 import enum
 import math
-import random
-import sys
-import warnings
-from collections import Counter
 from typing import NamedTuple
 
 import dimod
-from dwave.samplers import SimulatedAnnealingSampler
-
-from dwave_admm_composite import ADMMInequalityComposite
 
 from . import exact
 from .exact import Verdict
-from .extreme_models import KINDS, draw, kind_of
-from .tables import grouped, markdown, run_all
 
-OPTIMAL_GAP = 1e-9
-LEAST_BOUND = -1e20
+OPTIMAL_GAP = 1e-9  # of the energy's terms
+CURVED_GAP = 1e-6  # of the energy itself or of 1, where reals stand in squares
+STAND_IN = 1e12  # a bound so many times the optimum's terms comes from dimod's default bounds
 TIGHTER_LIMIT = 1e-6
 ROWS_CHECKED_EXACTLY = 3
-MOST_SEEDS = 30
 INFEASIBLE = (Verdict.INFEASIBLE_RELAXATION, Verdict.INFEASIBLE_DISCRETE)
 
 
@@ -42,6 +27,7 @@ class Fault(enum.StrEnum):
     OPTIMAL = "false optimal"
     UNBOUNDED = "false unbounded"
     BOUND = "false bound"
+    CONFLICT = "false conflict"
     ROW = "wrong row"
     ERROR = "error"
     ORACLE = "oracle refuted"
@@ -50,25 +36,28 @@ class Fault(enum.StrEnum):
 class Miss(enum.StrEnum):
     SAMPLE = "no sample"
     OPTIMUM = "above optimum"
+    DOUBTED = "above optimum, with a warning"
     INFEASIBLE = "infeasible unseen"
     UNBOUNDED = "unbounded unseen"
+    CONFLICT = "conflict unsettled"
 
 
 class Outcome(NamedTuple):
-    """What one solve gave: a sample set or an error, and any RuntimeWarnings."""
+    """What one solve gave: a sample set or an error, and any warnings."""
 
     options: dict
     sampleset: dimod.SampleSet | None = None
     error: Exception | None = None
     runtime_warnings: tuple = ()
+    admm_warnings: tuple = ()
 
 
 class Judge:
     """Knows the truth about one model. Its findings map a `Fault` or a `Miss` to the reason."""
 
-    def __init__(self, cqm, planted=None):
+    def __init__(self, cqm, planted=None, meant=None):
         self.cqm = cqm
-        self.model = exact.Model(cqm)
+        self.model = exact.Model(cqm, meant)
         self.truth = exact.solve(self.model)
         self.planted = None if planted is None else exact.exactly(planted)
         if self.truth.point is None and self.planted and self.model.holds(self.planted):
@@ -84,7 +73,7 @@ class Judge:
             found |= self._row_faults(outcome)
             if Fault.ROW not in found:
                 found |= self._status_faults(outcome.sampleset)
-                rows = _feasible(outcome.sampleset).truncate(ROWS_CHECKED_EXACTLY)
+                rows = feasible_rows(outcome.sampleset).truncate(ROWS_CHECKED_EXACTLY)
                 points += map(exact.exactly, rows.samples())
             found |= self._bound_faults(outcome.sampleset.info["admm"]["lower_bound"])
         if outcome.runtime_warnings:
@@ -98,12 +87,13 @@ class Judge:
             return {}
         verdict = self.truth.verdict
         status = outcome.sampleset.info["admm"]["status"]
-        rows = _feasible(outcome.sampleset)
+        rows = feasible_rows(outcome.sampleset)
         if verdict is Verdict.UNBOUNDED:
             return {Miss.UNBOUNDED: f"status {status}"}
         if len(rows):
             excess = self._excess(rows.first)
-            return {Miss.OPTIMUM: excess} if excess else {}
+            miss = Miss.DOUBTED if outcome.admm_warnings else Miss.OPTIMUM
+            return {miss: excess} if excess else {}
         if self.is_feasible:
             return {Miss.SAMPLE: f"status {status}"}
         is_sought = outcome.options.get("bound")
@@ -170,7 +160,7 @@ class Judge:
         return {}
 
     def _status_faults(self, sampleset):
-        info, rows = sampleset.info["admm"], _feasible(sampleset)
+        info, rows = sampleset.info["admm"], feasible_rows(sampleset)
         if info["status"] == "infeasible":
             if len(rows):
                 return {Fault.INFEASIBLE: "a feasible row is returned"}
@@ -187,6 +177,8 @@ class Judge:
         best, bound = rows.first, info["lower_bound"]
         if excess := self._excess(best):
             return {Fault.OPTIMAL: excess}
+        if abs(best.energy - self._energy(best)) > self._allowance(best):
+            return {Fault.OPTIMAL: f"energy {best.energy} is rounded from {self._energy(best)}"}
         if bound is not None and best.energy - bound > self._allowance(best):
             return {Fault.OPTIMAL: f"energy {best.energy} does not meet the bound {bound}"}
         return {}
@@ -194,17 +186,35 @@ class Judge:
     def _bound_faults(self, bound):
         if bound is None:
             return {}
-        if math.isnan(bound):
+        if not math.isfinite(bound):
             return {Fault.BOUND: "not a number"}
         truth = self.truth
-        if truth.verdict is Verdict.UNBOUNDED and bound > LEAST_BOUND:
+        if truth.verdict is Verdict.UNBOUNDED:
             return {Fault.BOUND: f"{bound}, but the model is unbounded"}
-        if truth.point is not None and float(bound) > truth.energy + truth.rounding:
+        if truth.point is None:
+            return {}
+        rounding = exact.LAST_BITS * abs(truth.energy) if self.model.is_curved else truth.rounding
+        if float(bound) > truth.energy + rounding:
             return {Fault.BOUND: f"{bound}, but {float(truth.energy)} can be reached"}
+        if bound < -STAND_IN * (self.model.size(truth.point) + self._widest_terms()):
+            return {Fault.BOUND: f"{bound} stands for no bound"}
         return {}
+
+    def _widest_terms(self):
+        """Return the size of the energy's terms at the farthest bounds that were given."""
+        ends = {v: max(abs(end or 1) for end in pair) for v, pair in self.model.bounds.items()}
+        return self.model.size(ends)
+
+    def _energy(self, row):
+        """Return a row's energy, and where squares cancel, without dimod's rounding."""
+        if not self.model.is_curved:
+            return row.energy
+        return float(self.model.energy(exact.exactly(row.sample)))
 
     def _allowance(self, row):
         """Return how far a row's energy may lie above the optimum and still be called optimal."""
+        if self.model.is_curved:
+            return CURVED_GAP * max(abs(self._energy(row)), 1)
         size = self.model.size(exact.exactly(row.sample))
         if self.truth.point is not None:
             size = max(size, self.model.size(self.truth.point))
@@ -215,137 +225,11 @@ class Judge:
         if self.truth.point is None:
             return None
         least = float(self.truth.energy)
-        if row.energy - least <= self._allowance(row):
+        if self._energy(row) - least <= self._allowance(row):
             return None
-        return f"energy {row.energy}, but {least} can be reached"
+        return f"energy {self._energy(row)}, but {least} can be reached"
 
 
-def options_for(seed):
-    """Return the options of a seed's solve, which are drawn apart from its kind."""
-    rng = random.Random(f"options {seed}")
-    return {
-        "seed": seed,
-        "bound": rng.random() < 0.85,
-        "polish": rng.random() < 0.85,
-        "include_infeasible": rng.random() < 0.2,
-        "patience": rng.choice([1, 2, 4]),
-        "max_iter": 40,
-    }
-
-
-def attempt(cqm, options):
-    """Solve a model, and return the `Outcome`."""
-    sampler = ADMMInequalityComposite(SimulatedAnnealingSampler())
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        try:
-            outcome = Outcome(options, sampleset=sampler.sample_cqm(cqm, **options))
-        except Exception as error:
-            outcome = Outcome(options, error=error)
-    messages = [str(each.message) for each in caught if each.category is RuntimeWarning]
-    if outcome.error is None:
-        info = outcome.sampleset.info["admm"]
-        if info["status"] == "interrupted":
-            raise KeyboardInterrupt  # The solver caught the Ctrl-C that was meant for this run.
-        if info["status"] == "child_failed":
-            outcome = Outcome(options, error=RuntimeError(info["message"]))
-    return outcome._replace(runtime_warnings=tuple(messages))
-
-
-def check(seed):
-    """Draw, solve and judge one model, and return its record."""
-    case = draw(seed)
-    judge = Judge(case.cqm, case.planted)
-    outcome = attempt(case.cqm, options_for(seed))
-    return {
-        "seed": seed,
-        "kind": case.kind,
-        "verdict": judge.truth.verdict,
-        "is_solvable": judge.is_feasible and judge.truth.verdict is not Verdict.UNBOUNDED,
-        "faults": judge.faults(outcome),
-        "misses": judge.misses(outcome),
-    }
-
-
-def report(records):
-    """Return Markdown tables of the truths, faults and misses by kind, and then their seeds."""
-    groups = {kind: group for (kind,), group in grouped(records, "kind").items()}
-    groups["all"] = records
-    truths = []
-    for kind, group in groups.items():
-        counts = Counter(record["verdict"] for record in group)
-        truths.append([kind, len(group), *(counts[verdict] for verdict in Verdict)])
-    tables = [markdown(["kind", "models", *Verdict], truths)]
-    seeds = []
-    for key, names in [("faults", Fault), ("misses", Miss)]:
-        rows = []
-        for kind, group in groups.items():
-            counts = Counter(name for record in group for name in record[key])
-            affected = sum(1 for record in group if record[key])
-            rows.append([kind, affected, *(counts[name] for name in names)])
-        tables.append(markdown(["kind", f"models with {key}", *names], rows))
-        for name in names:
-            found = [str(record["seed"]) for record in records if name in record[key]]
-            if len(found) > MOST_SEEDS:
-                found[MOST_SEEDS:] = ["..."]
-            if found:
-                seeds.append([name, " ".join(found)])
-    return "\n\n".join([*tables, markdown(["finding", "seeds"], seeds)])
-
-
-def show(seed):
-    """Print one model in full, with its truth, its result and the findings."""
-    case = draw(seed)
-    cqm = case.cqm
-    judge = Judge(cqm, case.planted)
-    outcome = attempt(cqm, options_for(seed))
-    print(f"seed {seed}: {case.kind}, {outcome.options}")
-    print("minimise", cqm.objective.to_polystring())
-    for label, row in cqm.constraints.items():
-        line = f"  {label}: {row.lhs.to_polystring()} {row.sense.value} {row.rhs}"
-        if row.lhs.is_soft():
-            line += f"  (soft: {row.lhs.weight()}, {row.lhs.penalty()})"
-        print(line)
-    for v in cqm.variables:
-        print(f"  {v}: {cqm.vartype(v).name} from {cqm.lower_bound(v)} to {cqm.upper_bound(v)}")
-    print("planted:", case.planted)
-    print("truth:", judge.truth.verdict)
-    if judge.truth.point is not None:
-        point = {v: float(value) for v, value in judge.truth.point.items()}
-        print(f"  energy {float(judge.truth.energy)} at {point}")
-    if outcome.error is not None:
-        print("result:", repr(outcome.error))
-    else:
-        info, rows = outcome.sampleset.info["admm"], _feasible(outcome.sampleset)
-        print(f"result: {info['status']}, bound {info['lower_bound']}. {info['message']}")
-        if len(rows):
-            sample = {v: float(value) for v, value in rows.first.sample.items()}
-            print(f"  energy {rows.first.energy} at {sample}")
-    for name, reason in (judge.faults(outcome) | judge.misses(outcome)).items():
-        print(f"{name}: {reason}")
-
-
-def _feasible(sampleset):
+def feasible_rows(sampleset):
     rows = sampleset.record[sampleset.record.is_feasible]
     return dimod.SampleSet(rows, sampleset.variables, {}, sampleset.vartype)
-
-
-def main(arguments=None):
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--count", type=int, default=600, help="how many models")
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--show", type=int, metavar="SEED", help="print one model and its result")
-    args = parser.parse_args(arguments)
-    if args.show is not None:
-        show(args.show)
-        return 0
-    seeds = range(args.first, args.first + args.count * len(KINDS))
-    cases = [(seed,) for seed in seeds if kind_of(seed) in args.kinds][: args.count]
-    records = run_all(check, cases, args.jobs, "models")
-    print(report(records))
-    return 1 if any(record["faults"] for record in records) else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
