@@ -22,17 +22,19 @@ from .proofs.rays import find_ray
 from .solve.beginning import with_initial
 from .solve.complaints import complaints
 from .solve.iteration import Iteration
+from .solve.nearest import with_nearest
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
+from .solve.review import review
 from .solve.run import clocks_for, run
 from .solve.samples import build_sampleset
 from .solve.settle import settle
 from .solve.summary import describe
-from .solve.unbounded import has_plain_sample, ray_of_the_reals, unbounded_error, without_objective
+from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
 from .status import ADMMWarning
 
 OPTIONS = tuple(option.name for option in fields(Options))
-RAY_SHARE, LATE_RAY_SHARE = 0.3, 0.05  # of a time limit, before the search and after it
+RAY_SHARE, LAST_SHARE = 0.3, 0.05  # of a time limit: before the search, and for the steps after it
 LARGE = 100_000  # variables and constraints, from which the steps are logged
 
 logger = logging.getLogger(__name__)
@@ -205,23 +207,20 @@ class ADMMInequalityComposite(Parent):
         else:
             outcome = settle(compiled, options, kind_clock, started)
 
+        last_s = LAST_SHARE * max(options.time_limit or math.inf, 1)
+        last_clock = Clock(max(time.time() + last_s, clock.deadline), clock.halt)
         entries = outcome.entries
         if given.initial is not None:
             entries = with_initial(entries, given.initial, compiled.unboxed)
+            entries = with_nearest(entries, given.initial, compiled.unboxed, last_clock)
         sampleset = build_sampleset(
             cqm, compiled, entries, options.include_infeasible, given.initial
         )
-        is_found = bool(sampleset.record.is_feasible.any())
-        if ray and is_found:
-            raise unbounded_error(ray, compiled)
-        if is_found and compiled.problem.has_real_products:
-            best = sampleset.record.sample[0][compiled.original.domains.span > 0]
-            deadline = time.time() + LATE_RAY_SHARE * max(options.time_limit or math.inf, 1)
-            ray = ray_of_the_reals(compiled.unboxed, best, Clock(deadline, clock.halt))
-        outcome = outcome.checked_against(sampleset, impossible)
+        findings = review(sampleset, outcome, compiled, ray, options.polishes, last_clock)
+        outcome = outcome.checked_against(sampleset, impossible, findings.doubt)
         total_s = time.time() - started
         sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
-        return sampleset, list(complaints(outcome, compiled, cqm, options, is_found, ray))
+        return sampleset, list(complaints(outcome, compiled, cqm, options, findings))
 
     def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> tuple[Compiled, Array]:
         """Return the model to search, and the constraints that can never hold.

@@ -9,7 +9,7 @@ import dimod
 from .checks import check_positive
 from .clock import Clock
 from .model.extract import extract
-from .proofs.conflict import conflict_in, searchable
+from .proofs.conflict import conflict_in
 from .status import ADMMWarning
 
 
@@ -17,8 +17,7 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
     """Name hard constraints that cannot hold together within the variables' bounds.
 
     None of them can be dropped: without any one, the others can hold. A model may have further
-    conflicts. A constraint with a product is left out, unless one side of each product has just
-    two values and the other has bounds.
+    conflicts.
 
     Args:
         cqm: The model, which is left unchanged.
@@ -27,7 +26,7 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
 
     Returns:
         The constraints' labels, in the model's order. An empty list if the model is feasible; or,
-        with an `ADMMWarning`, if it is so without the constraints that were left out.
+        with an `ADMMWarning`, if it is so without some quadratic ones that stay unsettled.
 
     Raises:
         TimeoutError: If neither a conflict nor a feasible sample was found, for lack of time or
@@ -45,24 +44,21 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
     """
     check_positive("time_limit", time_limit)
     clock = Clock(time.time() + time_limit)
-    given = extract(cqm)
-    problem = searchable(given)
-    conflict = conflict_in(problem, clock)
+    conflict = conflict_in(extract(cqm), clock)
     if clock.halt.status:
         raise KeyboardInterrupt
     if conflict is None:
         cause = "HiGHS's answer breaks a constraint, perhaps through a huge coefficient"
         cause = f"{time_limit:g} s were too few; give a longer time_limit" if clock.is_up else cause
         raise TimeoutError(f"neither a conflict nor a feasible sample was found: {cause}")
-    left_out = int(given.rows.is_hard.sum()) - len(problem.rows)
     if not conflict.is_minimal:
         message = "the search ended early: these constraints clash, but some may not be needed"
         warnings.warn(message, ADMMWarning, stacklevel=2)
-    elif left_out and not len(conflict.rows):
+    elif conflict.num_left_out:
         message = (
-            f"the model may still be infeasible: the search left out {left_out} of its "
-            "quadratic constraints"
+            f"the model may still be infeasible: the search left out {conflict.num_left_out} of "
+            "its quadratic constraints, which it could not settle"
         )
         warnings.warn(message, ADMMWarning, stacklevel=2)
     labels = list(cqm.constraints)
-    return [labels[row] for row in sorted(problem.rows.source[conflict.rows])]
+    return [labels[row] for row in conflict.rows]

@@ -12,7 +12,6 @@ from ..highs.lp import solve_precisely
 from ..highs.program import Answer, Program, Verdict
 from ..highs.scaling import Scaling, scaled_matrix, typical, unit_of
 from ..model.curvature import fills_in
-from .kkt import solve_kkt
 from .singletons import singletons_of
 
 SETTINGS = {
@@ -30,26 +29,22 @@ VERDICTS = {
 LARGE = 20_000  # entries, from which a first step is timed, since PIQP takes no time limit
 SLACK = 1e-9  # by which a scaled row may miss, relative to its size
 AT_BOUND = 1e-7  # how near to a bound an interior point comes
-DAMPING, ROUNDS = 1e-9, 4
 # A solve is repeated in another unit if its answer is this many times smaller or larger.
 MISJUDGED, MOST_TRIES = 300, 4
 FAR = 1e5  # units, past which a limit only disturbs PIQP
 
 
-def solve_qp(
-    program: Program, hessian: Sparse, scaling: Scaling, clock: Clock, is_precise: bool = False
-) -> Answer:
-    """Solve a convex QP.
-
-    Args:
-        is_precise: Whether to solve the active rows once more, to the last digits.
-    """
+def solve_qp(program: Program, hessian: Sparse, scaling: Scaling, clock: Clock) -> Answer:
+    """Solve a convex QP. If PIQP finds no optimum, any feasible point beats none."""
     scaled = scaling.applied(program._replace(costs=program.costs + hessian @ scaling.origin))
     hessian = scaled_matrix(hessian, scaling.cost * scaling.columns, scaling.columns)
-    return scaling.undone(_without_fixed(scaled, hessian, clock, is_precise), program)
+    answer = scaling.undone(_without_fixed(scaled, hessian, clock), program)
+    if answer.x is None and answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):
+        return solve_precisely(program._replace(costs=0 * program.costs), clock)
+    return answer
 
 
-def _without_fixed(program: Program, hessian: Sparse, clock: Clock, is_precise: bool) -> Answer:
+def _without_fixed(program: Program, hessian: Sparse, clock: Clock) -> Answer:
     """Cut out the columns that switches hold still, which are most."""
     singletons, matrix = singletons_of(program), program.matrix
     is_free, multipliers = singletons.lower < singletons.upper, np.zeros(len(program.floor))
@@ -65,7 +60,7 @@ def _without_fixed(program: Program, hessian: Sparse, clock: Clock, is_precise: 
         *((side - values)[is_kept] for side in (program.floor, program.ceiling)),
         *(end[free] for end in (singletons.lower, singletons.upper)),
     )
-    answer = _solved(rest, hessian[free][:, free], clock, is_precise)
+    answer = _solved(rest, hessian[free][:, free], clock)
     if answer.x is None:
         return answer._replace(multipliers=multipliers)
     x[free], multipliers[is_kept] = answer.x, answer.multipliers
@@ -74,14 +69,14 @@ def _without_fixed(program: Program, hessian: Sparse, clock: Clock, is_precise: 
     return answer._replace(x=x, multipliers=singletons.priced(multipliers, reduced_costs))
 
 
-def _solved(program: Program, hessian: Sparse, clock: Clock, is_precise: bool) -> Answer:
+def _solved(program: Program, hessian: Sparse, clock: Clock) -> Answer:
     if not len(program.costs):
         return Answer(Verdict.OPTIMAL, np.zeros(0), np.zeros(0), 0.0)
     if not hessian.nnz:
         return solve_precisely(program, clock)
     length = _first_length(program, hessian)
     for _ in range(MOST_TRIES):
-        answer = _in_units(program, hessian, length, clock, is_precise)
+        answer = _in_units(program, hessian, length, clock)
         if answer.verdict is Verdict.UNBOUNDED:  # or the optimum is too far away to be seen
             found = length * FAR
         else:
@@ -100,9 +95,7 @@ def _first_length(program: Program, hessian: Sparse) -> float:
     return unit_of(demands if demands.any() else np.clip(-costs / curvatures, lower, upper), np.max)
 
 
-def _in_units(
-    program: Program, hessian: Sparse, length: float, clock: Clock, is_precise: bool
-) -> Answer:
+def _in_units(program: Program, hessian: Sparse, length: float, clock: Clock) -> Answer:
     """Solve in a unit of length, since PIQP's tolerances are absolute. Far limits are left out."""
     costs, matrix, *limits = program
     floor, ceiling, lower, upper = (
@@ -115,8 +108,6 @@ def _in_units(
     scaled = Program(costs / unit, matrix, floor[is_kept], ceiling[is_kept], lower, upper)
     hessian = hessian * (length / unit)
     answer = _by_piqp(scaled, hessian, clock)
-    if answer.x is not None and is_precise and not clock.is_up:
-        answer = _on_active_rows(scaled, hessian, answer)
     multipliers[is_kept] = answer.multipliers * unit
     return answer._replace(
         x=None if answer.x is None else answer.x * length, multipliers=multipliers
@@ -165,29 +156,6 @@ def _run(solver: Any, entries: int, clock: Clock) -> Verdict:
     solver.settings.max_iter = steps
     verdict = VERDICTS.get(solver.solve().name, Verdict.FAILED)
     return Verdict.STOPPED if verdict is Verdict.FAILED and steps < MOST_STEPS else verdict
-
-
-def _on_active_rows(program: Program, hessian: Sparse, answer: Answer) -> Answer:
-    """Take one Newton step with the active rows as equalities. Keep it if all rows still hold."""
-    assert answer.x is not None
-    costs, matrix, floor, ceiling, lower, upper = program
-    x, y = answer.x, answer.multipliers
-    sides, reduced_costs = np.where(y > 0, ceiling, floor), costs + hessian @ x + y @ matrix
-    is_active = (floor == ceiling) | (np.abs(matrix @ x - sides) < np.abs(y))
-    x = np.select([x - lower < reduced_costs, x - upper > reduced_costs], [lower, upper], x)
-    free, y = np.flatnonzero((lower < x) & (x < upper)), y * is_active
-    if len(free):
-        errors = (costs + hessian @ x + y @ matrix)[free], (matrix @ x - sides)[is_active]
-        parts = hessian[free][:, free], matrix[is_active][:, free], -np.concatenate(errors)
-        step = solve_kkt(*parts, DAMPING, ROUNDS)
-        x[free] += step[: len(free)]
-        y[is_active] += step[len(free) :]
-    x = np.clip(x, lower, upper)
-    rise = (costs + hessian @ (x + answer.x) / 2) @ (x - answer.x)
-    is_worse = rise > AT_BOUND * (1 + np.abs(costs) @ np.abs(x))
-    if is_worse or _misses(program, matrix @ x).any():
-        return answer
-    return answer._replace(x=x, multipliers=y)
 
 
 def _misses(program: Program, values: Array, size: Array | float = 1.0) -> Array:

@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..clock import Clock
+from ..convex.active_set import refined
 from ..convex.qp import solve_qp
-from ..highs.lp import solve_precisely
-from ..highs.program import Answer, Program, Verdict
+from ..highs.program import Answer, Program
 from ..highs.relaxation import Relaxation
 from ..highs.scaling import scaling_of
 from ..model.problem import Problem
@@ -18,6 +18,7 @@ from .completion import elastic_prices
 from .inside import Inside
 
 MOST_REMEMBERED = 5_000_000  # values, in all the completions that are kept
+NOTICED = 1e-7  # of the energy
 
 
 class Completion(NamedTuple):
@@ -59,14 +60,17 @@ class RealsQP:
         matrix.eliminate_zeros()
         return program._replace(matrix=matrix)
 
-    def solve(self, x: Array, clock: Clock, is_precise: bool) -> Answer:
-        """Solve it at a sample. If it has no optimum, any feasible point beats none."""
+    def solve(self, x: Array, clock: Clock) -> Answer:
+        """Solve it at a sample."""
         program = self.around(x)
         scaling = self._scaling if self._has_one_matrix else scaling_of(program)
-        answer = solve_qp(program, self.hessian, scaling, clock, is_precise)
-        if answer.x is None and answer.verdict in (Verdict.UNBOUNDED, Verdict.FAILED):
-            return solve_precisely(program._replace(costs=0 * program.costs), clock)
-        return answer
+        return solve_qp(program, self.hessian, scaling, clock)
+
+    def refine(self, x: Array, answer: Answer, clock: Clock) -> Answer:
+        """Go on from an answer at a sample, to the last digits."""
+        assert answer.x is not None
+        found = refined(self.around(x), self.hessian, answer.x, answer.multipliers, clock)
+        return answer._replace(x=found.x, multipliers=found.multipliers)
 
 
 class ByQuadraticProgram:
@@ -76,6 +80,7 @@ class ByQuadraticProgram:
         self._problem, self._clock, self._inside = problem, clock, Inside(problem, clock)
         self.qp = RealsQP(problem, problem.rows.weight)
         self._known: dict[bytes, Completion] = {}
+        self._is_ill_conditioned, self._least_energy = False, np.inf
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its followers replaced. If they cannot hold, they come close."""
@@ -102,13 +107,28 @@ class ByQuadraticProgram:
         return self._known[key]
 
     def _solved(self, x: Array) -> Completion:
-        qp, is_precise = self.qp, bool(self._problem.domains.is_real.all())
-        answer = qp.solve(x, self._clock, is_precise)
+        qp, answer = self.qp, self.qp.solve(x, self._clock)
         if answer.x is None:
-            qp = self._elastic
-            answer = qp.solve(x, self._clock, is_precise)
+            qp, answer = self._elastic, self._elastic.solve(x, self._clock)
+        else:
+            answer = self._refined_if_needed(x, answer)
         point = self._inside.moved(qp.relaxation.point(answer, x), should_hold=qp is self.qp)
         return Completion(point, qp.relaxation.multipliers(answer).astype(float))
+
+    def _refined_if_needed(self, x: Array, rough: Answer) -> Answer:
+        """Refine the best so far and, once that has made a difference, all."""
+        energy = self._energy(x, rough)
+        if not (self._is_ill_conditioned or energy < self._least_energy):
+            return rough
+        answer = self.qp.refine(x, rough, self._clock)
+        gain = energy - self._energy(x, answer)
+        self._is_ill_conditioned |= abs(gain) > NOTICED * abs(energy)
+        self._least_energy = min(self._least_energy, energy)
+        return answer
+
+    def _energy(self, x: Array, answer: Answer) -> float:
+        point = self.qp.relaxation.point(answer, x)
+        return float(self._problem.score(point[np.newaxis]).energy[0]) + self._problem.offset
 
     @cached_property
     def _elastic(self) -> RealsQP:

@@ -22,7 +22,7 @@ class Linearised(NamedTuple):
 
 
 def linearised(problem: Problem, x: Array, prices: Array) -> Linearised:
-    """Write a problem in which every product has a two-valued side, and a side with bounds.
+    """Write a problem whose products have bounds. It is exact where one side is two-valued.
 
     Args:
         prices: By row, the cost of a unit of violation, or of its square; infinite if it must hold.
@@ -93,6 +93,7 @@ def _envelopes(
         3 * np.arange(len(limit) + 1),
     )
     matrix = sparse.csr_array(entries, shape=(len(limit), size + len(u)))
+    matrix.sum_duplicates()  # a square names its variable twice
     matrix.eliminate_zeros()
     return matrix, limit
 

@@ -26,7 +26,8 @@ DELICATE = 0.01  # of a row's tolerance
 class Compiled:
     """A CQM made ready for sampling."""
 
-    original: Problem  # every variable and constraint of the CQM, with tightened bounds
+    given: Problem  # every variable and constraint of the CQM
+    original: Problem  # the same, with tightened bounds
     unboxed: Problem  # the variables that are not fixed, and the rows that can bind
     problem: Problem  # the same, with a range to search for each open-ended integer
     encoding: Encoding  # the bits of `problem`
@@ -87,7 +88,9 @@ def compile_cqm(
     encoding = Encoding(problem)
     bit_labels = _bit_labels(labels, box, free[encoding.owner], encoding.place)
     names = [labels[index] for index in free.tolist()]
-    return Compiled(original, unboxed, problem, encoding, names, labels, bit_labels, impossible)
+    return Compiled(
+        given, original, unboxed, problem, encoding, names, labels, bit_labels, impossible
+    )
 
 
 def _presolved(problem: Problem) -> Problem:
@@ -109,8 +112,16 @@ def without_fixed(problem: Problem) -> Problem:
         domains.take(np.flatnonzero(domains.span)),
         replace(objective, constant=np.zeros(1)),
         replace(rows, residual=rows.residual.simplified(*facts), blur=blur),
-        offset=float(objective.constant[0]),
+        offset=problem.offset + float(objective.constant[0]),
         offset_blur=float(_folding(problem.objective, domains)[0]),
+    )
+
+
+def held_at(problem: Problem, x: Array, is_held: Array) -> Problem:
+    """Fold some variables into the constants, at a sample's values."""
+    lower, upper = problem.domains.around(x.astype(float), ~is_held)
+    return without_fixed(
+        replace(problem, domains=replace(problem.domains, lower=lower, upper=upper))
     )
 
 

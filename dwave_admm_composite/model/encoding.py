@@ -77,11 +77,11 @@ class Encoding:
             below = np.minimum(np.maximum(own.span // 2, own.span - room_above), room_below)
             origin, stride = np.where(is_wider, x - below * factor, origin), stride * factor
             block = block._replace(moves=block.moves @ sparse.diags_array(factor, format="csr"))
-        steps = ((x - origin) / stride)[self.owner].astype(np.int64)
-        return block._replace(origin=origin), self._bits(steps)
+        return block._replace(origin=origin), self.bits_of((x - origin) / stride)
 
-    def _bits(self, steps: Array) -> Array:
-        """Return each bit, given how many steps its variable is above its origin."""
+    def bits_of(self, steps: Array) -> Array:
+        """Return the bits, given how many steps each variable is above its origin."""
+        steps = steps[self.owner].astype(np.int64)
         if self._is_last.all():
             return steps.astype(np.int8)
         last = np.cumsum(self.num_bits)[self.owner] - 1

@@ -1,5 +1,7 @@
 """What the variables' bounds say about the values of the rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
@@ -21,6 +23,18 @@ def least(expressions: Expressions, domains: Domains, rounded_down: bool = False
 def greatest(expressions: Expressions, domains: Domains, rounded_up: bool = False) -> Array:
     """Return a value that each row cannot go above."""
     return -_extreme(expressions, domains, -1.0, rounded_down=rounded_up)
+
+
+def least_if_any(expressions: Expressions, domains: Domains, sign: float = 1.0) -> Array:
+    """Bound `sign * expressions` from below, by minus infinity where that rests on an open end."""
+    value = _extreme(expressions, domains, sign, rounded_down=True)
+    is_low, is_high = domains.is_open
+    if not (is_low | is_high).any():
+        return value
+    wider = replace(
+        domains, lower=domains.lower * (1 + is_low), upper=domains.upper * (1 + is_high)
+    )
+    return np.where(value == _extreme(expressions, wider, sign, rounded_down=True), value, -np.inf)
 
 
 def rounding_error(expressions: Expressions, domains: Domains) -> Array:

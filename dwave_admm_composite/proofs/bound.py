@@ -20,8 +20,16 @@ from ..highs.lp import solve_precisely
 from ..highs.program import Program
 from ..model.block import Block
 from ..model.encoding import Encoding
+from ..model.precision import optimality_gap
 from ..model.problem import Problem
-from ..model.ranges import EPSILON, EXACT_INTEGERS, SPARE_ROUNDINGS, least, rounding_error, spacing
+from ..model.ranges import (
+    EPSILON,
+    EXACT_INTEGERS,
+    SPARE_ROUNDINGS,
+    least_if_any,
+    rounding_error,
+    spacing,
+)
 from .certificates import dual_bound, without_noise
 from .convex import convex_bound
 from .outer import bounding_program
@@ -43,6 +51,7 @@ class Bound(NamedTuple):
 
     value: float
     attained: float
+    gap: float = 0.0  # the same above `value`, for a precise energy with the offset
 
 
 NO_BOUND = Bound(-math.inf, -math.inf)
@@ -50,8 +59,8 @@ NO_BOUND = Bound(-math.inf, -math.inf)
 
 def lower_bound(problem: Problem, clock: Clock) -> Bound:
     """Bound the optimum, by an LP if the model is linear and that ends in time, or by an ascent."""
-    if problem.has_real_products:
-        return relaxed_bound(problem, clock)[0]
+    if _needs_convex_relaxation(problem):
+        return max(relaxed_bound(problem, clock)[0], _term_by_term(problem))
     if not problem.is_linear:
         terms = problem.objective.num_terms + problem.rows.residual.num_terms
         steps = min(MOST_STEPS, max(FEWEST_STEPS, ROOF_DUALITY_TERMS // terms))
@@ -65,14 +74,25 @@ def lower_bound(problem: Problem, clock: Clock) -> Bound:
 
 def relaxed_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
     """Return the bound of the LP or the convex relaxation, with its point and multipliers."""
-    if not problem.has_real_products:
+    if not _needs_convex_relaxation(problem):
         return _linear_bound(problem, clock)
     value, size, point, multipliers = convex_bound(problem, clock)
     if value == -math.inf:
         return NO_BOUND, point, multipliers
-    excused = max(CLOSED * abs(value), CURVED_ROUNDING * size)
-    excused = min(excused, UNNOTICED * _least_coefficient(problem))
-    return Bound(_with_offset(value, problem, 0.0), value + excused), point, multipliers
+    gap = max(CLOSED * min(abs(value), abs(value - problem.offset)), CURVED_ROUNDING * size)
+    gap = min(gap, UNNOTICED * _least_coefficient(problem), optimality_gap(value))
+    return Bound(value, value - problem.offset + gap, gap), point, multipliers
+
+
+def _needs_convex_relaxation(problem: Problem) -> bool:
+    """The ascent's allowance for rounding would span an open range."""
+    is_open = problem.domains.has_open_end.any()
+    return problem.has_real_products or bool(is_open and not problem.is_linear)
+
+
+def _term_by_term(problem: Problem) -> Bound:
+    value = float(least_if_any(problem.objective, problem.domains)[0])
+    return Bound(_with_offset(value, problem, 0.0), value)
 
 
 def _linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, Array]:
@@ -117,15 +137,13 @@ def _around(problem: Problem, x: Array) -> Problem:
 
 
 def _by_ascent(problem: Problem, minimiser: Minimiser, steps: int, clock: Clock) -> Bound:
+    if problem.domains.has_open_end.any():  # rounding over such a range says nothing
+        return _term_by_term(problem)
     dual = Dual(problem, minimiser)
     value = dual.ascend(steps, clock).value
-    if value > dual.worst_energy():
-        return Bound(math.inf, -math.inf)
-    if np.any(problem.domains.is_open):  # rounding over such a range says nothing
-        floor = float(least(problem.objective, problem.domains, rounded_down=True)[0])
-        value = max(value, floor)
-        return Bound(_with_offset(value, problem, 0.0), value)
-    return _rounded_up(value, problem)
+    return (
+        Bound(math.inf, -math.inf) if value > dual.worst_energy() else _rounded_up(value, problem)
+    )
 
 
 def _roof_relaxation(problem: Problem) -> Minimiser:
@@ -175,7 +193,8 @@ def _rounded_up(value: float, problem: Problem) -> Bound:
             value = max(value - error, proven)
     # The error is the worst over all the domains, and may be too large to call a gap closed.
     allowance = min(2 * error, CLOSED * abs(value), UNNOTICED * _least_coefficient(problem))
-    return Bound(_with_offset(value, problem, unit), value + min(allowance, unit / 2 or math.inf))
+    bound = _with_offset(value, problem, unit)
+    return Bound(bound, value + min(allowance, unit / 2 or math.inf, optimality_gap(bound)))
 
 
 def _least_coefficient(problem: Problem) -> float:

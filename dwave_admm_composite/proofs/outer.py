@@ -9,7 +9,7 @@ from ..highs.program import Program
 from ..highs.relaxation import Relaxation
 from ..model.expressions import NO_PRODUCTS, Expressions
 from ..model.problem import Problem
-from ..model.ranges import EPSILON, greatest, least, spacing
+from ..model.ranges import EPSILON, least_if_any, spacing
 
 
 def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Relaxation, Program]:
@@ -23,8 +23,8 @@ def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Re
     relaxation = Relaxation(problem, np.ones(len(domains), dtype=bool), prices)
     residual, allowance = rows.residual, allowance + rows.blur
     products = Expressions(np.zeros(len(rows)), 0 * residual.linear, residual.products)
-    ceiling = allowance - least(products, domains) - residual.constant
-    floor = -allowance - greatest(products, domains) - residual.constant
+    ceiling = allowance - least_if_any(products, domains) - residual.constant
+    floor = -allowance + least_if_any(products, domains, -1.0) - residual.constant
     # Over integers with whole coefficients, a row takes only multiples of their divisor.
     unit = spacing(replace(residual, products=NO_PRODUCTS), domains)
     is_whole = (unit > 0) & (unit == np.round(unit)) & np.isinf(prices)
@@ -47,5 +47,5 @@ def bounding_program(problem: Problem) -> tuple[Relaxation, Program]:
 
 def _above(values: Array) -> Array:
     """Undo what a division may have rounded away."""
-    above: Array = values + EPSILON * np.abs(values)
+    above: Array = values * (1 + EPSILON * np.sign(values))
     return above

@@ -1,5 +1,7 @@
 """Directions along which the objective falls without end, from any feasible sample."""
 
+from collections import defaultdict
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,11 @@ from ..highs.lp import solve_precisely
 from ..highs.program import Program
 from ..highs.relaxation import Relaxation, nonlinear_variables
 from ..highs.scaling import PASSES, equilibrated
+from ..model.precision import matrix_errors
 from ..model.problem import Problem
-from .certificates import is_ray
+from .certificates import LAST_BITS, is_ray
+
+MOST_DENOMINATOR = 10**6
 
 
 class Ray(NamedTuple):
@@ -70,7 +75,27 @@ def _linear_ray(problem: Problem, clock: Clock) -> Array:
     answer = solve_precisely(cone, clock)
     if answer.x is not None and is_ray(program, answer.x):
         direction[is_free] = answer.x[: len(relaxation.columns)]
-    return direction
+    return direction * _is_straight(problem, direction)
+
+
+def _is_straight(problem: Problem, direction: Array) -> bool:
+    """Return whether the objective has exactly no curvature along a direction, and truly falls."""
+    curved = np.flatnonzero((direction != 0) & problem.in_products)
+    if not len(curved):
+        return True
+    # Floats cannot hold a third, so the direction is read as the simple ratios that it is near.
+    ratios = direction[curved] / np.abs(direction[curved]).min()
+    exact = [Fraction(ratio).limit_denominator(MOST_DENOMINATOR) for ratio in ratios]
+    if not np.allclose(np.array(exact, dtype=float), ratios, rtol=LAST_BITS, atol=0):
+        return False
+    bends: dict[int, Fraction] = defaultdict(Fraction)
+    entries = problem.hessian[:, curved].tocoo()
+    for row, column, bias in zip(entries.row, entries.col, entries.data, strict=True):
+        bends[row] += Fraction(bias) * exact[column]
+    # A sum of squares is this steep at most, if its curvature was lost in rounding.
+    lost = np.abs(direction) @ matrix_errors(problem.hessian) @ np.abs(direction)
+    slope = problem.objective.linear_of_one @ direction
+    return not any(bends.values()) and bool(slope**2 > 2 * lost * abs(problem.offset))
 
 
 def _along_the_flat(program: Program, hessian: Sparse) -> Program:

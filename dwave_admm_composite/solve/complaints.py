@@ -1,5 +1,6 @@
 """The warnings: what went wrong, and what to try that the call has not tried."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
@@ -9,11 +10,13 @@ import numpy as np
 from ..model.compile import Compiled
 from ..model.initial import names_no_variable
 from ..model.presolve.open_ends import pressing
-from ..proofs.rays import Ray
+from ..proofs.conflict import Conflict
 from ..status import Status
+from .doubts import Doubt
 from .options import Options
+from .review import Findings
 from .stopping import MESSAGES
-from .summary import Outcome, faults, satisfied_fraction
+from .summary import Outcome, faults
 from .unbounded import ray_in_words
 
 NAMED = 5  # constraints that one warning lists, at most
@@ -25,11 +28,10 @@ def complaints(
     compiled: Compiled,
     cqm: dimod.ConstrainedQuadraticModel,
     options: Options,
-    is_found: bool,
-    ray: Ray | None,
+    findings: Findings,
 ) -> Iterator[str]:
     """Describe whatever went wrong."""
-    labels = list(cqm.constraints)
+    labels, (is_found, ray, doubt, conflict) = list(cqm.constraints), findings
     yield from faults(outcome)
     if options.initial_samples is not None and names_no_variable(options.initial_samples, cqm):
         yield "initial_samples names no variable of this model, so the run began from nothing"
@@ -39,11 +41,10 @@ def complaints(
             f"the child dropped the timing of {untimed} paid calls, so qpu_access_s "
             "and problem_ids are incomplete; Leap's dashboard has the full bill"
         )
-    if outcome.impossible or outcome.clash is not None or outcome.status == Status.INFEASIBLE:
-        yield f"the model is infeasible: {_proof(outcome, labels)}{POINTER}"
+    if outcome.clash is not None or outcome.status == Status.INFEASIBLE:
+        yield f"the model is infeasible: {_proof(outcome, conflict, labels)}{POINTER}"
     elif not is_found:
-        causes = _most_failed(outcome, compiled, labels, options)
-        yield f"no feasible sample was found: {causes}{POINTER}"
+        yield f"no feasible sample was found: {_cause(outcome, conflict, labels, options)}"
         yield from _guessed_ranges(outcome, compiled)
         if ray:
             cause = ray_in_words(ray, compiled)
@@ -52,18 +53,25 @@ def complaints(
         yield f"the objective is unbounded: from the best sample, {ray_in_words(ray, compiled)}"
     elif outcome.child is None and outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         yield "the LP or QP was cut short, so the sample is feasible but may be far from the best"
+    elif compiled.problem.is_curved and any(doubt):
+        yield _doubt_in_words(doubt)
     else:
         yield from _at_the_edge(outcome, compiled)
 
 
-def _proof(outcome: Outcome, labels: list[Hashable]) -> str:
-    if outcome.impossible:
-        return (
-            f"constraint {_named(outcome.impossible, labels)} can never hold within the "
-            "variables' bounds, as given or as other constraints narrow them"
-        )
-    which = f"of {_named(outcome.clash, labels)}" if outcome.clash else "constraints"
-    return f"no values within the variables' bounds, as given or narrowed, meet all {which}"
+def _proof(outcome: Outcome, conflict: Conflict | None, labels: list[Hashable]) -> str:
+    """Name only rows that are in a conflict. Narrowed bounds can make an innocent one fail."""
+    if not (conflict and conflict.is_minimal and len(conflict.rows)):
+        if not outcome.clash:
+            return "its constraints cannot all hold"
+        return f"within bounds that others may have narrowed, {_clash(outcome.clash, labels)}"
+    return _clash(conflict.rows.tolist(), labels)
+
+
+def _clash(rows: Sequence[int], labels: list[Hashable]) -> str:
+    if len(rows) == 1:
+        return f"constraint {_named(rows, labels)} can never hold"
+    return f"constraints contradict each other: {_named(rows, labels)}"
 
 
 def _named(rows: Sequence[int], labels: list[Hashable]) -> str:
@@ -71,17 +79,35 @@ def _named(rows: Sequence[int], labels: list[Hashable]) -> str:
     return names if len(rows) <= NAMED else f"{names} and {len(rows) - NAMED} more"
 
 
-def _most_failed(
-    outcome: Outcome, compiled: Compiled, labels: list[Hashable], options: Options
+def _cause(
+    outcome: Outcome, conflict: Conflict | None, labels: list[Hashable], options: Options
 ) -> str:
-    if not outcome.total("num_reads"):
-        return "the child returned no samples" if outcome.records else MESSAGES[outcome.status]
-    failed = (1 - satisfied_fraction(outcome, compiled)) * compiled.original.rows.is_hard
-    worst = np.argsort(-failed, kind="stable")[:NAMED]
-    names = ", ".join(f"{labels[row]!r} ({failed[row]:.0%})" for row in worst if failed[row] > 0)
+    if outcome.records and not outcome.total("num_reads"):
+        return "the child returned no samples"
+    if conflict and conflict.is_minimal and len(conflict.rows):
+        return f"find_conflict(cqm) finds that {_clash(conflict.rows.tolist(), labels)}"
+    if conflict and len(conflict.rows):
+        return f"the constraints seem to contradict each other{POINTER}"
+    cause = MESSAGES[outcome.status]
+    if outcome.status == Status.LP_FAILED:
+        cause = "HiGHS could not give values that meet the constraints, within rounding"
+    if conflict and not conflict.num_left_out:
+        return f"{cause}, but the constraints can hold{_advice(outcome, options)}"
+    return f"{cause}. One may still exist{_advice(outcome, options)}{POINTER}"
+
+
+def _doubt_in_words(doubt: Doubt) -> str:
+    remedy = "Count from a nearer origin, or write a heavy square as a constraint"
+    if doubt.rounding:
+        return (
+            f"the answer is in doubt: the objective's terms reach {doubt.terms:.1g} and cancel, so "
+            f"rounding may move an energy by {doubt.rounding:.1g}, and hide a better sample. "
+            + remedy
+        )
+    gain = f"up to {doubt.shortfall:.3g} better" if doubt.shortfall < math.inf else "better"
     return (
-        f"the constraints that failed in the most reads were {names}. One may still exist"
-        + _advice(outcome, options)
+        f"the answer is in doubt: other values of the real variables may be {gain}, since the "
+        f"objective is too ill-conditioned to prove them the best. {remedy}"
     )
 
 

@@ -56,6 +56,11 @@ class Options:
         if self.block_size is not None and self.method == "paper":
             raise ValueError("method='paper' samples the whole model; drop it, or block_size")
 
+    @property
+    def polishes(self) -> bool:
+        """Whether the polish is on."""
+        return self.method != "paper" if self.polish is None else bool(self.polish)
+
     def for_child(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Join the loose keywords and `child_parameters`."""
         named = self.child_parameters or {}

@@ -89,7 +89,6 @@ def plan(
     reads = paper.NUM_READS if is_paper else None
     block_size = None if options.block_size is None else int(options.block_size)
     child = Child(sampler, parameters, compiled, block_size, reads)
-    polish = not is_paper if options.polish is None else bool(options.polish)
     make_method: Callable[..., Method]
     if is_paper:
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
@@ -106,7 +105,7 @@ def plan(
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child),
-        polish=polish,
+        polish=options.polishes,
         is_schedule=is_schedule(problem),
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,

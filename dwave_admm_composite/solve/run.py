@@ -67,6 +67,6 @@ def _with_bound(job: Job, clock: Clock) -> tuple[Job, float]:
     clash = clashing_rows(problem, clock.share(1 / 2))
     if len(clash):
         return replace(job, clash=tuple(problem.rows.source[clash])), math.inf
-    value, attained = lower_bound(problem, clock)
+    value, attained, _ = lower_bound(problem, clock)
     limits = replace(job.limits, optimal_energy=attained)
     return replace(job, limits=limits, clash=() if value == math.inf else None), value

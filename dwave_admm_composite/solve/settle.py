@@ -11,6 +11,7 @@ from ..clock import Clock
 from ..followers.completer import make_completer
 from ..followers.inside import Inside
 from ..model.compile import Compiled
+from ..model.precision import precise_energy
 from ..model.problem import Problem, Scored
 from ..model.structure.followers import is_schedule
 from ..proofs.bound import Bound, relaxed_bound
@@ -41,15 +42,15 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
     elif problem.is_curved:  # a QP that is cut short need not be feasible
         scored = _best(problem, [_completed(problem.without_objective(), clock.share(1 / 2))])
     bound, point, prices = relaxed_bound(narrowed, clock)
-    if point is not None and not _meets(scored, bound):
+    if point is not None and (problem.is_curved or not _meets(problem, scored, bound)):
         point = np.where(problem.domains.is_real, point, np.round(point))
         scored = _best(
             problem, [scored.x[0], Inside(problem, clock).moved(point, should_hold=True)]
         )
-    if not (_meets(scored, bound) or clock.is_up):
+    if not (_meets(problem, scored, bound) or clock.is_up):
         scored = _best(problem, [scored.x[0], _completed(problem, clock)])
     status, clash = Status.LP_FAILED, np.empty(0, dtype=int)
-    if _meets(scored, bound):
+    if _meets(problem, scored, bound):
         status = Status.OPTIMAL
     elif not scored.is_feasible[0] and len(clash := clashing_rows(narrowed, clock)):
         status = Status.INFEASIBLE
@@ -75,13 +76,20 @@ def _outcome(
     return Outcome([entry], status, bound if options.bound else None, time.time() - started)
 
 
-def _meets(scored: Scored, bound: Bound) -> bool:
-    return bool(scored.is_feasible[0] and scored.energy[0] <= bound.attained)
+def _meets(problem: Problem, scored: Scored, bound: Bound) -> bool:
+    if not scored.is_feasible[0]:
+        return False
+    if problem.is_curved:
+        return precise_energy(problem, scored.x[0]) <= bound.value + bound.gap
+    return bool(scored.energy[0] <= bound.attained)
 
 
 def _best(problem: Problem, samples: list[Array]) -> Scored:
     scored = problem.score(np.array(samples))
-    return scored.take(np.array([problem.best_of(scored)[0]]))
+    ranked = scored
+    if problem.is_curved:
+        ranked = scored._replace(energy=np.array([precise_energy(problem, x) for x in scored.x]))
+    return scored.take(np.array([problem.best_of(ranked)[0]]))
 
 
 def _completed(problem: Problem, clock: Clock) -> Array:

@@ -17,7 +17,7 @@ MESSAGES = {
     Status.TARGET: "a feasible sample reached target_energy",
     Status.STOPPED: "the callback stopped the run",
     Status.INFEASIBLE: "the constraints can never hold",
-    Status.LP_FAILED: "HiGHS could not give an answer that is proven, within rounding",
+    Status.LP_FAILED: "the LP or QP gave no answer that could be proven, within rounding",
     Status.CHILD_FAILED: "the child failed; the samples so far are returned",
     Status.CONVERGED: "the best feasible read's residual fell below epsilon",
     Status.STALLED: "the best feasible energy stopped improving",

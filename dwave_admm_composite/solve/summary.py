@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..children.child import Child
 from ..model.compile import Compiled
 from ..status import Status
+from .doubts import Doubt
 from .iteration import Iteration
 from .plan import Given
 from .pool import Entry
@@ -32,8 +33,7 @@ class Outcome:
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
     prices: Array | None = None  # the rows' dual values, where there were only followers
-    impossible: tuple[int, ...] = ()  # the constraints that can never hold, each alone
-    clash: tuple[int, ...] | None = None  # those that are proven not to hold together
+    clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
 
     @property
     def best(self) -> Record:
@@ -49,7 +49,9 @@ class Outcome:
         decisive = [status for status in DECISIVE if status in statuses]
         return decisive[0] if decisive else self.best.status or Status.INTERRUPTED
 
-    def checked_against(self, sampleset: dimod.SampleSet, impossible: Array) -> "Outcome":
+    def checked_against(
+        self, sampleset: dimod.SampleSet, impossible: Array, doubt: Doubt
+    ) -> "Outcome":
         """Claim nothing that the samples, as dimod scores them, contradict.
 
         Args:
@@ -61,6 +63,7 @@ class Outcome:
             bound = float(energies.min(initial=bound)) if np.isfinite(bound) else None
         if len(energies):
             is_doubted = self.status == Status.INFEASIBLE
+            is_doubted |= self.status == Status.OPTIMAL and doubt.rounding > 0
             verdict = (
                 (Status.STALLED if self.records else Status.LP_FAILED)
                 if is_doubted
@@ -69,7 +72,7 @@ class Outcome:
             return replace(self, verdict=verdict, lower_bound=bound, clash=None)
         if len(impossible) or self.clash is not None or self.status == Status.INFEASIBLE:
             verdict = Status.INTERRUPTED if self.status == Status.INTERRUPTED else Status.INFEASIBLE
-            return replace(self, verdict=verdict, lower_bound=None, impossible=tuple(impossible))
+            return replace(self, verdict=verdict, lower_bound=None, clash=self.clash or ())
         verdict = (
             Status.LP_FAILED if self.status in (Status.OPTIMAL, Status.TARGET) else self.verdict
         )
@@ -95,7 +98,7 @@ def describe(
         "message": "; ".join([MESSAGES[outcome.status], *faults(outcome)]),
         "multipliers": multipliers.tolist(),
         "rho": rho.tolist(),
-        "satisfied_fraction": satisfied_fraction(outcome, compiled).tolist(),
+        "satisfied_fraction": _satisfied_fraction(outcome, compiled).tolist(),
         "lower_bound": outcome.lower_bound,
         "num_bqm_variables": len(outcome.child.labels) if outcome.child else 0,
         "num_bqm_interactions": max((r.num_interactions for r in outcome.records), default=0),
@@ -143,7 +146,7 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
     return np.maximum(multipliers, floor), rho
 
 
-def satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:
+def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:
     """Return, by constraint, the share of the reads in which it held."""
     fraction, num_reads = np.ones(len(compiled.original.rows)), max(outcome.total("num_reads"), 1)
     fraction[compiled.problem.rows.source] = outcome.total("num_satisfying") / num_reads

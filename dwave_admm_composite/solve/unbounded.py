@@ -9,7 +9,7 @@ from ..clock import Clock
 from ..followers.completion import ElasticLP
 from ..followers.inside import Inside
 from ..highs.relaxation import nonlinear_variables
-from ..model.compile import Compiled, without_fixed
+from ..model.compile import Compiled, held_at
 from ..model.problem import Problem
 from ..proofs.rays import Ray, find_ray
 
@@ -36,9 +36,7 @@ def has_plain_sample(problem: Problem, clock: Clock) -> bool:
 def ray_of_the_reals(problem: Problem, x: Array, clock: Clock) -> Ray | None:
     """Look for a ray that only opens at one sample's discrete values."""
     is_real = problem.domains.is_real
-    lower, upper = problem.domains.around(x.astype(float), is_real)
-    held = replace(problem, domains=replace(problem.domains, lower=lower, upper=upper))
-    ray = find_ray(without_fixed(held), clock)
+    ray = find_ray(held_at(problem, x, ~is_real), clock)
     return ray and ray._replace(variable=int(np.flatnonzero(is_real)[ray.variable]))
 
 

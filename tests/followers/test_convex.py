@@ -3,6 +3,7 @@
 import copy
 import json
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 
 import dimod
@@ -62,12 +63,15 @@ def test_least_squares_is_optimal_with_no_call(days, scale):
     rng, child = np.random.default_rng(days), exact_child()
     matrix, wanted = rng.integers(-5, 6, (days, 4)), scale * rng.normal(size=days)
     errors = matrix @ np.array(free(*"abcd")) - wanted
-    result = solve(model(errors @ errors), child)
+    # A perfect fit is worth 0, beside which the rounding of terms near 1e14 is large.
+    is_in_doubt = days < 4 and scale > 1
+    with pytest.warns(UserWarning, match="in doubt") if is_in_doubt else nullcontext():
+        result = solve(model(errors @ errors), child)
     best = np.linalg.lstsq(matrix, wanted)[0]
     assert result.first.energy == pytest.approx(
         ((matrix @ best - wanted) ** 2).sum(), abs=1e-10 * scale**2
     )
-    assert (status(result), child.bqms) == ("optimal", [])
+    assert (status(result), child.bqms) == ("lp_failed" if is_in_doubt else "optimal", [])
 
 
 def test_a_real_between_0_and_1_is_no_binary():
@@ -188,6 +192,7 @@ def test_files_need_no_flag_and_leave_it_alone(flag, tmp_path, monkeypatch):
     assert dimod.REAL_INTERACTIONS is flag
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("reach", [1e12, 1e30])
 def test_a_wide_real_times_a_fixed_variable(reach):
     x, b = dimod.Real("x", lower_bound=-reach, upper_bound=reach), dimod.Binary("b")
@@ -201,6 +206,7 @@ def test_a_wide_real_times_a_fixed_variable(reach):
         assert (result.info["admm"]["lower_bound"] or -np.inf) <= optimum
 
 
+@pytest.mark.filterwarnings("ignore:the answer is in doubt")
 @pytest.mark.parametrize("size", [1e3, 1e6, 1e9])
 def test_loose_bounds_and_distant_optima(size):
     u, v = (dimod.Real(label, upper_bound=size) for label in "uv")

@@ -96,3 +96,19 @@ def test_a_huge_constant_hits_no_target():
     cqm, options = model(1e13 - a - 2 * b, a + b <= 1), {"target_energy": 1e13 - 2, "polish": False}
     assert status(solve(cqm, scripted_child([[1, 0]]), **options)) == "stalled"
     assert status(solve(cqm, scripted_child([[0, 1]]), **options)) == "target"
+
+
+@pytest.mark.parametrize("kind", [dimod.Real, dimod.Integer])
+def test_dimods_default_bound_never_becomes_ours(kind):
+    (a, b), x, y = dimod.Binaries("ab"), kind("x"), kind("y")
+    for cqm, optimum in [
+        (model(2 * a * b - a - 2 * x, x - 4 * a <= 1), -11),
+        (model(a * b - b - x + 3 * y, x - y - b <= 2), -4),
+    ]:
+        assert (
+            optimum - 1 <= solve(cqm, bound=True, max_iter=5).info["admm"]["lower_bound"] <= optimum
+        )
+    i, j = dimod.Integers("ij")
+    assert solve(model(i * j + a), bound=True, max_iter=2).info["admm"]["lower_bound"] == 0
+    concave = model(-i * j, i - j <= 0, j * j - i * i + j <= 9)
+    assert solve(concave, bound=True, max_iter=2).info["admm"]["lower_bound"] is None

@@ -5,10 +5,11 @@ import itertools
 import dimod
 import numpy as np
 import pytest
-from helpers import model, solve
+from helpers import model, scripted_child, solve
 
 from benchmarks import restart
 from dwave_admm_composite import ADMMWarning, find_conflict
+from dwave_admm_composite.polish.polisher import Polisher
 from dwave_admm_composite.proofs import conflict
 
 a, b, c = dimod.Binaries("abc")
@@ -62,9 +63,61 @@ def test_a_few_rules_in_a_roster():
 
 
 def test_rows_that_are_left_out_are_owned_up_to():
-    i, j = (dimod.Integer(label, upper_bound=5) for label in "ij")
+    i, j = dimod.Integers("ij")  # no search ends, since the root of 2 is no fraction
     with pytest.warns(ADMMWarning, match="left out 1 of its quadratic constraints"):
-        assert find_conflict(numbered(i * j >= 30, i + j >= 1)) == []
+        assert find_conflict(numbered(i * i - 2 * j * j == 0, j >= 1), 0.5) == []
+
+
+@pytest.mark.parametrize("big", [1e3, 1e7, 1e10, 1e12])
+@pytest.mark.parametrize("kind", [dimod.Real, dimod.Integer])
+def test_a_big_m_hides_no_conflict(big, kind):
+    s, t = kind("s"), kind("t")
+    apart = s + 5 - t - big * a <= 0, t + 5 - s - big * (1 - a) <= 0
+    assert find_conflict(numbered(*apart, s <= 4, t <= 4, s + t >= 0)) == [0, 1, 2, 3]
+    assert find_conflict(numbered(*apart, s - t <= 4, t - s <= 4)) == [0, 1, 2, 3]
+    assert find_conflict(numbered(*apart, s <= 4, t <= 5)) == []
+
+
+@pytest.mark.filterwarnings("error")
+def test_squares_and_products_take_part(monkeypatch):
+    monkeypatch.setattr(dimod, "REAL_INTERACTIONS", True)
+    (i, j), (x, y) = dimod.Integers("ij"), dimod.Reals("xy")
+    for rows, clash in [
+        ([x * b >= 7, a + b <= 2, x <= 6], [0, 2]),
+        ([i * i <= 20, j <= 9, i >= 5], [0, 2]),
+        ([i * j == 13, i >= 2, j >= 2, i <= 12, j <= 12], None),
+        ([i * j >= 31, i + j <= 11], [0, 1]),
+        ([i * j >= 30, i + j <= 11], []),
+        ([i * x >= 31, i + x <= 11], [0, 1]),
+        ([x * x + y * y <= 1, x + y >= 1.5], [0, 1]),
+        ([x * x + y * y <= 1, x + y >= 1.4], []),
+        ([x * y >= 26, x + y <= 10, x * x >= 1], [0, 1]),
+    ]:
+        found = find_conflict(numbered(*rows))
+        assert found == clash if clash is not None else (found[0], len(found)) == (0, 3)
+
+
+@pytest.mark.parametrize("options", [{}, {"time_limit": 60}])
+def test_the_warning_names_only_rows_in_a_conflict(options):
+    items = np.array(list(dimod.Binaries(range(12))))
+    hard_to_hit = [np.arange(3, 15) ** power @ items == 3**power + 9**power for power in (1, 2)]
+    cqm = numbered(*hard_to_hit, a + b == 1, b + c == 1, a + c == 1)
+    with pytest.warns(ADMMWarning, match="contradict each other: 2, 3, 4$"):
+        solve(cqm, max_iter=3, **options)
+    with pytest.warns(ADMMWarning, match=r"^no feasible sample was found\D*$"):
+        solve(cqm, max_iter=3, polish=False, **options)
+
+
+def test_a_row_that_fails_only_after_a_contradiction_is_not_named():
+    k, m = dimod.Integer("k", upper_bound=9), dimod.Integer("m", upper_bound=9)
+    with pytest.warns(ADMMWarning, match="infeasible: constraints contradict each other: 1, 2[.]"):
+        solve(numbered(k + m >= 11, k >= 6, k <= 3, m <= 8))
+
+
+def test_no_row_is_blamed_in_a_feasible_model(monkeypatch):
+    monkeypatch.setattr(Polisher, "polish", lambda self, x, *_: self._setting.problem.score(x))
+    with pytest.warns(ADMMWarning, match="but the constraints can hold; try a larger max_iter"):
+        solve(numbered(a + b + c == 2), scripted_child([[0, 0, 0]]), max_iter=1)
 
 
 def test_running_out_of_time(monkeypatch):
@@ -72,7 +125,7 @@ def test_running_out_of_time(monkeypatch):
     with pytest.raises(TimeoutError, match="time_limit"):
         find_conflict(cqm, time_limit=1e-9)
     answers = iter([conflict.Holds.NO])
-    monkeypatch.setattr(conflict, "_holds", lambda *_: next(answers, conflict.Holds.UNKNOWN))
+    monkeypatch.setattr(conflict, "holds", lambda *_: next(answers, conflict.Holds.UNKNOWN))
     with pytest.warns(ADMMWarning, match="some may not be needed"):
         assert find_conflict(cqm) == [0, 1, 2, 3]
 

@@ -191,3 +191,21 @@ def test_multipliers_of_zero_take_the_place_of_the_guess():
 def test_a_wrong_value_is_shown_with_all_its_digits():
     with pytest.raises(ValueError, match=r"is 123\.0001,"):
         solve(model(dimod.Integer("k", upper_bound=200)), initial_samples={"k": 123.0001})
+
+
+@pytest.mark.parametrize("kind", [dimod.Real, dimod.Integer])
+@pytest.mark.parametrize("has_choice", [False, True])
+def test_followers_that_need_not_move_stay(kind, has_choice):
+    times = [kind(k, upper_bound=200) for k in range(8)]
+    rows = [times[k + 1] - times[k] >= 6 for k in range(7)]
+    cqm = model(dimod.Binary("idle") if has_choice else 0 * times[0], *rows, times[3] >= 46)
+    old = {k: 10 * k + 10 for k in range(8)} | {"idle": 0}
+    new = solve(cqm, initial_samples=old, max_iter=3).first.sample
+    assert {k: new[k] for k in range(8) if new[k] != old[k]} == {3: 46, 4: 52}
+
+
+def test_the_fewest_reals_change_at_the_least_cost():
+    p, q, r, s = (dimod.Real(label, upper_bound=50) for label in "pqrs")
+    cqm = model(s, 2 * p + q + r >= 40, p <= 6, s >= 1)
+    new = solve(cqm, initial_samples={"p": 5, "q": 5, "r": 5, "s": 9}).first
+    assert new.energy == 1 and sum(new.sample[v] != 5 for v in "pqr") == 1

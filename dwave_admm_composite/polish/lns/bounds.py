@@ -18,6 +18,7 @@ WIDE = 100  # values, from which HiGHS does far better to take an integer for a 
 REACH = 8  # how far a follower may go, as a multiple of the anchor's farthest
 HUGE = 1e3  # a big M is cut to that reach if it is this many times larger
 BLOCKING_ROUNDS = 2
+WINDOW = 15  # steps to either side, for an integer that multiplies a real
 
 
 def like_reals(problem: Problem) -> Array:
@@ -28,24 +29,24 @@ def like_reals(problem: Problem) -> Array:
 
 
 def neighbourhood_bounds(setting: Setting, x: Array, free: Array) -> Domains:
-    """Return the bounds of the neighbourhood, in which every product has a two-valued side."""
+    """Return the bounds of the neighbourhood, in which every product has a narrow side."""
     problem, domains = setting.problem, setting.problem.domains
     lower, upper = domains.around(x, free | like_reals(problem))
     is_wide, in_products = upper - lower > domains.step, np.zeros(len(x), dtype=bool)
     is_wide |= domains.is_real
-    is_curved = in_products.copy()
+    is_curved, has_real = in_products.copy(), in_products.copy()
     for _, u, v, _ in problem.objective.products, problem.rows.residual.products:
         is_mixed = ~(domains.is_real[u] & domains.is_real[v])  # the others become parabolas
         in_products[u[is_mixed]] = in_products[v[is_mixed]] = True
         both = is_wide[u] & is_wide[v]
         is_curved[u[both]] = is_curved[v[both]] = True
-    # Those may take one step, in a direction drawn at random.
+        has_real[u[both & domains.is_real[v]]] = has_real[v[both & domains.is_real[u]]] = True
+    # Those may take one step, in a direction drawn at random. With a real, they go into bits.
     is_curved &= ~domains.follows
     is_down = (x == upper) | ((x > lower) & (setting.rng.random(len(x)) < 0.5))
-    lower, upper = (
-        np.where(is_curved, x - is_down, lower),
-        np.where(is_curved, x - is_down + 1, upper),
-    )
+    below, above = np.where(has_real, WINDOW, is_down), np.where(has_real, WINDOW, ~is_down)
+    lower = np.where(is_curved, np.maximum(lower, x - below), lower)
+    upper = np.where(is_curved, np.minimum(upper, x + above), upper)
     if domains.follows.any():
         origin = domains.centre
         reach = np.ceil(REACH * np.abs(x - origin)[domains.follows].max()) or np.inf

@@ -13,11 +13,12 @@ from ...highs.mip import LEAN, UNTIL_FEASIBLE, solve_mip
 from ...highs.program import Answer, Program, Verdict
 from ...highs.scaling import typical, unit_of
 from ...model.compile import without_fixed
+from ...model.expansion import with_bits
 from ...model.presolve.big_m import without_big_m
 from ...model.problem import Problem
 from ...model.ranges import always_holds
 from ..operator import Setting, Situation
-from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
+from .bounds import WINDOW, like_reals, neighbourhood_bounds, without_blocked, without_switched_off
 from .parabolas import with_parabolas
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
@@ -95,13 +96,14 @@ def _solve(
     part = replace(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
-    written = _written(setting, part, anchor[columns], prices[kept])
+    part, x = with_bits(part, anchor[columns], 2 * WINDOW)
+    prices = np.pad(prices[kept], (0, len(part.rows) - len(kept)), constant_values=np.inf)
+    written = _written(setting, part, x, prices)
     if written is None:
         return Result(None, False, work)
     program, start = written
-    spare = 0, len(start) - len(columns)
-    step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), spare)
-    is_relaxed = np.pad(like_reals(setting.problem)[columns], spare)
+    step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), (0, len(start) - len(x)))
+    is_relaxed = np.pad(like_reals(setting.problem)[columns], (0, len(start) - len(columns)))
     is_last_resort = len(columns) == len(anchor)
     given = start if effort.has_start else None
     answer = _relaxed_first(setting, program, step, is_relaxed, given, effort, is_last_resort)
@@ -110,7 +112,7 @@ def _solve(
     sample = anchor.copy()
     if answer.x is not None:
         values = answer.x[: len(columns)]
-        sample[columns] = np.where(part.domains.is_real, values, np.round(values))
+        sample[columns] = np.where(boxed.domains.is_real[columns], values, np.round(values))
     is_new = ((sample != anchor) & ~boxed.domains.follows).any()
     return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
 

@@ -1,0 +1,83 @@
+"""Among followers that cost the same, those that change the fewest of the user's values."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..clock import Clock
+from ..followers.inside import Inside
+from ..highs.lp import solve_precisely
+from ..highs.program import Program, Verdict
+from ..highs.relaxation import Relaxation
+from ..model.compile import held_at
+from ..model.initial import Initial
+from ..model.problem import Problem
+from .pool import Entry
+from .stopping import ENERGY_ROUNDING
+
+ROUNDS = 4  # of weighing the changes anew
+SMALL_CHANGE = 1e-3  # of the largest
+
+
+def with_nearest(
+    entries: list[Entry], initial: Initial, problem: Problem, clock: Clock
+) -> list[Entry]:
+    """Add the best sample with its followers nearer to the initial ones, if they can be."""
+    if not (entries and problem.domains.follows.any()):
+        return entries
+    best = problem.score(np.array([entry.x for entry in entries]))
+    if not best.is_feasible.any():
+        return entries
+    first = np.lexsort((initial.distances(best.x), best.energy, ~best.is_feasible))[0]
+    x = _nearest(problem, best.x[first].astype(float), initial, clock)
+    if any(np.array_equal(x, entry.x) for entry in entries):
+        return entries
+    return [*entries, replace(entries[first], x=x, num_occurrences=1)]
+
+
+def _nearest(problem: Problem, x: Array, initial: Initial, clock: Clock) -> Array:
+    """Minimise the sum of the changes, weighing a small one more each time, so that it vanishes.
+
+    After Candès, Wakin and Boyd, J. Fourier Anal. Appl. 14, 2008.
+    """
+    is_free = problem.domains.follows & (problem.hessian.diagonal() == 0)
+    home, weights = initial.x[0][is_free], 1.0 * initial.is_given[is_free]
+    if not (weights * (x[is_free] - home)).any():
+        return x
+    part, energy = held_at(problem, x, ~is_free), problem.score(x[np.newaxis]).energy[0]
+    program, candidates = _no_dearer(part, x[is_free], home), [x]
+    for _ in range(ROUNDS):
+        costs = np.pad(np.tile(weights, 2), (len(program.costs) - 2 * len(home), 0))
+        answer = solve_precisely(program._replace(costs=costs), clock)
+        if answer.x is None or answer.verdict is not Verdict.OPTIMAL:
+            break
+        point, changes = x.copy(), np.abs(answer.x[: len(home)] - home)
+        point[is_free] = answer.x[: len(home)]
+        point = np.where(problem.domains.is_real, point, np.round(point))
+        candidates.append(Inside(problem, clock).moved(point))
+        weights = (weights > 0) / (changes + (SMALL_CHANGE * changes.max() or 1.0))
+    scored = problem.score(np.array(candidates))
+    is_as_good = scored.is_feasible & (scored.energy <= energy + ENERGY_ROUNDING * abs(energy))
+    nearest: Array = scored.x[np.where(is_as_good, initial.distances(scored.x), np.inf).argmin()]
+    return nearest
+
+
+def _no_dearer(part: Problem, x: Array, home: Array) -> Program:
+    """Return the LP of what costs no more than x, with columns for each rise and each fall."""
+    costs, matrix, floor, ceiling, lower, upper = Relaxation(
+        part, np.ones(len(x), dtype=bool), part.rows.weight
+    ).base
+    broken = part.violations(x[np.newaxis]) * (part.rows.residual.lengths > 0)
+    most = costs[: len(x)] @ x + part.rows.penalties(broken)[0]
+    own, units = sparse.eye_array(len(x), len(costs)), sparse.eye_array(len(x))
+    blocks = [[matrix, None, None], [sparse.csr_array([costs]), None, None], [own, -units, units]]
+    return Program(
+        np.zeros(len(costs) + 2 * len(x)),
+        sparse.block_array(blocks, format="csr"),
+        np.concatenate([floor, [-np.inf], home]),
+        np.concatenate([ceiling, [most], home]),
+        np.append(lower, np.zeros(2 * len(x))),
+        np.append(upper, np.full(2 * len(x), np.inf)),
+    )

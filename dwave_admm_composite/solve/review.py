@@ -1,0 +1,60 @@
+"""A last look at a result: what is in doubt about its best sample, or why it has none."""
+
+import time
+from typing import NamedTuple
+
+import dimod
+
+from ..clock import Clock
+from ..model.compile import Compiled
+from ..model.problem import Problem
+from ..proofs.conflict import Conflict, conflict_in
+from ..proofs.rays import Ray
+from ..status import Status
+from .doubts import Doubt, doubt_about
+from .summary import Outcome
+from .unbounded import ray_of_the_reals, unbounded_error
+
+CONFLICT_SECONDS = 2.0  # at most; `find_conflict` is there for a longer search
+SETUP_SECONDS = 4e-6  # of that search, for each term
+
+
+class Findings(NamedTuple):
+    """What the warnings need to know."""
+
+    is_found: bool  # whether any sample is feasible
+    ray: Ray | None
+    doubt: Doubt = Doubt()
+    conflict: Conflict | None = None
+
+
+def review(
+    sampleset: dimod.SampleSet,
+    outcome: Outcome,
+    compiled: Compiled,
+    ray: Ray | None,
+    polish: bool,
+    clock: Clock,
+) -> Findings:
+    """Look for a ray or a doubt at the best sample, or for a conflict if there is none.
+
+    Raises:
+        ValueError: If a sample is feasible, and there is a ray from every such sample.
+    """
+    if not sampleset.record.is_feasible.any():
+        return Findings(False, ray, conflict=_conflict(compiled.given, polish, clock))
+    if ray:
+        raise unbounded_error(ray, compiled)
+    if compiled.problem.has_real_products:
+        best = sampleset.record.sample[0][compiled.original.domains.span > 0]
+        ray = ray_of_the_reals(compiled.unboxed, best, clock)
+    is_proven = outcome.status == Status.OPTIMAL
+    return Findings(True, ray, doubt_about(sampleset, compiled, None if is_proven else clock))
+
+
+def _conflict(given: Problem, polish: bool, clock: Clock) -> Conflict | None:
+    """Search briefly. Without the polish's MIP solver, or time to set it up, try single rows."""
+    seconds = min(CONFLICT_SECONDS, clock.seconds_left)
+    if not polish or seconds < SETUP_SECONDS * given.size:
+        seconds = 0.0
+    return conflict_in(given, Clock(time.time() + seconds, clock.halt))
