@@ -3,9 +3,9 @@
 import re
 
 from ..errors import error_at
-from .normalizing import HYPHEN_CAUSE
 from .sections import VISIBLE, Section
 from .words import NUMBER, RESERVED, pattern
+from .writers import DIGIT_CAUSE, HYPHEN_CAUSE
 
 LEAD = rf"[\s+*-]*+(?:{NUMBER} *+)?"
 # Each is tried where the check stopped, and the first that matches gives the cause.
@@ -20,6 +20,8 @@ CAUSES = {
     pattern(r"\["): "a name's square brackets hold no spaces, and quadratic terms follow '+ ['",
     pattern(r"[*^]"): "write '3 x' for a multiple, and put products and squares inside '[ ]'",
     pattern(r"(?<=\S)-\S"): HYPHEN_CAUSE,
+    pattern(r"(?<=\d )\d++[a-z_]"): DIGIT_CAUSE,
+    pattern(r"(?<=\S)/"): "a slash can neither divide a term nor stand in a variable's name",
     pattern(";"): "a semicolon cannot start a name or separate statements",
 }
 CONSTRAINT_CAUSES = {

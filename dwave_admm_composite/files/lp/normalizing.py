@@ -6,6 +6,7 @@ from ..decoding import check_characters
 from ..errors import error_at
 from ..escapes import escaped
 from .words import DELIMITERS
+from .writers import GLPK, HEADER_CHARACTERS, check_whole_names, spelt_out
 
 COMMENT = re.compile(r"\\[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))", re.DOTALL)
 LINE_COMMENT = re.compile(r"\\[^\n]*")
@@ -31,20 +32,16 @@ FOREIGN_OPERATORS = {
 }
 # Brackets that touch a name, as in `x[0,1]` or `x[i][j]`, belong to it.
 SUBSCRIPTS = re.compile(rf"\[(?<=[^{DELIMITERS}]\[)[^\s\[\]]*+\](?:\[[^\s\[\]]*+\])*+")
-GUROBI_HEADER = "LP format - for model browsing"
+SLASH_IN_A_NAME = re.compile(r"/(?<=[^\s\]]/)")
 # A word that begins its line and ends in a colon is a label, whatever operators it holds.
 ODD_LABEL = re.compile(
     r"(?i)(\n *+)(?!semi-continuous *+:)([^\s:<>=+*/^-]++[+*/^-][^\s:<>=]*+)(?= *+:)"
-)
-HYPHENATED = re.compile(r"(?i)-(?<=\S-)(?<![\d.]e-)(?<!\smulti-)(?<!\ssemi-)(?=\S)")
-HYPHEN_CAUSE = (
-    "a variable's name cannot hold a hyphen, which reads as a minus; rename it, or write MPS"
 )
 
 
 def normalize(text: str) -> str:
     """Return the text without comments, in plain spaces, signs and comparisons."""
-    is_gurobis = GUROBI_HEADER in text[:1000]
+    header, text = text[:HEADER_CHARACTERS], spelt_out(text)
     if "/" in text and "/*" in text:
         text = COMMENT.sub(_blank, text)
     elif "\\" in text:
@@ -55,18 +52,11 @@ def normalize(text: str) -> str:
     check_characters(text)
     if "[" in text:
         text = SUBSCRIPTS.sub(lambda match: escaped(match[0]), text)
+    if GLPK in header:  # its own reader takes such names
+        text = SLASH_IN_A_NAME.sub(escaped("/"), text)
     text = ODD_LABEL.sub(lambda match: match[1] + escaped(match[2]), text)
-    if is_gurobis:
-        _check_hyphens(text)
+    check_whole_names(header, text)
     return _plain_operators(text)
-
-
-def _check_hyphens(text: str) -> None:
-    """Gurobi sets every minus apart, and writes a hyphenated name that it cannot read back."""
-    if hyphen := HYPHENATED.search(text):
-        word = text[text.rfind(" ", 0, hyphen.start()) + 1 : hyphen.start()].strip()
-        if not re.search(rf"\s{re.escape(word)}\s", text):  # else somebody has edited the file
-            raise error_at(text, hyphen.start(), HYPHEN_CAUSE)
 
 
 def _plain_operators(text: str) -> str:

@@ -26,13 +26,13 @@ def load_mps(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
     _add_variables(cqm, parsed)
     terms = _Terms(parsed)
     if parsed.objective:
-        row, sign = parsed.rows[parsed.objective], -1.0 if parsed.maximize else 1.0
-        constant = -parsed.sides["RHS"].get(row, 0.0)
+        row, sign = parsed.rows[parsed.objective], parsed.conventions.sign
+        constant = parsed.conventions.constant_sign * parsed.sides["RHS"].get(row, 0.0)
         if math.isinf(constant):
             raise ValueError("the objective's constant, its right side, is infinite")
         cqm.set_objective([(*term[:-1], sign * term[-1]) for term in [*terms.of(row), (constant,)]])
     _add_constraints(cqm, parsed, terms)
-    return cqm, parsed.maximize
+    return cqm, parsed.conventions.maximize
 
 
 class _Terms:

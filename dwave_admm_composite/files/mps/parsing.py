@@ -6,23 +6,25 @@ coefficients, misreads RANGES before RHS and takes no quadratic rows.
 
 import re
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import ClassVar
 
 from ..decoding import check_characters
 from .columns import BARE_BOUNDS, INFINITE, VALUED_BOUNDS, Column, or_infinite
+from .writers import conventions_of
 
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
-PULPS_MAXIMUM = re.compile(r"(?i)\s*+\*SENSE:Maximize[ \t]*+\n")
 ENDATA = re.compile(r"(?i)\nENDATA *+\n")
 COMMENT = re.compile(r"(?m)^\*.*")
 LINE = re.compile(r"(?m)^.*")
 NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
 FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
 SECTIONS = {"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-MATRICES = {"QMATRIX", "QSECTION", "QCMATRIX"}  # which list both triangles
+MATRICES, TRIANGLES = {"QMATRIX", "QCMATRIX"}, {"QUADOBJ", "QSECTION"}
+QUADRATIC = MATRICES | TRIANGLES
 UNSUPPORTED = {
     **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
     "INDICATORS": "indicator constraints",
@@ -32,7 +34,7 @@ UNSUPPORTED = {
     "LAZYCONS": "lazy constraints",
     "USERCUTS": "user cuts",
 }
-KEYWORDS = SECTIONS | MATRICES | {"QUADOBJ", *UNSUPPORTED}
+KEYWORDS = {*SECTIONS, *QUADRATIC, *UNSUPPORTED}
 ALIASES = {"OBJSENS": "OBJSENSE"}
 SENSES = dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], True)
 SENSES |= dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE"], False)
@@ -54,7 +56,7 @@ class Parsed:
     """
 
     def __init__(self, text: str) -> None:
-        self.maximize, self.objective = bool(PULPS_MAXIMUM.match(text)), ""
+        self.conventions, self.objective = conventions_of(text), ""
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
         self.columns: dict[str, Column] = {}
@@ -91,7 +93,7 @@ class Parsed:
         keyword = fields[0].upper()
         keyword = ALIASES.get(keyword, keyword)
         if self._section == "ENDATA":  # some files end in notes
-            if keyword in MATRICES or (keyword in KEYWORDS - {"ENDATA"} and len(fields) == 1):
+            if keyword in QUADRATIC or (keyword in KEYWORDS - {"ENDATA"} and len(fields) == 1):
                 raise ValueError("a section after ENDATA; move it before that")
         elif keyword in KEYWORDS and not self._is_data(line, fields):
             self._heading(keyword, fields[1:])
@@ -105,14 +107,11 @@ class Parsed:
     ) -> None:
         try:
             read(self, free)
-        except ValueError as error:
-            fixed = [field for start, end in FIXED_FIELDS if (field := line[start:end].strip())]
-            if fixed == free or "".join(fixed).replace(" ", "") != "".join(free):
-                raise
-            try:
-                read(self, fixed)  # in fixed form, a name may hold spaces
-            except ValueError:
-                raise error from None
+        except ValueError:
+            for fields in _other_readings(line):
+                with suppress(ValueError):
+                    return read(self, fields)
+            raise
 
     def _is_data(self, line: str, fields: list[str]) -> bool:
         """Tell whether a line is too long for a heading, though it starts with a keyword."""
@@ -128,7 +127,7 @@ class Parsed:
             raise ValueError("the matrix before this line is not symmetric; a triangle is QUADOBJ")
         self._close_matrix()
         self._section = keyword
-        if keyword in MATRICES or keyword == "QUADOBJ":
+        if keyword in QUADRATIC:
             self._open_matrix(rest[0] if rest else self.objective)
         elif keyword in ("OBJSENSE", "OBJNAME") and rest:
             self._READERS[keyword](self, rest)
@@ -142,9 +141,9 @@ class Parsed:
         self._row_of_matrix = row
 
     def _close_matrix(self) -> None:
-        """An objective is x'Qx / 2, and a constraint x'Qx. QUADOBJ has each pair only once."""
+        """An objective is x'Qx / 2, and a constraint x'Qx. A triangle has each pair only once."""
         for u, v in self._matrix if self._section != "QCMATRIX" else ():
-            if u == v or self._section != "QUADOBJ":
+            if u == v or self._section in MATRICES:
                 self._matrix[u, v] /= 2
         if (
             self._matrix
@@ -156,7 +155,8 @@ class Parsed:
     def _sense(self, fields: list[str]) -> None:
         if len(fields) != 1 or fields[0].upper() not in SENSES:
             raise ValueError("expected MAX or MIN")
-        self.maximize = SENSES[fields[0].upper()]
+        maximize = SENSES[fields[0].upper()]
+        self.conventions = self.conventions._replace(maximize=maximize, sign=-1 if maximize else 1)
 
     def _objective_name(self, fields: list[str]) -> None:
         if len(fields) != 1 or self.columns:
@@ -217,16 +217,23 @@ class Parsed:
         if kind not in VALUED_BOUNDS | BARE_BOUNDS or len(rest) - has_value not in (1, 2):
             raise ValueError("expected a bound such as 'UP BND x 4', or a section keyword")
         value = _number(rest.pop()) if has_value else 0.0
-        column = self.columns[self._known_column(rest.pop())]
+        name = rest.pop()
         self._check_vector("".join(rest))
-        column.bound(kind, or_infinite(value))
+        if rest and self.conventions.omits_empty_columns:
+            self.columns.setdefault(name, Column(len(self.columns), is_integer=False))
+        self.columns[self._known_column(name)].bound(kind, or_infinite(value))
 
     def _product(self, fields: list[str]) -> None:
         if len(fields) != 3:
             raise ValueError("expected two columns and a number, or a section keyword")
         u, v, value = *map(self._known_column, fields[:2]), _number(fields[2])
-        if (u, v) in self._matrix or (self._section == "QUADOBJ" and (v, u) in self._matrix):
-            raise ValueError("a second entry for this pair; both triangles go in QMATRIX")
+        if self._section == "QCMATRIX":
+            value += self._matrix.get((u, v), 0.0)  # SCIP writes a term in parts, a square always
+        elif (u, v) in self._matrix or (self._section in TRIANGLES and (v, u) in self._matrix):
+            raise ValueError(
+                "a second entry for this pair, on which solvers disagree; "
+                "both triangles go in QMATRIX"
+            )
         self._matrix[u, v] = _coefficient(value)
 
     def _pairs(self, fields: list[str]) -> list[tuple[int, float]]:
@@ -264,8 +271,18 @@ class Parsed:
         "RHS": _right_sides,
         "RANGES": _right_sides,
         "BOUNDS": _bound,
-        **dict.fromkeys([*MATRICES, "QUADOBJ"], _product),
+        **dict.fromkeys(QUADRATIC, _product),
     }
+
+
+def _other_readings(line: str) -> Iterator[list[str]]:
+    """In fixed form, a name may hold spaces. A `$` may begin a comment, but also a name."""
+    for data in filter(str.strip, (line, line.rpartition(" $")[0])):
+        if data != line:
+            yield data.split()
+        fixed = [field for start, end in FIXED_FIELDS if (field := data[start:end].strip())]
+        if fixed != data.split() and "".join(fixed).replace(" ", "") == data.replace(" ", ""):
+            yield fixed
 
 
 def _coefficient(value: float) -> float:
