@@ -76,7 +76,7 @@ def _read(flags: argparse.Namespace) -> tuple[str, ModelFile]:
 
 def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> dimod.SampleSet:
     with reading_a_file():
-        initial = read_solution(flags.initial, cqm.variables) if flags.initial else None
+        initial = read_solution(flags.initial, cqm) if flags.initial else None
     if initial is not None and not len(initial):
         complain(f"warning: --initial {flags.initial} holds no sample to begin from")
     child = CHILDREN[flags.child](cqm, flags)

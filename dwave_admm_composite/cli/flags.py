@@ -77,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=seed, metavar="N", help="repeat a run")
     add("--starts", type=count, metavar="N", help="independent runs to merge (default: --jobs)")
     add("--jobs", type=count, default=1, metavar="N", help="run the starts on N processes")
-    add("--initial", type=Path, metavar="FILE", help="begin from a solution: ours or Gurobi's")
+    add("--initial", type=Path, metavar="FILE", help="begin from a solution: ours or a solver's")
     add("--full", action="store_true", help="report every variable and constraint")
     add("--bound", action="store_true", help="also prove a bound on the optimum")
     add(

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import dimod
 
+from ..files.labels import by_written_name
 from ..plots import history_figure, pyplot
-from ..printable import printable
 
 DEFAULT_PLOT_FORMAT = "png"
 Target = Path | str  # a string is standard input or output
@@ -48,7 +48,8 @@ def write_json(sampleset: dimod.SampleSet, target: Target) -> None:
 def write_solution(sampleset: dimod.SampleSet, target: Target) -> None:
     """Write the first sample, a variable to a line, with every digit."""
     values = zip(sampleset.variables, sampleset.record.sample[0].tolist(), strict=True)
-    lines = (f"{printable(name)} {value if value % 1 else int(value)}\n" for name, value in values)
+    names = {label: name for name, label in by_written_name(sampleset.variables).items()}
+    lines = (f"{names[label]} {value if value % 1 else int(value)}\n" for label, value in values)
     _write("".join(lines).encode(), target)
 
 

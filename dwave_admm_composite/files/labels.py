@@ -1,6 +1,8 @@
-"""A label of its own for every constraint."""
+"""A label of its own for every constraint, and a written name for every variable."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator
+
+from ..printable import printable
 
 
 def _fresh(wanted: str, taken: Container[str], first: int = 1) -> str:
@@ -21,3 +23,14 @@ def distinct_labels(names: list[str], is_range: list[bool]) -> Iterator[tuple[st
         other = _fresh(f"{label}_lower", taken) if has_two else ""
         taken |= {label, other}
         yield label, other
+
+
+def by_written_name(labels: Iterable[Hashable]) -> dict[str, Hashable]:
+    """Name each label as it prints. Of two that print alike, as 1 and "1", one gets quotes."""
+    names: dict[str, Hashable] = {}
+    for label in sorted(labels, key=lambda label: (isinstance(label, str), repr(label))):
+        name = printable(label)
+        while name in names:
+            name = repr(name)
+        names[name] = label
+    return names

@@ -4,13 +4,14 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zlib
 from typing import IO, cast
 
 MAX_BYTES = 10**9
 CHUNK_BYTES = 2**18
 GZIP_MAGIC = b"\x1f\x8b"
-BZIP2_MAGIC = b"BZh"
+BZIP2_MAGIC = re.compile(rb"BZh[1-9](?:1A|\x17r)")  # the letters alone could begin a name
 XZ_MAGIC = b"\xfd7zXZ\x00"
 
 
@@ -47,7 +48,7 @@ def _decompressing(source: io.BufferedIOBase) -> io.BufferedIOBase:
     source.seek(0)
     if start.startswith(GZIP_MAGIC):
         return gzip.GzipFile(fileobj=source, mode="rb")
-    if start.startswith(BZIP2_MAGIC):
+    if BZIP2_MAGIC.match(start):
         return bz2.BZ2File(source)
     return lzma.LZMAFile(cast(IO[bytes], source)) if start == XZ_MAGIC else source
 
