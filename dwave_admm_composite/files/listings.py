@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-NAME_AND_VALUE = r"(?P<name>.*)[^\S\n](?P<value>\S+)[^\S\n]*$"
+NAME_AND_VALUE = r"(?P<name>.*)[^\S\n](?P<value>\S+)$"
 PLAIN = re.compile(NAME_AND_VALUE, re.MULTILINE)
-ROWS = r"(?P<rows>(?:(?!# Rows|Rows$)[ \t]*\S.*\n?)*+)"  # up to a blank line, or the constraints
+ROWS = r"(?P<rows>(?:(?!# Rows|Rows$).+\n?)*+)"  # up to a blank line, or the constraints
 NO_SOLUTION = re.compile(
     r"(?m)^(?:no solution available|# Primal solution values\nNone"  # SCIP; HiGHS
     r"|Status: +(?:INTEGER )?(?:UNDEFINED|EMPTY)|Objective value: -?inf)"  # GLPK; HiGHS's table
@@ -31,8 +31,8 @@ def _listing(heading: str, row: str, omits_zeros: bool = False) -> Listing:
 
 
 HIGHS = r"# Primal solution values\n(?:[^#].*\n)*# Columns "
-SCIP = _listing(r"objective value:", r"(?P<name>.+?)[ \t]+(?P<value>\S+)(?:\s*\(obj:.*)? *$", True)
-HIGHS_SPARSE = _listing(rf"{HIGHS}[-0]", r"(?P<name>.+)[ \t](?P<value>\S+)[ \t]+\d+ *$", True)
+SCIP = _listing(r"objective value:", r"(?P<name>.+?)[ \t]+(?P<value>\S+)(?:\s*\(obj:.*)?$", True)
+HIGHS_SPARSE = _listing(rf"{HIGHS}[-0]", r"(?P<name>.+)[ \t](?P<value>\S+)[ \t]+\d+$", True)
 HIGHS_RAW = _listing(HIGHS, NAME_AND_VALUE)
 # The index, a status, two bounds, the value, a dual value, a type and the name
 HIGHS_PRETTY = _listing(
@@ -48,7 +48,7 @@ GLPK = _listing(
 # Any constraints come first, and then the count begins again.
 CBC = _listing(
     r"\A[A-Z].* - objective value(?:.*(?:\n.+)*(?=\n[* ]+0 ))?",
-    r"[* ]*\d+ (?P<name>.+?) +(?P<value>\S+) +\S+ *$",
+    r"[* ]*\d+ (?P<name>.+?) +(?P<value>\S+) +\S+$",
     True,
 )
 LISTINGS = SCIP, HIGHS_SPARSE, HIGHS_RAW, HIGHS_PRETTY, GLPK, CBC

@@ -20,7 +20,8 @@ from .unpacking import read_unpacked
 
 JSON_START = re.compile(r'\s*\{\s*["}]')
 XML_START = re.compile(r"\s*<(?:\?xml|CPLEXSolution)")
-FILLED_LINE = re.compile(r"(?m)^.*\S.*")
+TRAILING_SPACES = re.compile(r"(?m)(?<![^\S\n])[^\S\n]++$")
+FILLED_LINE = re.compile(r".+")
 NO_VALUES = "the file holds no values"
 DISCRETE = (dimod.BINARY, dimod.INTEGER)
 EVERY_KIND = (*DISCRETE, dimod.REAL)
@@ -43,7 +44,7 @@ def read_solution(
     known = by_written_name(cqm.variables)
     try:
         with path.open("rb") as file:
-            found = _answers(decode(read_unpacked(file)), known)
+            found = _answers(TRAILING_SPACES.sub("", decode(read_unpacked(file))), known)
         if isinstance(found, dimod.SampleSet):
             return found
         return [_sample(answer, known, cqm) for answer in found]

@@ -17,7 +17,7 @@ TWO_COLUMNS = " x o 1 c 2\n y o 1 c 1\n"
 @pytest.fixture
 def read(tmp_path):
     def read(text):
-        (tmp_path / "m").write_text(text)
+        (tmp_path / "m").write_text(text, encoding="utf-8")
         return read_cqm(tmp_path / "m")
 
     return read
@@ -73,7 +73,8 @@ def bounds(cqm):
 
 def test_or_tools_omits_an_infinite_lower_bound_and_an_unused_column(read):
     expected = {"low": (-1e30, 3), "high": (-2, 1e30), "plain": (0, 4)}
-    assert bounds(read(by_or_tools().ExportModelAsLpFormat(False))) == expected
+    text = by_or_tools().ExportModelAsLpFormat(False)
+    assert bounds(read(text)) == bounds(read(text.replace(" ", "\xa0"))) == expected
     cqm = read(by_or_tools().ExportModelAsMpsFormat(False, False))
     assert bounds(cqm) == expected | {"idle": (2, 6)} and cqm.vartype("idle") is dimod.INTEGER
 

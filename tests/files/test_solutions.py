@@ -123,7 +123,7 @@ def test_gurobi(read, name):
     "text", [GLPK, CBC + CBC_COLUMNS, CBC + CBC_ROWS + CBC_COLUMNS, CPLEX.format(3)]
 )
 def test_glpk_cbc_and_cplex(read, text):
-    assert read(text) == [BEST]
+    assert read(text) == read(text.replace("\n", "  \r\n")) == [BEST]
 
 
 @pytest.mark.parametrize(("level", "zeros"), [(2, {}), (4, {"off": 0})])

@@ -41,14 +41,14 @@ ODD_LABEL = re.compile(
 
 def normalize(text: str) -> str:
     """Return the text without comments, in plain spaces, signs and comparisons."""
+    for plain, lookalikes in LOOKALIKES.items():
+        for lookalike in filter(text.__contains__, lookalikes):
+            text = text.replace(lookalike, plain)
     header, text = text[:HEADER_CHARACTERS], spelt_out(text)
     if "/" in text and "/*" in text:
         text = COMMENT.sub(_blank, text)
     elif "\\" in text:
         text = LINE_COMMENT.sub(" ", text)
-    for plain, lookalikes in LOOKALIKES.items():
-        for lookalike in filter(text.__contains__, lookalikes):
-            text = text.replace(lookalike, plain)
     check_characters(text)
     if "[" in text:
         text = SUBSCRIPTS.sub(lambda match: escaped(match[0]), text)
