@@ -1,52 +1,103 @@
-"""Numba's decorators as we use them. Only modules of kernels import this."""
+"""Numba's decorators as we use them. Only modules of kernels import this.
 
+Numba's own cache looks only at a kernel's file, so we name each entry after all that is compiled
+into it. Where a private part of Numba is missing or fails, we do without that part.
+"""
+
+import copy
+import hashlib
 import logging
-from collections.abc import Callable
+import pickle
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-
-# Without `_nrt=False`, every call counts references to each array in its arguments.
-OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 logger = logging.getLogger(__name__)
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A cache whose faults cost a compilation, and never a solve."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            if (loaded := super().load_overload(*arguments)) is not None:
-                return loaded
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # so that the next save mends it
-        logger.info("compiling, which takes some seconds and is saved for later runs")
-        return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
-
-
 def kernel(function: Kernel) -> Kernel:
     """Compile a function that Python calls. It must allocate nothing, and it releases the GIL."""
-    compiled = numba.njit(**OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # no directory can hold a cache
-        compiled._cache = _ForgivingCache(function)
+    compiled = _jitted(function)
+    with suppress(Exception):
+        cache = copy.copy(compiled._cache)  # the one that keeps nothing
+        cache.load_overload = partial(_load, compiled)
+        cache.save_overload = partial(_save, compiled)
+        compiled._cache = cache
     return cast(Kernel, compiled)
 
 
 def helper(function: Kernel) -> Kernel:
     """Compile a function that only kernels call. Its wrapper would be slow to compile."""
-    return cast(Kernel, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(Kernel, _jitted(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Kernel) -> Kernel:
     """Compile a helper into its callers, since passing it our tuples of arrays would cost more."""
-    return cast(Kernel, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    return cast(Kernel, _jitted(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def _jitted(function: Kernel, **hints: bool) -> Any:
+    """Pass on the hints that this Numba knows. They only save time."""
+    # Without `_nrt=False`, every call counts references to each array in its arguments.
+    hints |= {"_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        known = numba.njit(function).targetdescr.options
+    except AttributeError:
+        known = None
+    hints = {name: value for name, value in hints.items() if hasattr(known, name)}
+    return numba.njit(nogil=True, error_model="numpy", **hints)(function)
+
+
+def _load(compiled: Any, *arguments: Any, **keywords: Any) -> Any:
+    with suppress(Exception):
+        cache = _cache_for(compiled, arguments[0])
+        try:
+            if (loaded := cache.load_overload(*arguments, **keywords)) is not None:
+                return loaded
+        except Exception:
+            cache.flush()  # so that the next save mends it
+    logger.info("compiling, which takes some seconds and is saved for later runs")
+    return None
+
+
+def _save(compiled: Any, *arguments: Any, **keywords: Any) -> None:
+    with suppress(Exception):
+        _cache_for(compiled, arguments[0]).save_overload(*arguments, **keywords)
+
+
+def _cache_for(compiled: Any, signature: Any) -> Any:
+    """Return a cache with files of its own, as a shared index can point to an older kernel."""
+    from numba.core.caching import FunctionCache
+
+    contents = numba.__version__, _contents(compiled), _contents(tuple(signature))
+    named = FunctionType(compiled.py_func.__code__, {}, closure=compiled.py_func.__closure__)
+    named.__qualname__ += "-" + hashlib.sha256(repr(contents).encode()).hexdigest()[:16]
+    return FunctionCache(named)
+
+
+def _contents(value: Any, names: tuple[str, ...] = ()) -> Any:
+    """Spell out what Numba compiles in of a value. Of a module, only the given names count."""
+    if isinstance(value, ModuleType):
+        return [_contents(vars(value)[name], names) for name in names if name in vars(value)]
+    if function := getattr(value, "py_func", None):
+        cells = [cell.cell_contents for cell in function.__closure__ or ()]
+        bound = _contents((function.__defaults__, *cells))
+        return value.targetoptions, bound, _code(function.__code__, function.__globals__)
+    if isinstance(value, (tuple, numba.types.BaseTuple)):  # fields are compiled in by position
+        fields = getattr(value, "fields", getattr(value, "_fields", None))
+        return fields, [_contents(item) for item in value]
+    if isinstance(value, numba.types.Type):
+        return str(value)
+    return getattr(value, "_fields", None), pickle.dumps(value)
+
+
+def _code(code: CodeType, scope: Mapping[str, Any]) -> Any:
+    constants = [_code(c, scope) if isinstance(c, CodeType) else repr(c) for c in code.co_consts]
+    used = [_contents(scope[name], code.co_names) for name in code.co_names if name in scope]
+    return code.co_code, code.co_names, code.co_varnames, constants, used

@@ -1,4 +1,4 @@
-"""Numba's cache can never stop a solve."""
+"""Numba's cache is never stale, and can never stop a solve."""
 
 import os
 import subprocess
@@ -24,6 +24,47 @@ def refuse(*_):
 
 numba.core.caching.IndexDataCacheFile._open_for_write = refuse
 """
+SPREAD_OVER_MODULES = {
+    "script.py": """
+import parts
+from dwave_admm_composite.jit import kernel
+from helping import scaled
+
+@kernel
+def total(pair):
+    return scaled(pair.first) + parts.EXTRA
+
+print(total(parts.Pair(first=1, second=2)), len(total.stats.cache_hits))
+""",
+    "helping.py": """
+from dwave_admm_composite.jit import inlined
+from parts import FACTOR
+
+@inlined
+def scaled(value):
+    return FACTOR * value + 0
+""",
+    "parts.py": """
+from collections import namedtuple
+
+FACTOR, EXTRA, UNUSED = 10, 100, 0
+Pair = namedtuple("Pair", "first second")
+""",
+}
+OTHER_NUMBAS = {
+    "moved": """
+import numba.core.ccallback  # which needs the old name
+del numba.core.caching.FunctionCache
+""",
+    "changed": """
+import numba.core.caching
+numba.core.caching.FunctionCache.__init__ = lambda self, function, more: None
+""",
+    "no such option": """
+import numba.core.cpu
+del numba.core.cpu.CPUTargetOptions.__base__._nrt
+""",
+}
 
 
 def run(folder, code, **variables):
@@ -42,6 +83,26 @@ def test_a_damaged_cache_is_mended(suffix, kept, tmp_path):
     (path,) = tmp_path.rglob(f"*.{suffix}")
     path.write_bytes(path.read_bytes()[:kept])
     assert [run(tmp_path, KERNEL) for _ in range(2)] == ["7 0", "7 1"]
+
+
+def test_a_kernel_is_compiled_again_just_if_something_in_it_changed(tmp_path):
+    def after(name, old, new):
+        (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
+        return run(tmp_path, None, PYTHONDONTWRITEBYTECODE="1")
+
+    for name, text in SPREAD_OVER_MODULES.items():
+        (tmp_path / name).write_text(text)
+    assert after("parts.py", "", "") == "110 0"
+    assert after("parts.py", "100, 0", "100, 5") == "110 1"
+    assert after("parts.py", "10, 100", "20, 100") == "120 0"
+    assert after("parts.py", "100", "300") == "320 0"
+    assert after("helping.py", "+ 0", "+ 4") == "324 0"
+    assert after("parts.py", "first second", "second first") == "324 0"
+
+
+@pytest.mark.parametrize("change", OTHER_NUMBAS)
+def test_numbas_private_parts_are_not_needed(change, tmp_path):
+    assert run(tmp_path, OTHER_NUMBAS[change] + KERNEL) == "7 0"
 
 
 def test_a_full_disk(tmp_path):
