@@ -45,7 +45,7 @@ def build_sampleset(
     searched = np.array([entry.x for entry in entries])
     x = compiled.restore(searched)
     violations = _violations(cqm, compiled.original, x)
-    energy = cqm.objective.energies((x, cqm.variables)) + rows.penalties(violations)
+    energy = _energies(cqm.objective, x, cqm) + rows.penalties(violations)
     is_satisfied = violations == 0
     is_feasible = (is_satisfied | ~rows.is_hard).all(axis=1) & compiled.original.domains.hold(x)
     # Feasible samples by energy; then the others, in the pool's order of violation.
@@ -98,6 +98,12 @@ def _violations(cqm: dimod.ConstrainedQuadraticModel, original: Problem, x: Arra
     ).any(axis=0)
     for row in np.flatnonzero(is_close):
         constraint = cqm.constraints[labels[row]]
-        excess = constraint.lhs.energies((x, cqm.variables)) - constraint.rhs
+        excess = _energies(constraint.lhs, x, cqm) - constraint.rhs
         residuals[:, row] = -excess if constraint.sense is dimod.sym.Sense.Ge else excess
     return rows.violations(residuals)
+
+
+def _energies(expression: Any, x: Array, cqm: dimod.ConstrainedQuadraticModel) -> Any:
+    if not expression.num_variables:  # dimod 0.12.22 would score it as 0
+        return np.full(len(x), expression.offset)
+    return expression.energies((x, cqm.variables))

@@ -81,3 +81,16 @@ def test_the_historys_seconds_include_a_starts_set_up(monkeypatch):
     monkeypatch.setattr(start, "make_completer", slowly)
     info = solve(small_knapsack(), max_iter=1).info["admm"]
     assert 0.1 <= info["history"]["seconds"][0] <= info["timing"]["total_s"]
+
+
+def test_expressions_with_no_variable_keep_their_constants():
+    cqm = model(None, dimod.Binary("a") + dimod.Binary("b") == 1)
+    cqm.objective.offset = 7
+    # The last is so near its tolerance that dimod is asked.
+    for constant, limit, weight in [(5, 2, 10), (-4, -4, None), (-1e16, -1e16, None)]:
+        lhs = dimod.BinaryQuadraticModel({}, {}, constant, "BINARY")
+        cqm.add_constraint_from_model(lhs, "<=", limit, weight=weight)
+    result = solve(cqm, dimod.ExactSolver(), max_iter=1, polish=False)
+    assert result.record.energy.tolist() == [37, 37]
+    assert result.record.is_satisfied.tolist() == [[True, False, True, True]] * 2
+    assert_sound(result, cqm)
