@@ -1,8 +1,9 @@
 """Mixed-integer programs, searched for a while. No answer here is a proof."""
 
+import threading
 import time
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import Any
 
 import numpy as np
@@ -69,9 +70,19 @@ def solve_mip(
 def _run_aside(session: Session, clock: Clock, seconds: float, most_work: float) -> Answer:
     """Run on a thread that can be left behind, since some of HiGHS's steps look at no clock."""
     own = Clock(min(clock.deadline, time.time() + seconds), clock.halt)
-    pool = ThreadPoolExecutor(1)
+    future: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(session.run(own, most_work))
+        except BaseException as error:
+            future.set_exception(error)
+
     try:
-        future = pool.submit(session.run, own, most_work)
+        try:  # not in a pool, which takes no work once the script has ended
+            threading.Thread(target=run, daemon=False).start()
+        except RuntimeError:  # by then, early releases of Python 3.12 start no thread either
+            run()
         while True:
             is_last = clock.is_up
             if wait([future], POLL_SECONDS).done:
@@ -80,7 +91,6 @@ def _run_aside(session: Session, clock: Clock, seconds: float, most_work: float)
                 return Answer(Verdict.STOPPED, None, np.zeros(1), 0.0)  # a 0 for every row
     finally:
         own.deadline = 0.0
-        pool.shutdown(wait=False)
 
 
 def _scaling(program: Program, step: Array) -> Scaling:

@@ -8,7 +8,7 @@ import math
 import pickle
 import time
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -32,7 +32,7 @@ class FirstSlice:
     """A task that runs a start to its end in this process, or for one slice in any other."""
 
     def __init__(self, start: Start) -> None:
-        self._start = start
+        self._start, self._sent = start, time.time()
         self._shipped: tuple[Any, ...] = ()
 
     def __call__(self) -> Slice:
@@ -41,17 +41,19 @@ class FirstSlice:
     def __reduce__(self) -> tuple[Any, ...]:
         # An executor that meets an error here would report it as a fault of its own.
         try:
-            self._shipped = self._shipped or (_run_slice, _packed(self._start), 0.0)
+            self._shipped = self._shipped or (_run_slice, _packed(self._start), 0.0, self._sent)
         except Exception as error:
             self._shipped = _refuse, repr(error)
         return partial, self._shipped
 
 
-def _run_slice(packed: bytes, seconds: float) -> Slice:
+def _run_slice(packed: bytes, seconds: float, sent: float) -> Slice:
     try:
         start = pickle.loads(packed)
     except Exception as error:
         return _refuse(repr(error))
+    loading_s = start.job.load_kernels()
+    start.postpone(max(_ready_at() - sent, loading_s))
     record = start.run(seconds)
     if record is None or record.status:
         return Slice(record)
@@ -64,9 +66,14 @@ def _run_slice(packed: bytes, seconds: float) -> Slice:
     except Exception:  # a lazy composite no longer pickles once it has its embedding
         return Slice(start.run(math.inf))
     seconds = max(SLICE_SECONDS, (time.time() - began) / PACKING_SHARE)
-    return Slice(
-        record, partial(_run_slice, packed, 0.0 if start.job.child.kind.is_paid else seconds)
-    )
+    seconds = 0.0 if start.job.child.kind.is_paid else seconds
+    return Slice(record, partial(_run_slice, packed, seconds, time.time()))
+
+
+@cache
+def _ready_at() -> float:
+    """Return when this worker could first work. Waiting for its imports uses no time limit."""
+    return time.time()
 
 
 def _packed(start: Start) -> bytes:

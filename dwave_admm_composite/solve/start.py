@@ -84,6 +84,10 @@ class Start:
         self._grace_s = job.grace_s
         self._record: Record | None = None
 
+    def postpone(self, seconds: float) -> None:
+        """Move the deadline, for time that went on loading code."""
+        self._clock.deadline += seconds
+
     def run(self, seconds: float = math.inf) -> Record | None:
         """Iterate until a stopping test fires, or pause after the given time with no status.
 
@@ -93,7 +97,7 @@ class Start:
         job = self.job
         if self._record is None and (job.halt.status or (self._number and self._clock.is_up)):
             return None
-        self._clock.deadline += job.load_kernels()
+        self.postpone(job.load_kernels())
         record = self._record = self._record or self._begin()
         try:
             self._iterate(record, time.time() + seconds)

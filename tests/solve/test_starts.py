@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -11,10 +13,10 @@ from contextlib import contextmanager
 import dimod
 import pytest
 from dwave.system import FixedEmbeddingComposite, LazyFixedEmbeddingComposite
-from helpers import assert_sound, exact_child, failing_child, small_knapsack, solve, status
+from helpers import assert_sound, exact_child, failing_child, model, small_knapsack, solve, status
 
 from benchmarks.solvers import mock_qpu
-from dwave_admm_composite import ADMMWarning, clique_embedding, random_qkp
+from dwave_admm_composite import ADMMWarning, clique_embedding, find_conflict, random_qkp
 
 
 @contextmanager
@@ -157,3 +159,46 @@ def test_an_error_in_another_process_is_not_put_down_to_the_child():
     with EXECUTORS["processes"]() as executor, pytest.warns(ADMMWarning, match="its worker raised"):
         options = {"executor": executor, "callback": _raises_late, "polish": False}
         assert len(solve(random_qkp(12, 0.5, seed=1), **options))
+
+
+def _take_an_hour_to_start():
+    now = time.time
+    time.time = lambda: now() + 3600
+
+
+def test_a_new_workers_start_uses_none_of_the_time_limit():
+    options = {"num_starts": 3, "max_iter": 3, "time_limit": 600, "polish": False}
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, _take_an_hour_to_start) as pool:
+        result = solve(small_knapsack(), dimod.ExactSolver(), executor=pool, **options)
+    assert result.info["admm"]["history"]["start"] == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+
+
+AFTER_THE_END = """
+import threading
+import dimod
+from dwave_admm_composite import find_conflict
+
+def late():
+    threading.main_thread().join()
+    (a, b), cqm = dimod.Binaries("ab"), dimod.ConstrainedQuadraticModel()
+    cqm.add_constraint(a + b == 1, label="one")
+    cqm.add_constraint(a - b == 0, label="same")
+    print(*find_conflict(cqm))  # only a MIP shows it
+
+threading.Thread(target=late).start()
+"""
+
+
+def test_a_thread_that_outlives_its_script_can_solve_a_mip():
+    done = subprocess.run([sys.executable, "-c", AFTER_THE_END], capture_output=True, text=True)
+    assert done.stdout == "one same\n", done.stderr
+
+
+def test_a_mip_is_solved_where_no_thread_can_start(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't create new thread at interpreter shutdown")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    a, b = dimod.Binaries("ab")
+    assert len(find_conflict(model(a, a + b == 1, a - b == 0))) == 2
