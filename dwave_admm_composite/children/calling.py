@@ -13,7 +13,7 @@ from .answers import Response, read
 from .bill import Bill
 from .child import Child, Guidance
 from .packing import packed
-from .stack import is_a, layers
+from .stack import is_a, lazy_layers
 
 RETRIES = 2  # of one call
 SEED_RANGE = (1, 2**31)  # what every Ocean sampler accepts and repeats
@@ -101,8 +101,7 @@ class Caller:
 @contextmanager
 def _alone_until_embedded(sampler: Any) -> Iterator[None]:
     """Hold other threads back while a lazy composite searches, as each would find its own."""
-    lazy = [layer for layer in layers(sampler) if is_a(layer, "LazyFixedEmbeddingComposite")]
-    if lazy:
+    if lazy := lazy_layers(sampler):
         with _LAZY_SEARCH:
             if any(layer.embedding is None for layer in lazy):
                 yield

@@ -13,6 +13,7 @@ from ..model.block import Qubo
 from ..model.compile import Compiled
 from .chains import PAPERS_PREFACTOR, ChainStrength
 from .chip import ranges_of
+from .faults import explained
 from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
 from .layout import for_the_paper, lay_out
@@ -57,7 +58,7 @@ class Child:
         block_size: int | None,
         paper_reads: int | None,
     ) -> None:
-        self.sampler, self.kind = sampler, kind_of(sampler, parameters)
+        self.sampler, self.kind, self._given = sampler, kind_of(sampler, parameters), parameters
         if paper_reads is None:
             layout = lay_out(sampler, self.kind, parameters, compiled, block_size)
             self.chains = ChainStrength()
@@ -66,7 +67,7 @@ class Child:
             self.chains = ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
         self.labels, self.block_size, self.num_edges, self.keeps_graph, self.copies = layout
         self.bits_per_copy = len(self.labels) // self.copies
-        self.ranges = ranges_of(sampler)
+        self.ranges = ranges_of(sampler, parameters)
         if self.copies > 1:
             self.chains = ChainStrength(is_by_copy=True)
         if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
@@ -113,13 +114,8 @@ class Child:
         return schedule | self._keywords
 
     def explained(self, error: Exception) -> Exception:
-        """Point to `initial_samples`, if the child may have been handed a sample of the model."""
-        if not isinstance(error, ValueError) or self._keywords.get("initial_states") is None:
-            return error
-        return ValueError(
-            f"{error}; initial_states goes to the child, and holds the BQM's bits. To begin from a "
-            "sample of the model, pass it as initial_samples"
-        )
+        """Return an error of the child's with its cause and mend, if we know them."""
+        return explained(error, self.sampler, self._given, self.labels)
 
     def too_large(self, size: int) -> str:
         """Say that the child cannot take a BQM, and what to do."""

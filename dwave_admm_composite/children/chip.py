@@ -4,9 +4,10 @@ import inspect
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .stack import layers
+from .stack import has_layer, layers
 
 USUAL_FIELDS, USUAL_COUPLERS = (-4.0, 4.0), (-2.0, 1.0)  # an Advantage's
+INSIDE = 1 - 1e-9  # the share of a range from which rounding cannot carry a bias out
 
 
 class Ranges(NamedTuple):
@@ -17,15 +18,20 @@ class Ranges(NamedTuple):
     chain: float
 
 
-def ranges_of(sampler: Any) -> Ranges:
+def ranges_of(sampler: Any, parameters: Mapping[str, Any]) -> Ranges:
     """Return a stack's ranges. A field is spread over its chain, and so may be larger."""
     chip = next((p for p in map(_properties, layers(sampler)) if "h_range" in p), {})
     fields = chip.get("h_range", USUAL_FIELDS)
     couplers = chip.get("extended_j_range", chip.get("j_range", USUAL_COUPLERS))
-    embeddings = [getattr(layer, "embedding", None) for layer in layers(sampler)]
-    chains = next((e.values() for e in embeddings if isinstance(e, Mapping)), ())
-    shortest = min(map(len, chains), default=1)
-    return Ranges(shortest * min(-fields[0], fields[1]), couplers[1], -couplers[0])
+    embedders = (s for s in layers(sampler) if isinstance(getattr(s, "embedding", None), Mapping))
+    embedder = next(embedders, None)
+    shortest = min(map(len, getattr(embedder, "embedding", {}).values()), default=1)
+    ranges = Ranges(shortest * min(-fields[0], fields[1]), couplers[1], -couplers[0])
+    if parameters.get("auto_scale", True):
+        return ranges
+    if has_layer(embedder, "SpinReversalTransformComposite"):  # it turns chains' couplers over
+        ranges = ranges._replace(chain=ranges.coupler)
+    return Ranges(*(INSIDE * limit for limit in ranges))  # the chip refuses anything outside
 
 
 def reads_in_time(sampler: Any, parameters: Mapping[str, Any], wanted: int) -> int:

@@ -9,19 +9,15 @@ import dimod
 
 from ..model.compile import Compiled, fits_whole
 from ..model.structure.groups import NONE, one_hot_rows
+from .faults import misfit
 from .keywords import names_variables
 from .kinds import Kind
-from .stack import has_layer, is_a, layers, states_a_clique
+from .stack import REWRITERS, fixed_graph, has_layer, is_a, layers, states_a_clique, structure
 
 ANNEALERS_WHOLE = 100_000  # interactions, past which annealing does better in blocks
 MATRICES_WHOLE = 500_000  # the same for an assignment matrix, where a block holds few swaps
 FEWEST_EDGES = 15_000  # of a block whose size is ours to choose
 TERMS_PER_EDGE = 50  # a larger model's blocks grow, to keep the child's share of the work
-# Below these, a sampler sees another graph than we send.
-REWRITERS = (
-    "CutOffComposite", "FixVariablesComposite", "ConnectedComponentsComposite",
-    "EmbeddingComposite",
-)  # fmt: skip
 
 
 class Layout(NamedTuple):
@@ -47,17 +43,17 @@ def lay_out(
                 "initial_states, since a block's bits are other moves in every call; drop one"
             )
         if _copies(sampler, compiled):
-            raise ValueError(
-                "an embedding with several copies cannot go with a keyword for the child that "
-                "names variables, such as a chain_strength for each; drop it, or embed the model"
-            )
+            raise misfit("it has several copies of a clique", sampler, is_keyed=True)
+        graph = structure(sampler) if isinstance(sampler, dimod.Structured) else None
+        if graph is not None and (lack := _lack(graph, compiled)):
+            raise misfit(lack, sampler, is_keyed=True)
         return whole(compiled)
     if cliques := _copies(sampler, compiled):
         # That composite would send each copy as a paid problem of its own.
         is_split = has_layer(sampler, "ConnectedComponentsComposite")
         return _on_copies(cliques[:1] if is_split else cliques, compiled, asked)
-    if (adjacency := _structure(sampler)) is not None:
-        if most == len(encoding) and _holds(adjacency, compiled):
+    if (adjacency := structure(sampler)) is not None:
+        if most == len(encoding) and not _lack(adjacency, compiled):
             return whole(compiled)
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
@@ -102,47 +98,42 @@ def _natural_size(compiled: Compiled) -> int:
     return int(min(max(math.sqrt(2 * edges), 2 * edges / degree), len(encoding)))
 
 
-def _structure(sampler: Any) -> Mapping[Hashable, Any] | None:
-    """Return the graph that a stack holds our BQMs to. A lazy composite has none at first."""
-    if isinstance(sampler, dimod.Structured):
-        return None if sampler.nodelist is None else dict(sampler.adjacency)
-    children = getattr(sampler, "children", None)
-    return None if not children or is_a(sampler, *REWRITERS) else _structure(children[0])
-
-
-def _holds(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> bool:
+def _lack(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> str:
+    """Say why a graph does not hold the whole model under its labels, or nothing if it does."""
     labels = compiled.bit_labels
-    if not (all(label in adjacency for label in labels) and fits_whole(compiled.encoding)):
-        return False
-    u, v = compiled.encoding.edges
-    return all(
-        labels[j] in adjacency[labels[i]] for i, j in zip(u.tolist(), v.tolist(), strict=True)
-    )
+    for label in labels:
+        if label not in adjacency:
+            return f"it has no node {label!r}"
+    if not fits_whole(compiled.encoding):
+        return "the model has too many interactions"
+    for i, j in zip(*(ends.tolist() for ends in compiled.encoding.edges), strict=True):
+        if labels[j] not in adjacency[labels[i]]:
+            return f"it has no edge between {labels[i]!r} and {labels[j]!r}"
+    return ""
 
 
 def _copies(sampler: Any, compiled: Compiled) -> list[list[Hashable]]:
     """Return a stack's cliques whose nodes are keyed `(copy, i)`, unless those are the model's."""
-    embeds = (s for s in layers(sampler) if is_a(s, "Structured", "EmbeddingComposite"))
-    adjacency = _structure(next(embeds, None)) or {}
+    adjacency = fixed_graph(sampler)
     by_copy: dict[Hashable, list[Hashable]] = {}
     for node in adjacency:
         if not (isinstance(node, tuple) and len(node) == 2):
             return []
         by_copy.setdefault(node[0], []).append(node)
     cliques = list(by_copy.values())
-    if _is_clique(list(adjacency), adjacency) or _holds(adjacency, compiled):
+    if _is_clique(list(adjacency), adjacency) or not _lack(adjacency, compiled):
         return []
     return cliques if all(_is_clique(nodes, adjacency) for nodes in cliques) else []
 
 
 def _one_clique(sampler: Any, compiled: Compiled) -> list[list[Hashable]]:
     """Return a structured child's nodes, if they are a clique under other labels than ours."""
-    adjacency = _structure(sampler) or {}
+    adjacency = structure(sampler) or {}
     if len(adjacency) < len(compiled.encoding) and not isinstance(sampler, dimod.Structured):
         return []  # a composite above may know how to fit it
-    if not adjacency or _holds(adjacency, compiled) or not _is_clique(list(adjacency), adjacency):
-        return []
-    return [list(adjacency)]
+    if adjacency and _lack(adjacency, compiled) and _is_clique(list(adjacency), adjacency):
+        return [list(adjacency)]
+    return []
 
 
 def _is_clique(nodes: list[Hashable], adjacency: Mapping[Hashable, Any]) -> bool:
@@ -170,11 +161,8 @@ def _on_nodes(
     if len(clique) < size or not size:
         if asked is None and not isinstance(sampler, dimod.Structured):
             return whole(compiled)  # a composite above may know how to fit it
-        raise ValueError(
-            "the child's graph does not hold this model under its labels, and its nodes are no "
-            "clique that could take blocks; use FixedEmbeddingComposite(qpu, "
-            "clique_embedding(k, qpu)) with a block size k, or embed interaction_graph(cqm)"
-        )
+        lack = _lack(adjacency, compiled) or "it holds it only without block_size"
+        raise misfit(f"{lack}, and is no clique that could take blocks", sampler, is_keyed=False)
     if size == len(compiled.encoding):
         return whole(compiled)._replace(labels=clique[:size])
     return Layout(clique[:size], size, size * (size - 1) // 2)

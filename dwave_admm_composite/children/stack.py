@@ -1,11 +1,16 @@
 """Looking inside a stack of samplers, without calling any of them."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
+
+import dimod
 
 # `DWaveCliqueSampler` hands these to an embedding composite that it makes anew on each call.
 CLIQUE_KEYWORDS = {"chain_break_method", "chain_break_fraction", "return_embedding"}
+# Below these, a sampler sees another graph than we send.
+CHANGERS = "CutOffComposite", "FixVariablesComposite", "ConnectedComponentsComposite"
+REWRITERS = *CHANGERS, "EmbeddingComposite"
 
 
 def layers(sampler: Any) -> Iterator[Any]:
@@ -23,6 +28,26 @@ def is_a(sampler: Any, *names: str) -> bool:
 def has_layer(sampler: Any, *names: str) -> bool:
     """Return whether a stack holds a sampler of one of the named classes."""
     return any(is_a(layer, *names) for layer in layers(sampler))
+
+
+def lazy_layers(sampler: Any) -> list[Any]:
+    """Return the composites that keep the embedding of their first BQM."""
+    keepers = (layer for layer in layers(sampler) if is_a(layer, "LazyFixedEmbeddingComposite"))
+    return [layer for layer in keepers if not is_a(layer, "FixedEmbeddingComposite")]
+
+
+def structure(sampler: Any) -> Mapping[Hashable, Any] | None:
+    """Return the graph that a stack holds our BQMs to. A lazy composite has none at first."""
+    if isinstance(sampler, dimod.Structured):
+        return None if sampler.nodelist is None else dict(sampler.adjacency)
+    children = getattr(sampler, "children", None)
+    return None if not children or is_a(sampler, *REWRITERS) else structure(children[0])
+
+
+def fixed_graph(sampler: Any) -> Mapping[Hashable, Any]:
+    """Return a stack's uppermost graph, even below composites that change ours. It may be empty."""
+    embeds = (s for s in layers(sampler) if is_a(s, "Structured", "EmbeddingComposite"))
+    return structure(next(embeds, None)) or {}
 
 
 def states_a_clique(sampler: Any) -> bool:

@@ -126,6 +126,19 @@ def test_every_copy_fills_the_chips_ranges_and_has_its_own_chain_strength():
         assert 0.3 < usage <= 1 + 1e-9
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_without_auto_scale_no_bias_leaves_the_chips_ranges(is_reversed):
+    qpu = dimod.TrackingComposite(mock_qpu("zephyr", [2, 4]), copy=True)
+    below = SpinReversalTransformComposite(qpu, seed=1) if is_reversed else qpu
+    child = FixedEmbeddingComposite(below, clique_embedding(6, qpu, copies=4))
+    solve(random_qkp(50, 0.5, 1), child, max_iter=10, num_reads=2, auto_scale=False, polish=False)
+    for call in qpu.inputs:
+        h, couplers, _ = call["bqm"].to_ising()
+        assert all(-4 <= bias <= 4 for bias in h.values())
+        assert all(-2 <= bias <= 1 for bias in couplers.values())
+
+
 @pytest.mark.filterwarnings("ignore:the child dropped")
 @pytest.mark.parametrize(
     "wrap",
