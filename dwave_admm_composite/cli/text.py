@@ -119,7 +119,7 @@ def _constraints(
 def _has_room(cqm: dimod.ConstrainedQuadraticModel, label: Any, sample: dict[Any, float]) -> bool:
     """Tell whether an inequality would still hold after any one step, and so is worth nothing."""
     row = cqm.constraints[label]
-    room = row.rhs - row.lhs.energy({v: sample[v] for v in row.lhs.variables})
+    room = row.rhs - row.lhs.offset - _activity(row, sample)
     room *= {"<=": 1, ">=": -1, "==": 0}[row.sense.value]
     kinds = {v: cqm.vartype(v).name for v in row.lhs.variables}
     steps = [abs(b) * STEPS[kinds[v]] for v, b in row.lhs.iter_linear()]
@@ -146,8 +146,14 @@ def _cells(
 ) -> tuple[str, str, str, str]:
     row = cqm.constraints[label]
     # Constants go to the right, since dimod's own generators keep the limit on the left.
-    activity = row.lhs.energy({v: sample[v] for v in row.lhs.variables}) - row.lhs.offset
-    return printable(label), _number(activity), row.sense.value, _number(row.rhs - row.lhs.offset)
+    activity, limit = _activity(row, sample), row.rhs - row.lhs.offset
+    return printable(label), _number(activity), row.sense.value, _number(limit)
+
+
+def _activity(row: Any, sample: dict[Any, float]) -> float:
+    if not row.lhs.num_variables:  # dimod 0.12.22 would leave out the constant
+        return 0.0
+    return float(row.lhs.energy({v: sample[v] for v in row.lhs.variables}) - row.lhs.offset)
 
 
 def _table(rows: Sequence[Sequence[str]], hidden: int) -> Iterator[str]:
