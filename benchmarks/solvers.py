@@ -11,7 +11,7 @@ from dwave.system import FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposite, clique_embedding
-from dwave_admm_composite.admm.adaptive.following import Following
+from dwave_admm_composite.admm.adaptive.dependents import Following
 from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
 from dwave_admm_composite.model.compile import compile_cqm

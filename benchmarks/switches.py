@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 from dwave_admm_composite.admm.adaptive.guess import first_guess
-from dwave_admm_composite.polish.operator import Claim
+from dwave_admm_composite.search.operator import Claim
 
 
 class Switch(NamedTuple):

@@ -19,16 +19,16 @@ from .children.parent import Parent
 from .clock import Clock
 from .model.compile import Compiled, check_whole, compile_cqm
 from .proofs.rays import find_ray
-from .solve.beginning import with_initial
-from .solve.complaints import complaints
+from .solve.direct import settle
+from .solve.initial import with_initial
 from .solve.iteration import Iteration
+from .solve.messages import complaints
 from .solve.nearest import with_nearest
 from .solve.options import Options
 from .solve.plan import check_against_model, plan
 from .solve.review import review
 from .solve.run import clocks_for, run
 from .solve.samples import build_sampleset
-from .solve.settle import settle
 from .solve.summary import describe
 from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
 from .status import ADMMWarning

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
 from ..clock import Clock
-from ..followers.completer import Completer
+from ..completion.completer import Completer
 from ..model.block import Qubo
 from ..model.problem import Scored
 from .lagrangian import Lagrangian

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..children.answers import Response
 from ..clock import Clock
-from ..followers.completer import Completer
+from ..completion.completer import Completer
 from ..model.block import Qubo
 from ..model.problem import Problem, Scored
 from .method import Reads, XStep

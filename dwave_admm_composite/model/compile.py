@@ -11,13 +11,13 @@ from .encoding import Encoding
 from .expressions import Expressions
 from .extract import check_reals, extract
 from .graph import MAX_INTERACTIONS, TooManyInteractions
+from .original_rows import Written
 from .parts import Domains, Rows
 from .presolve.open_ends import boxed
 from .presolve.tightening import tightened
 from .problem import Problem
 from .ranges import always_holds, can_force, never_holds, summing_error
-from .structure.followers import followers
-from .written import Written
+from .structure.dependents import followers
 
 DELICATE = 0.01  # of a row's tolerance
 

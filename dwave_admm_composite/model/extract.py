@@ -12,11 +12,11 @@ from scipy import sparse
 from ..arrays import Array
 from .curvature import hessian_of, nonconvex_variables
 from .expressions import Expressions, Products, entry_rows
+from .original_rows import Written, as_written
 from .parts import Domains, Rows
 from .problem import Problem
 from .ranges import summing_error
 from .tolerance import tolerances
-from .written import Written, as_written
 
 LARGEST = 1e100  # a larger coefficient could overflow when it is squared
 GE, EQ = dimod.sym.Sense.Ge, dimod.sym.Sense.Eq

@@ -10,9 +10,9 @@ from scipy import sparse
 from ..arrays import Array, Sparse
 from .curvature import hessian_of
 from .expressions import NO_PRODUCTS, Expressions
+from .original_rows import Written
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
-from .written import Written
 
 LEAST_SIGMA = 1e-295  # a temperature must have an inverse
 

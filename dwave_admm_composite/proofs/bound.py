@@ -12,13 +12,11 @@ from typing import NamedTuple
 import dimod
 import numpy as np
 
-from ..admm.dual import Dual, Minimiser, linear_relaxation
 from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
 from ..clock import Clock
-from ..highs.lp import solve_precisely
-from ..highs.program import Program
 from ..model.block import Block
+from ..model.dual import Dual, Minimiser, linear_relaxation
 from ..model.encoding import Encoding
 from ..model.precision import optimality_gap
 from ..model.problem import Problem
@@ -30,6 +28,8 @@ from ..model.ranges import (
     rounding_error,
     spacing,
 )
+from ..solvers.highs.lp import solve_precisely
+from ..solvers.program import Program
 from .certificates import dual_bound, without_noise
 from .convex import convex_bound
 from .outer import bounding_program

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array
-from ..highs.program import Program
 from ..model.expressions import entry_rows
 from ..model.ranges import EPSILON, LONG_EPSILON
+from ..solvers.program import Program
 
 # A sum this close to 0, as a share of its terms, is 0 once the last two bits of the model's
 # numbers are changed. On an open end nothing less can be asked: 0.1 + 0.2 - 0.3 is not 0 either.

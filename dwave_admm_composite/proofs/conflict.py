@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..highs.lp import irreducible_rows
 from ..model.compile import without_fixed
 from ..model.problem import Problem
 from ..model.ranges import never_holds
+from ..solvers.highs.lp import irreducible_rows
 from .feasibility import Holds, holds
 from .infeasible import clashing_rows
 from .outer import outer_program

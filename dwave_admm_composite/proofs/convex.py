@@ -13,11 +13,6 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, Sparse
 from ..clock import Clock
-from ..convex.active_set import Refined, refined
-from ..convex.qp import solve_qp
-from ..highs.lp import solve_precisely
-from ..highs.program import Program
-from ..highs.scaling import scaling_of
 from ..model.curvature import first_bad_pivot
 from ..model.precision import (
     EXPANSION_ERROR,
@@ -30,6 +25,11 @@ from ..model.precision import (
 )
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, SPARE_ROUNDINGS
+from ..solvers.convex.active_set import Refined, refined
+from ..solvers.convex.qp import solve_qp
+from ..solvers.highs.lp import solve_precisely
+from ..solvers.program import Program
+from ..solvers.scaling import scaling_of
 from .certificates import dual_bound, without_noise
 from .outer import bounding_program
 

@@ -8,17 +8,17 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..followers.completer import make_completer
-from ..highs.linearisation import linearised
-from ..highs.mip import LEAN, solve_mip
-from ..highs.program import Answer, Verdict
+from ..completion.completer import make_completer
 from ..model.compile import without_fixed
-from ..model.expansion import with_bits
 from ..model.parts import Domains
 from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import FAR, tightened
 from ..model.problem import Problem
 from ..model.ranges import never_holds
+from ..solvers.expansion import with_bits
+from ..solvers.highs.mip import LEAN, solve_mip
+from ..solvers.linearisation import linearised
+from ..solvers.program import Answer, Verdict
 
 REACH = 8  # of a second search, as a multiple of the first one's values
 MOST_IN_BITS = 4096  # values of an integer in a product; a wider one is branched on

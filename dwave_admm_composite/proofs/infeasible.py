@@ -8,11 +8,11 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..clock import Clock
-from ..highs.lp import solve_precisely
-from ..highs.program import Program
-from ..highs.scaling import PASSES, equilibrated
 from ..model.problem import Problem
 from ..model.ranges import EPSILON
+from ..solvers.highs.lp import solve_precisely
+from ..solvers.program import Program
+from ..solvers.scaling import PASSES, equilibrated
 from .certificates import dual_bound, without_noise
 from .outer import outer_program
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..highs.program import Program
-from ..highs.relaxation import Relaxation
 from ..model.expressions import NO_PRODUCTS, Expressions
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, least_if_any, spacing
+from ..solvers.program import Program
+from ..solvers.relaxation import Relaxation
 
 
 def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Relaxation, Program]:

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from ..arrays import Array, Sparse
 from ..clock import Clock
-from ..highs.lp import solve_precisely
-from ..highs.program import Program
-from ..highs.relaxation import Relaxation, nonlinear_variables
-from ..highs.scaling import PASSES, equilibrated
 from ..model.precision import matrix_errors
 from ..model.problem import Problem
+from ..solvers.highs.lp import solve_precisely
+from ..solvers.program import Program
+from ..solvers.relaxation import Relaxation, nonlinear_variables
+from ..solvers.scaling import PASSES, equilibrated
 from .certificates import LAST_BITS, is_ray
 
 MOST_DENOMINATOR = 10**6

@@ -15,17 +15,17 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
     """Compile kernels or load them from the cache, and return the seconds that took."""
     started = time.perf_counter()
     if polish:
-        from ..polish import polisher
+        from ..search import polisher
 
         polisher.warm_up()
     if blocks:
         chooser.warm_up()
     if schedules:
-        from ..followers import schedule
+        from ..completion import schedule
 
         schedule.warm_up()
     if schedules and polish:
-        from ..polish.local import walk
+        from ..search.local import walk
 
         walk.warm_up()
     seconds = time.perf_counter() - started

@@ -7,13 +7,13 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..clock import Clock
-from ..followers.inside import Inside
-from ..highs.lp import solve_precisely
-from ..highs.program import Program, Verdict
-from ..highs.relaxation import Relaxation
+from ..completion.rounding_repair import Inside
 from ..model.compile import held_at
 from ..model.initial import Initial
 from ..model.problem import Problem
+from ..solvers.highs.lp import solve_precisely
+from ..solvers.program import Program, Verdict
+from ..solvers.relaxation import Relaxation
 from .pool import Entry
 from .stopping import ENERGY_ROUNDING
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..admm import paper
 from ..admm.adaptive.rule import Adaptive
-from ..admm.blocks.rule import InBlocks
+from ..admm.blocks.scope import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
@@ -19,7 +19,7 @@ from ..model.compile import Compiled
 from ..model.initial import Initial, initial_from, stored_multipliers
 from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import tightened
-from ..model.structure.followers import is_schedule
+from ..model.structure.dependents import is_schedule
 from .iteration import Labelling
 from .options import Options, by_constraint
 from .start import Job

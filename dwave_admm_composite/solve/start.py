@@ -15,13 +15,13 @@ from ..arrays import Array
 from ..children.calling import Caller, ChildFailed
 from ..children.child import Child
 from ..clock import Clock, Halt
-from ..followers.completer import make_completer
+from ..completion.completer import make_completer
 from ..model.initial import Initial
 from ..model.parts import Domains
 from ..model.problem import Problem, Rank
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
-from .beginning import best_completed
+from .initial import best_completed
 from .iteration import Iteration, Labelling, with_best
 from .kernels import load_kernels
 from .pool import Entry
@@ -146,8 +146,8 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..polish.operator import Setting, Stopwatch
-        from ..polish.rivals import polisher_for
+        from ..search.operator import Setting, Stopwatch
+        from ..search.portfolio import polisher_for
 
         limits, initial = self.job.limits, self.job.initial
         if initial is not None and self._known is not None and self._record is None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..followers.completion import ElasticLP
-from ..followers.inside import Inside
-from ..highs.relaxation import nonlinear_variables
+from ..completion.linear import ElasticLP
+from ..completion.rounding_repair import Inside
 from ..model.compile import Compiled, held_at
 from ..model.problem import Problem
 from ..proofs.rays import Ray, find_ray
+from ..solvers.relaxation import nonlinear_variables
 
 
 def without_objective(compiled: Compiled) -> Compiled:

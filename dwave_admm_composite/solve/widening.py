@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..followers.completion import ElasticLP
-from ..highs.relaxation import nonlinear_variables
+from ..completion.linear import ElasticLP
 from ..model.parts import Domains
 from ..model.presolve.open_ends import pressing, widened
 from ..model.problem import Problem
+from ..solvers.relaxation import nonlinear_variables
 
 FACTOR = 16  # by which a range grows at first; each time after, that is multiplied by this again
 SETTLED = 2  # iterations for which a sample must have pressed against an end

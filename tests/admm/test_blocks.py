@@ -14,7 +14,7 @@ from dwave_admm_composite import random_qkp
 from dwave_admm_composite.admm.blocks.chooser import Chooser
 from dwave_admm_composite.admm.lagrangian import Duals, Lagrangian
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.model.structure.moves import Moves
+from dwave_admm_composite.moves.candidates import Moves
 
 SIZE = 6
 MODELS = {

@@ -9,8 +9,8 @@ from helpers import model, scripted_child, solve
 
 from benchmarks import restart
 from dwave_admm_composite import ADMMWarning, find_conflict
-from dwave_admm_composite.polish.polisher import Polisher
 from dwave_admm_composite.proofs import conflict
+from dwave_admm_composite.search.polisher import Polisher
 
 a, b, c = dimod.Binaries("abc")
 

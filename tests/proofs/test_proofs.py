@@ -10,9 +10,9 @@ from dwave.samplers import SimulatedAnnealingSampler
 from helpers import assert_sound, exact_child, model, solve, status
 
 from dwave_admm_composite import ADMMWarning, LocalCQMSampler, interaction_graph
-from dwave_admm_composite.highs.program import Answer, Verdict
-from dwave_admm_composite.highs.session import Session
 from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.solvers.highs.session import Session
+from dwave_admm_composite.solvers.program import Answer, Verdict
 
 a, b, c, d = dimod.Binaries("abcd")
 u, v, w = dimod.Reals("uvw")

@@ -13,14 +13,9 @@ import pytest
 from dwave.samplers import SimulatedAnnealingSampler
 from helpers import exact_child, model, small_knapsack, solve, status
 
-from dwave_admm_composite import (
-    ADMMInequalityComposite,
-    ADMMWarning,
-    clock,
-    random_qkp,
-)
+from dwave_admm_composite import ADMMInequalityComposite, ADMMWarning, clock, random_qkp
 from dwave_admm_composite.admm import loop
-from dwave_admm_composite.polish.polisher import Polisher
+from dwave_admm_composite.search.polisher import Polisher
 from dwave_admm_composite.solve import record
 
 

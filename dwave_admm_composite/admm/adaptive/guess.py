@@ -7,12 +7,12 @@ from scipy import sparse
 
 from ...arrays import Array, Sparse
 from ...clock import Clock
-from ...followers.completer import Completer
+from ...completion.completer import Completer
+from ...model.dual import Dual, linear_relaxation
 from ...model.expressions import NO_PRODUCTS, Expressions, entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem
 from ...model.structure.groups import one_hot_groups
-from ..dual import Dual, linear_relaxation
 
 ROUNDS = 8  # of linearising a quadratic model
 MOST_STEPS, FEWEST_STEPS = 600, 20

@@ -5,17 +5,17 @@ import numpy as np
 from ...arrays import Array
 from ...children.child import Child
 from ...clock import Clock
-from ...followers.completer import Completer
+from ...completion.completer import Completer
 from ...model.encoding import Encoding
 from ...model.problem import Scored
+from ...moves.routes.routes import routes_of
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
-from ..routes.routes import routes_of
-from .following import Following
+from .dependents import Following
 from .guess import first_guess, guess_with_followers
-from .penalties import Penalties
-from .search import Search
+from .rho import Penalties
 from .shapes import row_shapes
+from .temperature import Search
 
 STEP_GROWTH, STEP_SHRINKAGE = 1.3, 0.7  # while a residual keeps its sign, and when it turns
 STEP_RANGE = (0.1, 100)  # in rho

@@ -9,9 +9,9 @@ from scipy import sparse
 from ...arrays import Array, Sparse
 from ...model.block import Block
 from ...model.expressions import entry_rows
-from ...model.structure.moves import Moves
+from ...moves.candidates import Moves
+from ...moves.routes.routes import ROUNDING, Routes
 from ..lagrangian import Lagrangian
-from ..routes.routes import ROUNDING, Routes
 
 HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1

@@ -1,1 +1,1 @@
-"""What kind of model it is: one-hot groups, lattices, followers, and the moves that suit them."""
+"""What kind of model it is: its one-hot groups and its dependent variables."""

@@ -1,0 +1,113 @@
+"""Exchanges between routes, each with what it does to the loads and times."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array, Sparse
+from ...clock import Clock
+from ...model.problem import Problem
+from ...model.structure.dependents import is_schedule
+from ...model.structure.groups import NONE
+from ..assignment import Assignment, assignment_of
+
+DRAWS, MEAN_LENGTH = 30, 12  # moves for each line of the matrix; room for the variables of each
+MOST_IDLE = 100  # rounds in which the first routes come no closer to holding
+ROUNDING = 1e-9
+
+
+class Exchanges(NamedTuple):
+    """Moves, and what each alone adds to the violation, with the followers completed."""
+
+    moves: Sparse
+    violation: Array
+
+
+class Routes:
+    """A model whose assignment matrix holds each node's successor."""
+
+    def __init__(self, problem: Problem, assignment: Assignment, rng: np.random.Generator) -> None:
+        from ...completion.schedule import Propagator
+        from ..matrix import build_matrix
+        from ..tables import build_tables
+
+        self._problem, self._rng = problem, rng
+        self._matrix = build_matrix(problem, assignment, rng)
+        self._propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
+        self.is_arc = assignment.tail != NONE
+
+    def exchanges(self, x: Array) -> Exchanges:
+        """Draw moves from a sample."""
+        from ..matrix import place_at
+        from .drawing import Drawn, draw_many
+
+        matrix, propagator = self._matrix, self._propagator
+        state, most = propagator.at(x), DRAWS * matrix.num_single
+        place_at(matrix, x > self._problem.domains.lower)
+        room = MEAN_LENGTH * most + len(matrix.move)
+        starts, variables = np.zeros(most + 1, dtype=np.int64), np.zeros(room, dtype=np.int64)
+        drawn = Drawn(starts, variables, *map(np.zeros, (room, most, most, len(x))))
+        count = draw_many(propagator.tables, state, propagator.line, matrix, drawn)
+        entries = drawn.step[: starts[count]], variables[: starts[count]], starts[: count + 1]
+        violation = drawn.violation + propagator.late_hardness * drawn.lateness
+        return Exchanges(sparse.csr_array(entries, shape=(count, len(x))), violation[:count])
+
+    def first_sample(self, x: Array, clock: Clock) -> Array:
+        """Ease the plainest routes. From one for each node, that is Clarke and Wright's method."""
+        return self.eased(self._plainest(x), clock)
+
+    def eased(self, x: Array, clock: Clock) -> Array:
+        """Make the cheapest exchange that eases a row, until all hold."""
+        idle, violation, least = 0, 0.0, 0.0
+        while idle < MOST_IDLE and not clock.is_up and self._is_broken(x):
+            moves, changes = self.exchanges(x)
+            if not len(changes):
+                break
+            costs = (moves @ self._problem.objective.jacobian(x).T).toarray()[:, 0]
+            if (is_easing := changes < -ROUNDING).any():
+                chosen = np.where(is_easing, costs, np.inf).argmin()
+            else:  # a random step out of the dead end
+                chosen = (np.abs(changes) + self._rng.exponential(size=len(costs))).argmin()
+            x, violation = x + moves[[chosen]].toarray()[0], violation + changes[chosen]
+            idle, least = (0, violation) if violation < least - ROUNDING else (idle + 1, least)
+        return x
+
+    def _is_broken(self, x: Array) -> bool:
+        state = self._propagator.at(x)
+        return bool(state.totals["num_broken"][0] or self._propagator.line.counts["num_late"][0])
+
+    def _plainest(self, x: Array) -> Array:
+        """Share the nodes among the vehicles or, if no row counts those, give each its own."""
+        matrix, domains, arcs = self._matrix, self._problem.domains, np.flatnonzero(self.is_arc)
+        # Nodes go by their tails. All that has no twin is the depot.
+        tail = np.where(matrix.twin[matrix.tail[arcs]] == NONE, NONE, matrix.tail[arcs])
+        head, vehicle = matrix.twin[matrix.head[arcs]], matrix.vehicle[arcs]
+        nodes = np.unique(tail[tail != NONE])
+        is_counted = (tail == NONE) & (matrix.tail[arcs] < matrix.num_single)
+        fleet = np.unique(vehicle[is_counted]) if is_counted.any() else np.zeros(len(nodes))
+        arc_of = dict(
+            zip(zip(tail.tolist(), head.tolist(), vehicle.tolist(), strict=True), arcs, strict=True)
+        )
+        x = np.where(self.is_arc, domains.lower, x)
+        for own, route in zip(fleet.tolist(), np.array_split(nodes, len(fleet)), strict=True):
+            joins = ((*join, own) for join in pairwise([NONE, *route.tolist(), NONE]))
+            chosen = [arc_of[join] for join in joins if join in arc_of]
+            x[chosen] = domains.upper[chosen]
+        return x
+
+
+def routes_of(problem: Problem, rng: np.random.Generator, clock: Clock) -> Routes | None:
+    """Return a model's routes, if it has some and needs no LP to complete them."""
+    if not problem.rows.is_equality.any():
+        return None
+    if problem.domains.follows.any() and not is_schedule(problem):
+        return None
+    assignment = assignment_of(problem)
+    if (assignment.twin == NONE).all():
+        return None
+    with clock.stopped():  # for the kernel to load
+        routes = Routes(problem, assignment, rng)
+        routes.exchanges(problem.domains.lower)
+    return routes

@@ -1,0 +1,1 @@
+"""The polish: classical search that improves the child's samples."""

@@ -1,0 +1,175 @@
+"""The model with most variables fixed at the anchor, in the hands of HiGHS's MIP solver."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...clock import WORK_PER_SECOND
+from ...model.compile import without_fixed
+from ...model.presolve.big_m import without_big_m
+from ...model.problem import Problem
+from ...model.ranges import always_holds
+from ...solvers.expansion import with_bits
+from ...solvers.highs.mip import LEAN, UNTIL_FEASIBLE, solve_mip
+from ...solvers.linearisation import Linearised, linearised
+from ...solvers.program import Answer, Program, Verdict
+from ...solvers.scaling import typical, unit_of
+from ..operator import Setting, Situation
+from .bounds import WINDOW, like_reals, neighbourhood_bounds, without_blocked, without_switched_off
+from .parabolas import with_parabolas
+
+SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
+ALL_ELASTIC = 0.3  # the share of repairs in which rows that hold may break too
+CHORD_SCALES = (0.5, 3.0)  # drawn, so that the same gain is not always lost between two bends
+WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
+
+
+class Effort(NamedTuple):
+    """How long HiGHS searches, and with which options."""
+
+    most_work: float
+    style: Mapping[str, Any] = LEAN
+    has_start: bool = True  # whether it begins at the anchor
+
+
+class Result(NamedTuple):
+    """What came of one neighbourhood."""
+
+    sample: Array | None
+    is_exhausted: bool  # whether HiGHS says that it holds nothing better
+    work: float
+
+
+def solve_within(setting: Setting, situation: Situation, free: Array, most_work: float) -> Result:
+    """Let some variables and all followers change. With nothing feasible, lessen the violation."""
+    problem, anchor = setting.problem, situation.anchor.astype(float)
+    box, prices = neighbourhood_bounds(setting, anchor, free), problem.rows.weight
+    if situation.rank.violation:
+        # A completion may have put the blame on any row of a follower.
+        may_break = (problem.violations(anchor[np.newaxis])[0] > 0) | problem.has_follower
+        may_break |= setting.rng.random() < ALL_ELASTIC
+        prices = np.where(may_break | ~problem.rows.is_hard, problem.hardness, np.inf)
+        problem = problem.without_objective()
+    else:
+        box = without_blocked(problem, box, anchor)
+        if problem.is_curved:
+            box = without_switched_off(problem, box)
+    return _solve(setting, replace(problem, domains=box), prices, anchor, Effort(most_work))
+
+
+def first_solution(
+    setting: Setting, situation: Situation, most_work: float, is_guided: bool
+) -> Result:
+    """Look for any sample that meets the hard rows.
+
+    Args:
+        is_guided: Whether HiGHS gets its cuts and a linear objective. They lead it to a far better
+            sample, but in a puzzle they only slow it down.
+    """
+    anchor = situation.anchor.astype(float)
+    prices = np.where(setting.problem.rows.is_hard, np.inf, 0.0)
+    box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
+    problem = replace(setting.problem, domains=box)
+    if not is_guided or problem.objective.is_quadratic[0]:
+        problem = problem.without_objective()
+    effort = Effort(most_work, UNTIL_FEASIBLE if is_guided else LEAN, has_start=False)
+    return _solve(setting, problem, prices, anchor, effort)
+
+
+def least_work(problem: Problem) -> float:
+    """Return the work of setting up a neighbourhood."""
+    return SETUP_WORK + TERM_WORK * problem.size
+
+
+def _solve(
+    setting: Setting, boxed: Problem, prices: Array, anchor: Array, effort: Effort
+) -> Result:
+    """Cut out what is fixed, and return HiGHS's answer with its followers completed by us."""
+    work, columns = least_work(boxed), np.flatnonzero(boxed.domains.span)
+    if not len(columns):
+        return Result(None, True, work)
+    part = without_fixed(boxed)
+    kept = np.flatnonzero((part.rows.residual.lengths > 0) & ~always_holds(part.rows, part.domains))
+    part = replace(
+        part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
+    )
+    part, x = with_bits(part, anchor[columns], 2 * WINDOW)
+    prices = np.pad(prices[kept], (0, len(part.rows) - len(kept)), constant_values=np.inf)
+    written = _written(setting, part, x, prices)
+    if written is None:
+        return Result(None, False, work)
+    program, start = written
+    step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), (0, len(start) - len(x)))
+    is_relaxed = np.pad(like_reals(setting.problem)[columns], (0, len(start) - len(columns)))
+    is_last_resort = len(columns) == len(anchor)
+    given = start if effort.has_start else None
+    answer = _relaxed_first(setting, program, step, is_relaxed, given, effort, is_last_resort)
+    is_exhausted = answer.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
+    is_exhausted &= setting.is_timed or answer.work < effort.most_work
+    sample = anchor.copy()
+    if answer.x is not None:
+        values = answer.x[: len(columns)]
+        sample[columns] = np.where(boxed.domains.is_real[columns], values, np.round(values))
+    is_new = ((sample != anchor) & ~boxed.domains.follows).any()
+    return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
+
+
+def _written(setting: Setting, part: Problem, x: Array, prices: Array) -> Linearised | None:
+    if not part.is_curved:
+        return linearised(part, x, prices)
+    is_curved = part.domains.is_real & (part.hessian.diagonal() > 0)
+    distances = np.abs(x - part.domains.centre)[is_curved]
+    size = unit_of(distances[distances > WHOLE * distances.max(initial=0)], typical)
+    return with_parabolas(part, x, prices, size * setting.between(CHORD_SCALES))
+
+
+def _relaxed_first(
+    setting: Setting,
+    program: Program,
+    step: Array,
+    is_relaxed: Array,
+    start: Array | None,
+    effort: Effort,
+    is_last_resort: bool,
+) -> Answer:
+    """Take some integers for reals, and then round them.
+
+    Args:
+        is_last_resort: Whether to search them as integers after all, should that gain nothing.
+    """
+    first = _searched(setting, program, step * ~is_relaxed, start, effort)
+    if first.x is None or not (np.abs(first.x - np.round(first.x)) * step > WHOLE).any():
+        return first
+    near = _searched(setting, _around(program, first.x, step, is_relaxed), step, None, effort)
+    work = first.work + near.work
+    has_gained = near.x is not None and (start is None or program.costs @ (near.x - start) < 0)
+    if has_gained or not is_last_resort:
+        return first._replace(x=near.x, work=work)
+    whole = _searched(setting, program, step, start, effort)
+    return whole._replace(work=work + whole.work)
+
+
+def _searched(
+    setting: Setting,
+    program: Program,
+    step: Array,
+    start: Array | None,
+    effort: Effort,
+) -> Answer:
+    most_work, style, _ = effort
+    seed, seconds = int(setting.rng.integers(2**31)), np.inf
+    if setting.is_timed:
+        seconds, most_work = most_work / WORK_PER_SECOND, np.inf
+    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work, style)
+
+
+def _around(program: Program, x: Array, step: Array, is_relaxed: Array) -> Program:
+    """Leave the integers that were relaxed a few whole values near theirs, and fix the others."""
+    room = np.where(step == 0, np.inf, ROOM * is_relaxed)
+    lower, upper = np.round(x) - room, np.round(x) + room
+    return program._replace(
+        lower=np.maximum(program.lower, lower), upper=np.minimum(program.upper, upper)
+    )

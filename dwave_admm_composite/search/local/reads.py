@@ -1,0 +1,47 @@
+"""Repair and descent from each of the child's reads."""
+
+from ...arrays import Array
+from ...moves.lattice import lattice_of
+from ..operator import Found, Setting, Situation
+from .descent import Descent
+from .lattice import OnLattice
+
+MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
+OVERDRAFT = 3  # iterations' allowances that one sample may use
+MOST_COMPLETED = 2  # reads, where each has to be completed again
+
+
+class FromReads:
+    """Takes the reads in order, for as long as the work lasts. It runs after every call."""
+
+    def __init__(self, setting: Setting, descent: Descent) -> None:
+        self._setting, self._descent, lattice = setting, descent, lattice_of(setting.problem)
+        self._on_lattice = None if lattice is None else OnLattice(setting.problem, lattice)
+        self._debt = 0.0
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Return where the new reads lead."""
+        setting, descent, found = self._setting, self._descent, []
+        allowance = work + MODEL_WORK * setting.problem.size
+        descent.begin(situation.multipliers)
+        for sample in situation.reads[: MOST_COMPLETED if setting.completer else None]:
+            if self._debt + descent.work >= allowance:
+                break
+            if descent.is_new(sample):
+                found += self._descended(sample, setting.clock.affordable(OVERDRAFT * allowance))
+                if descent.rank <= setting.goal or setting.clock.is_up:
+                    break
+        self._debt = max(self._debt + descent.work - allowance, 0)
+        return Found(list(map(setting.completed, found)), descent.work)
+
+    def _descended(self, sample: Array, most_work: int) -> list[Array]:
+        descent, found = self._descent, []
+        if self._on_lattice is not None:
+            solution, work = self._on_lattice.descend(sample)
+            descent.state.totals["work"] += work
+            if solution is not None:
+                found.append(solution)
+                sample = solution
+        if descent.improve(sample, most_work):
+            found.append(descent.state.x.copy())
+        return found

@@ -1,0 +1,82 @@
+"""The one shape of everything that improves a sample."""
+
+import time
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..clock import WORK_PER_SECOND, Clock
+from ..completion.completer import Completer
+from ..model.initial import Initial
+from ..model.problem import Problem, Rank
+
+
+class Stopwatch:
+    """Times the turns of one start, whichever form of the model they work on."""
+
+    def __init__(self) -> None:
+        self._began = time.time()
+
+    def lap(self) -> float:
+        """Return the time since the last turn ended, as work."""
+        began, self._began = self._began, time.time()
+        return WORK_PER_SECOND * (self._began - began)
+
+
+class Setting(NamedTuple):
+    """What the operators of one start share."""
+
+    problem: Problem
+    completer: Completer | None
+    rng: np.random.Generator
+    clock: Clock
+    goal: Rank  # a sample this good ends the run
+    stopwatch: Stopwatch | None = None  # if only a time limit ends it
+    initial: Initial | None = None  # the user's samples, completed
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether work is timed, not counted."""
+        return self.stopwatch is not None
+
+    def between(self, ends: tuple[float, float]) -> float:
+        """Draw a number, evenly in its logarithm. No one value suits every model."""
+        return float(np.exp(self.rng.uniform(*np.log(ends))))
+
+    def completed(self, x: Array) -> Array:
+        """Return a sample with the best values for its followers, if it has any."""
+        return x if self.completer is None else self.completer.complete(x)
+
+
+class Situation(NamedTuple):
+    """Where the search stands."""
+
+    anchor: Array  # the best sample so far
+    rank: Rank
+    reads: Array  # the child's latest, best first
+    multipliers: Array
+
+
+class Found(NamedTuple):
+    """An operator's samples, which need be neither better nor feasible, and the work it used."""
+
+    samples: list[Array]
+    work: float
+
+
+class Claim(NamedTuple):
+    """What an operator asks for."""
+
+    prior: float  # its weight before it has gained anything; 0 where it cannot help
+    turn: float = 0.0  # the work that it must save up, if it cannot stop at any moment
+
+
+class Operator(Protocol):
+    """A way to look for a better sample."""
+
+    def claim(self, situation: Situation) -> Claim:
+        """Return its claim to work."""
+
+    def improve(self, situation: Situation, work: float) -> Found:
+        """Search for about so much work. What it uses beyond that is taken from later turns."""

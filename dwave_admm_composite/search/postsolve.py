@@ -1,0 +1,77 @@
+"""Polishes a rewritten model, whose structure the operators can see."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..completion import schedule
+from ..completion.completer import make_completer
+from ..model.initial import Initial
+from ..model.problem import Scored
+from ..model.structure.dependents import is_schedule
+from .local import walk
+from .operator import Setting
+from .polisher import Polisher
+from .rewriting.rewritten import Rewritten
+
+
+class Translation:
+    """Takes the loop's samples to a polisher of the rewritten problem, and scores its answers."""
+
+    def __init__(self, setting: Setting, form: Rewritten, childs_work: float) -> None:
+        self._setting, self.form, self._childs_work = setting, form, childs_work
+        if is_schedule(form.problem):  # which the loop's problem need not be
+            with setting.clock.stopped():
+                schedule.warm_up()
+                walk.warm_up()
+        self._completer, initial = make_completer(form.problem, setting.clock), setting.initial
+        if initial is not None:
+            initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
+        inner = setting._replace(problem=form.problem, completer=self._completer, initial=initial)
+        self._polisher = Polisher(inner, childs_work)
+        self._unfinished: list[Array] = []  # its best sample, while that is infeasible
+        self._was_wrong = False  # in calling its last best sample feasible
+
+    def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
+        """Return samples that come from some reads and the anchor, the latest first."""
+        if self._was_wrong:  # it might only find that sample again
+            self._was_wrong = False
+            return self._untranslated.polish(x, multipliers, anchor)
+        form, problem = self.form, self.form.problem
+        reads = form.reduce(x).astype(problem.domains.dtype)
+        known = [*self._unfinished, *([] if anchor is None else [form.reduce(anchor)])]
+        best = self._best(known + list(reads))
+        found = self._polisher.polish(reads, form.multipliers(multipliers), best)
+        if self._completer:
+            self._completer.pause()
+        # The best known sample too may gain, from the right values for its defined variables.
+        found = problem.score(np.vstack([found.x, best]))
+        place, rank = problem.best_of(found)
+        self._unfinished = [found.x[place]] if rank.violation else []
+        scored = self._restored(found)
+        # A sample that misses by a rounding would become an anchor that no move improves.
+        is_wrong = found.is_feasible & ~scored.is_feasible
+        self._was_wrong = is_wrong[place]
+        return scored.take(np.flatnonzero(~is_wrong & (scored.x != anchor).any(axis=1)))
+
+    @cached_property
+    def _untranslated(self) -> Polisher:
+        return Polisher(self._setting, self._childs_work)
+
+    def _best(self, samples: list[Array]) -> Array:
+        problem = self.form.problem
+        scored = problem.score(np.array(samples, dtype=problem.domains.dtype))
+        best: Array = scored.x[problem.best_of(scored)[0]]
+        return best
+
+    def _restored(self, found: Scored) -> Scored:
+        problem, domains = self._setting.problem, self._setting.problem.domains
+        x = self.form.restore(found.x)
+        x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
+        scored = problem.score(x.astype(domains.dtype))
+        if not (misses := found.is_feasible & ~scored.is_feasible).any():
+            return scored
+        # A large total can miss its own row by a rounding, which a completion mends.
+        x[misses] = [self._setting.completed(sample) for sample in x[misses]]
+        return problem.score(x.astype(domains.dtype))

@@ -1,0 +1,52 @@
+"""The two forms in which the polish may see a model."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...clock import Clock
+from ...model.problem import Problem
+from ...model.structure.dependents import followers
+from .defined import without_defined
+from .equalities import joined, turned
+from .linearised import with_products
+from .penalties import without_heavy_penalties
+from .rewritten import Rewritten, unchanged
+
+MOST_ROUNDS = 12  # each shortens a chain of copies by about a third
+TERM_WORK = 200  # of one step, for each term of the model
+
+
+def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
+    """Return a simpler problem with the same optimum, or None."""
+    found = _simplified(unchanged(problem), clock)
+    return None if found.problem is problem else _with_followers(found)
+
+
+def hardened(problem: Problem, clock: Clock) -> Rewritten | None:
+    """Also forbid all that has a heavy penalty, which may lose the optimum. None if nothing has."""
+    found = _in_time(without_heavy_penalties, unchanged(problem), clock)
+    return None if found.problem is problem else _with_followers(_simplified(found, clock))
+
+
+def _simplified(found: Rewritten, clock: Clock) -> Rewritten:
+    for step in joined, with_products:
+        found = _in_time(step, found, clock)
+    for _ in range(MOST_ROUNDS):
+        before, found = found, _in_time(without_defined, found, clock)
+        if found is before:
+            break
+    return _in_time(turned, found, clock)
+
+
+def _in_time(step: Callable[[Rewritten], Rewritten], old: Rewritten, clock: Clock) -> Rewritten:
+    work = TERM_WORK * old.problem.size
+    return step(old) if clock.affordable(work) == work else old
+
+
+def _with_followers(found: Rewritten) -> Rewritten | None:
+    """Mark the followers anew. Return None if a schedule was spoilt, or nothing is left to move."""
+    follows = followers(found.problem)
+    if (found.problem.domains.follows & ~follows).any() or follows.all():
+        return None
+    domains = replace(found.problem.domains, follows=follows)
+    return replace(found, problem=replace(found.problem, domains=domains))

@@ -1,0 +1,174 @@
+"""Repair and descent."""
+
+import itertools
+import subprocess
+import sys
+from functools import partial
+
+import dimod
+import dimod.testing
+import numpy as np
+import pytest
+from helpers import FunctionChild, assert_sound, model, scripted_child, solve
+
+from benchmarks import gurobi, structures
+from benchmarks.small_models import equalities
+from dwave_admm_composite import random_qkp
+from dwave_admm_composite.clock import Clock
+from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.model.extract import extract
+from dwave_admm_composite.model.problem import Rank
+from dwave_admm_composite.moves.lattice import lattice_of
+from dwave_admm_composite.search.local.backtracking import Backtracking
+from dwave_admm_composite.search.local.descent import Descent
+from dwave_admm_composite.search.operator import Setting
+from dwave_admm_composite.search.polisher import Polisher
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_polish_repairs_and_leaves_no_improving_flip_or_swap(seed):
+    cqm = random_qkp(15, 0.8, seed)
+    best = solve(cqm, scripted_child([[1] * 15]), max_iter=1).first
+    assert best.polished
+    for pair in itertools.combinations_with_replacement(range(15), 2):
+        neighbour = best.sample | {label: 1 - best.sample[label] for label in pair}
+        assert not cqm.check_feasible(neighbour) or cqm.objective.energy(neighbour) >= best.energy
+
+
+def test_polish_exchanges_between_one_hot_groups():
+    x = np.array([[dimod.Binary((i, j)) for j in range(3)] for i in range(3)])
+    cost = np.array([[5, 1, 9], [1, 5, 9], [9, 9, 1]])
+    cqm = model((cost * x).sum(), *(line.sum() == 1 for line in [*x, *x.T]))
+
+    def identity(bqm, call):
+        return dimod.SampleSet.from_samples_bqm(
+            {(i, j): int(i == j) for i, j in bqm.variables}, bqm
+        )
+
+    assert solve(cqm, FunctionChild(identity), max_iter=1).record.energy.tolist() == [3, 11]
+
+
+def test_numba_is_loaded_only_for_the_polish():
+    script = """
+import sys, dimod, dwave_admm_composite as package
+sampler = package.ADMMInequalityComposite(dimod.ExactSolver())
+sampler.sample_cqm(package.random_qkp(5, 1, 1), polish=False, max_iter=2)
+assert not {"numba", "matplotlib"} & set(sys.modules)
+sampler.sample_cqm(package.random_qkp(5, 1, 1), max_iter=2)
+assert "numba" in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def setting_of(problem, goal=-np.inf):
+    return Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
+
+
+def backtracking(problem):
+    setting = setting_of(problem)
+    return Backtracking(setting, Descent(problem, setting.rng))
+
+
+def zeros():
+    return FunctionChild(
+        lambda bqm, call: dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, 0), bqm)
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_weighted_equalities(seed):
+    cqm = equalities(seed)
+    assert solve(cqm).first.energy == round(gurobi.solve(cqm, IntFeasTol=1e-9).energy)
+
+
+def test_a_lattice_holds_all_whole_solutions():
+    x = np.array([dimod.Integer(label, lower_bound=-2, upper_bound=9) for label in "wxyz"])
+    matrix = np.array([[6, 10, 15, 0], [1, -2, 4, 7]])
+    lattice = lattice_of(compile_cqm(model(None, matrix[0] @ x == 61, matrix[1] @ x == 25)).problem)
+    assert lattice.basis.shape == (2, 4) and not (matrix @ lattice.basis.T).any()
+    points = np.array(list(itertools.product(range(-2, 10), repeat=4)))
+    solutions = points[(points @ matrix.T == [61, 25]).all(axis=1)]
+    assert len(solutions) > 1 and all((lattice.nearest(s) == s).all() for s in solutions)
+
+
+def test_swaps_leave_none_that_gains():
+    cqm = structures.permutation(7, 1)
+    best = solve(cqm, zeros(), max_iter=1).first
+    place = dict(label.split("_")[1:] for label, value in best.sample.items() if value)
+    for one, other in itertools.combinations(place, 2):
+        swapped = place | {one: place[other], other: place[one]}
+        sample = dict.fromkeys(best.sample, 0) | {f"x_{u}_{s}": 1 for u, s in swapped.items()}
+        assert cqm.objective.energy(sample) >= best.energy
+
+
+def _all_customers_at_a_dear_site():
+    cqm = structures.facilities(40, 3)
+    cqm.objective.set_linear(0, 400)
+    sample = {v: int(v in range(4) or v[1] == 0) for v in cqm.variables}
+    return cqm, FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
+
+
+def test_a_perturbation_closes_a_site_with_many_customers():
+    cqm, child = _all_customers_at_a_dear_site()
+    assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
+
+
+def test_detours_need_no_second_call():
+    cqm, child = _all_customers_at_a_dear_site()
+    assert solve(cqm, child, max_iter=1).first.sample[0] == 0
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_backtracking_finds_a_solution_just_where_there_is_one(seed):
+    rng = np.random.default_rng(seed)
+    x = np.array(list(dimod.Binaries(range(11))))
+    groups = [line.sum() == 1 for line in (*x[:9].reshape(3, 3), x[[0, 4, 9]])]
+    weights = rng.integers(-4, 6, (3, 11)) * (rng.random((3, 11)) < 0.8)
+    cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
+    problem = extract(cqm)
+    states = np.array(list(itertools.product((0, 1), repeat=11)))
+    found = backtracking(problem).solve(states[0], 1_000_000)
+    assert bool(found) == problem.score(states).is_feasible.any()
+    assert all(cqm.check_feasible(dict(zip(cqm.variables, y, strict=True))) for y in found)
+
+
+def test_backtracking_knows_that_a_sum_takes_one_digit_from_each_group():
+    """Counted alone, the digits leave many dead ends before the only solution."""
+    x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
+    cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
+    problem = extract(cqm)
+    puzzles = backtracking(problem)
+    (found,) = puzzles.solve(np.zeros(x.size), 20_000)
+    assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
+
+
+def test_the_polish_stops_at_the_target():
+    cqm, child = random_qkp(30, 0.8, 1), partial(scripted_child, np.eye(30, dtype=int))
+    full = solve(cqm, child(), max_iter=1)
+    short = solve(cqm, child(), target_energy=full.first.energy / 2)
+    descents = [r.num_occurrences[r.polished].sum() for r in (short.record, full.record)]
+    assert descents[0] == 1 < descents[1]
+    assert short.first.energy <= full.first.energy / 2
+
+
+def test_a_sudoku_whose_clues_are_sums():
+    cells = list(itertools.product(range(6), repeat=2))
+    x = np.array([[dimod.Binary((*cell, d)) for d in range(6)] for cell in cells]).reshape(6, 6, 6)
+    boxes = x.reshape(3, 2, 2, 3, 6).sum(axis=(1, 3))
+    rows = [
+        total == 1 for sums in (*(x.sum(axis=k) for k in range(3)), boxes) for total in sums.flat
+    ]
+    digit = np.array([[(3 * (r % 2) + r // 2 + c) % 6 + 1 for c in range(6)] for r in range(6)])
+    for cage in np.random.default_rng(1).permutation(cells)[:28].reshape(7, 4, 2):
+        rows.append((x[*cage.T] @ np.arange(1, 7)).sum() == digit[*cage.T].sum())
+    cqm = model(None, *rows)
+    result = solve(cqm, zeros(), target_energy=0)
+    assert len(result)
+    assert_sound(result, cqm)
+
+
+def test_a_call_with_no_new_read_still_searches_though_zero_would_meet_the_target():
+    problem = extract(model(dimod.Integer("i", lower_bound=1, upper_bound=5)))
+    polisher, read = Polisher(setting_of(problem, goal=1.0), 10**6), np.array([[3]])
+    polisher.polish(read, np.zeros(0), read[0])
+    assert polisher.polish(read, np.zeros(0), read[0]).x[:1].tolist() == [[1]]
