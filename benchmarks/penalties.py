@@ -62,7 +62,7 @@ def as_binary(cqm):
 def _units(cqm):
     problem, labels = compile_cqm(cqm).problem, list(cqm.constraints)
     scales = zip(problem.rows.source, problem.row_scales, strict=True)
-    return problem.sigma, {labels[row]: scale for row, scale in scales}
+    return problem.objective_scale, {labels[row]: scale for row, scale in scales}
 
 
 def _anneal(bqm, cqm, seconds, target):

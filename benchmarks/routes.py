@@ -18,7 +18,7 @@ def pyvrp(cqm, seconds, target, seed):
 
     problem = compile_cqm(cqm, every_bit=False).problem
     assignment = assignment_of(problem)
-    if len(assignment.slots) and not problem.domains.follows.any():
+    if len(assignment.slots) and not problem.domains.is_dependent.any():
         distance, demand, capacity, vehicles = _tour(problem, assignment)
     elif (assignment.twin != NONE).any() and problem.is_linear:
         distance, demand, capacity, vehicles = _routes(problem, assignment)
@@ -58,7 +58,7 @@ def _tour(problem, assignment):
 
 
 def _routes(problem, assignment):
-    """Each customer's load is the follower whose lower bound is its demand."""
+    """Each customer's load is the dependent whose lower bound is its demand."""
     tail, head, num_single, _, twin, _ = assignment
     domains, support = problem.domains, problem.rows.residual.support
     arcs, tails = (
@@ -69,7 +69,7 @@ def _routes(problem, assignment):
     node[tails] = node[twin[tails]] = 1 + np.arange(len(tails))
     distance = np.full((len(tails) + 1,) * 2, np.inf)
     distance[node[tail[arcs]], node[head[arcs]]] = problem.objective.linear_of_one[arcs]
-    shared = (support.T @ support).toarray() * domains.follows
+    shared = (support.T @ support).toarray() * domains.is_dependent
     loads = [shared[tail == line].sum(axis=0).argmax() for line in tails]
     at_depot = (tail == num_single) | (head == num_single)
     leaving = support @ at_depot == np.diff(support.indptr)

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 from dwave_admm_composite.admm.adaptive.guess import first_guess
-from dwave_admm_composite.search.operator import Claim
+from dwave_admm_composite.search.operator import Prior
 
 
 class Switch(NamedTuple):
@@ -37,7 +37,7 @@ def _unchanged(first, *_):
 
 
 def _without(operator):
-    return Switch({f"polish.{operator}.claim": lambda *_: Claim(0.0)}, polish=True)
+    return Switch({f"polish.{operator}.claim": lambda *_: Prior(0.0)}, polish=True)
 
 
 RULE, PENALTIES, SEARCH = (f"admm.adaptive.{name}" for name in ("rule", "penalties", "search"))

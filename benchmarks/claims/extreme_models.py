@@ -67,7 +67,7 @@ def reals(draft):
 
 
 def blends(draft):
-    """Shares and balances whose right side is 0, under a budget of up to 1e12."""
+    """OperatorSelector and balances whose right side is 0, under a budget of up to 1e12."""
     budget = draft.number(0.1, 1) * draft.power(2, 12)
     draft.is_planted = False
     parts = [draft.add("REAL", cost=draft.number()) for _ in range(draft.rng.randint(2, 4))]

@@ -18,7 +18,7 @@ from .merging import merged
 from .method import Method, Reads, XStep
 from .reading import completed, ranked
 
-Polish = Callable[[Array, Array, Array | None], Scored]  # of samples, multipliers and anchor
+Polish = Callable[[Array, Array, Array | None], Scored]  # of samples, multipliers and incumbent
 
 
 class Sampled(NamedTuple):
@@ -66,7 +66,7 @@ def iterate(
             if polish:
                 started = time.perf_counter()
                 x = reads.scored.x if joint is None else np.vstack([joint.x, reads.scored.x])
-                polished = polish(x, method.duals().multipliers, method.anchor)
+                polished = polish(x, method.duals().multipliers, method.incumbent)
                 seconds = time.perf_counter() - started
             method.update(reads, joint, polished)  # steps 6 and 7
         yield Updated(polished, seconds, method.residual)

@@ -11,7 +11,7 @@ from ..model.problem import Problem, Scored
 from .lagrangian import Lagrangian
 
 MOST_MOVES = 1000
-ROUNDING = 1e-9  # in steps of a row, and in sigma
+ROUNDING = 1e-9  # in steps of a row, and in objective scales
 
 
 def merged(lagrangian: Lagrangian, origin: Array, reads: Scored, clock: Clock) -> Array:
@@ -32,7 +32,7 @@ def merged(lagrangian: Lagrangian, origin: Array, reads: Scored, clock: Clock) -
         violation[np.abs(violation) < ROUNDING] = 0
         energy = slopes + penalty
         gains = is_left & (
-            (violation < 0) | ((violation == 0) & (energy <= ROUNDING * problem.sigma))
+            (violation < 0) | ((violation == 0) & (energy <= ROUNDING * problem.objective_scale))
         )
         if not gains.any():
             break
@@ -47,7 +47,7 @@ def _keeps_bounds(problem: Problem, x: Array, moves: sparse.csr_array) -> Array:
     domains, variables = problem.domains, moves.indices
     after = x[variables] + moves.data
     is_outside = (after < domains.lower[variables]) | (after > domains.upper[variables])
-    is_outside &= ~domains.follows[variables]  # they are completed again
+    is_outside &= ~domains.is_dependent[variables]  # they are completed again
     keeps: Array = np.bincount(entry_rows(moves), is_outside, moves.shape[0]) == 0
     return keeps
 

@@ -17,7 +17,7 @@ class XStep(NamedTuple):
     block: Block
     duals: Duals
     guidance: Guidance | None  # None leaves the child alone
-    bit_costs: Array | float = 0.0  # what stands for the followers' answer to each bit
+    bit_costs: Array | float = 0.0  # what stands for the dependents' answer to each bit
 
 
 class Reads(NamedTuple):
@@ -57,7 +57,7 @@ class Method(Protocol):
     converged: bool
 
     @property
-    def anchor(self) -> Array | None:
+    def incumbent(self) -> Array | None:
         """The sample that the search goes on from, if the method keeps one."""
 
     def duals(self) -> Duals:

@@ -26,7 +26,7 @@ class Paper:
         rho: Array,
         multipliers: Array,
         epsilon: float | None,
-        **_: object,  # it draws nothing, and has no followers
+        **_: object,  # it draws nothing, and has no dependents
     ) -> None:
         problem, self._whole = lagrangian.problem, whole
         self._is_equality = problem.rows.is_equality
@@ -34,7 +34,7 @@ class Paper:
         z = np.zeros(len(rho))  # step 1
         multipliers, rho = np.nan_to_num(multipliers), np.nan_to_num(rho, nan=RHO)
         self._duals = Duals(z, multipliers, rho, problem.domains.lower)
-        self.anchor: Array | None = None
+        self.incumbent: Array | None = None
         self.residual = 0.0
         self.converged = False
 

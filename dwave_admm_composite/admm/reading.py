@@ -32,7 +32,7 @@ def ranked(problem: Problem, steps: list[XStep], qubos: list[Qubo], response: Re
 
 
 def completed(problem: Problem, reads: Reads, completer: Completer, clock: Clock) -> Reads:
-    """Give the followers their exact update, as step 6 gives z its own."""
+    """Give the dependents their exact update, as step 6 gives z its own."""
     reads = reads.lowest(max(MOST_COMPLETED, len(reads.leaders)))
     x = reads.scored.x.copy()
     for sample in x:

@@ -30,9 +30,7 @@ WORDS = {
 LIBRARY_WORD = re.compile(rf"(?<![\w'/])({'|'.join(map(re.escape, WORDS))})(?![\w'/]|\.\w)")
 RETOLD = "no feasible sample was found", "the model may still be infeasible"  # the report says more
 # The pointer is for programs, and the report has a better list of constraints.
-OMITTED = re.compile(
-    r"(?s)((?<=infeasible): (?!constraint .* never hold)|\. find_conflict\().*"
-)
+OMITTED = re.compile(r"(?s)((?<=infeasible): (?!constraint .* never hold)|\. find_conflict\().*")
 
 
 class BadFile(ValueError):

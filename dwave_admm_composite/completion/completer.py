@@ -1,4 +1,4 @@
-"""What the loop asks of a way to complete followers."""
+"""What the loop asks of a way to complete dependents."""
 
 from typing import Protocol
 
@@ -9,12 +9,12 @@ from ..model.structure.dependents import is_schedule
 
 
 class Completer(Protocol):
-    """Gives the followers their best values, with the other variables held."""
+    """Gives the dependents their best values, with the other variables held."""
 
     def complete(self, x: Array) -> Array:
-        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+        """Return a sample with its dependents replaced. If they cannot hold, they come close."""
 
-    def prices(self, x: Array) -> Array:
+    def dual_values(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
 
     def relaxed(self, x: Array) -> Array:
@@ -25,8 +25,8 @@ class Completer(Protocol):
 
 
 def make_completer(problem: Problem, clock: Clock) -> Completer | None:
-    """Return a completer, if there are followers. Only now are Numba or HiGHS imported."""
-    if not problem.domains.follows.any():
+    """Return a completer, if there are dependents. Only now are Numba or HiGHS imported."""
+    if not problem.domains.is_dependent.any():
         return None
     if is_schedule(problem):
         from .schedule import Schedule

@@ -1,4 +1,4 @@
-"""Followers completed by an LP."""
+"""Dependents completed by an LP."""
 
 from functools import cached_property
 
@@ -10,25 +10,28 @@ from ..model.problem import Problem
 from ..solvers.highs.lp import WarmLP, solve_precisely
 from ..solvers.program import Answer, Verdict
 from ..solvers.relaxation import Relaxation, nonlinear_variables
-from .rounding_repair import Inside
+from .rounding_repair import RoundingRepair
 
-ELASTIC_COST = 30.0  # in sigma per step of a hard row, where the rows cannot all hold
+ELASTIC_COST = 30.0  # in objective scales per step of a hard row, where the rows cannot all hold
 RELAXATION_SHARE = 0.3  # of a time limit
 
 
 class ByLinearProgram:
-    """Completes any followers that appear linearly. If HiGHS fails, they get the best at hand."""
+    """Completes any dependents that appear linearly. If HiGHS fails, they get the best at hand."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
-        self._lp, self._inside = ElasticLP(problem, problem.domains.follows), Inside(problem, clock)
+        self._lp, self._repair = (
+            ElasticLP(problem, problem.domains.is_dependent),
+            RoundingRepair(problem, clock),
+        )
 
     def complete(self, x: Array) -> Array:
-        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+        """Return a sample with its dependents replaced. If they cannot hold, they come close."""
         answer, holds = self._lp.solve(x, self._clock)
-        return self._inside.moved(self._lp.point(answer, x), should_hold=holds)
+        return self._repair.moved(self._lp.point(answer, x), should_hold=holds)
 
-    def prices(self, x: Array) -> Array:
+    def dual_values(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
         answer, _ = self._lp.solve(x, self._clock)
         if answer.verdict is not Verdict.OPTIMAL:
@@ -70,7 +73,7 @@ class ElasticLP:
             return point
         domains = self._problem.domains
         scored = self._problem.score(
-            np.stack([x, point, np.where(domains.follows, domains.centre, x)])
+            np.stack([x, point, np.where(domains.is_dependent, domains.centre, x)])
         )
         best: Array = scored.x[self._problem.best_of(scored)[0]]
         return best
@@ -94,5 +97,5 @@ class ElasticLP:
 
 def elastic_prices(problem: Problem, may_break: Array) -> Array:
     """Return the rows' weights, with a finite one for some hard rows."""
-    price = ELASTIC_COST * problem.sigma / problem.row_scales
+    price = ELASTIC_COST * problem.objective_scale / problem.row_scales
     return np.where(may_break, price, problem.rows.weight)

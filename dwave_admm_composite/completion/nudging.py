@@ -15,7 +15,7 @@ ULP = 2.0**-52
 
 
 class Sums(NamedTuple):
-    """The rows that should hold, as `Written` sums them, and the state of the walk."""
+    """The rows that should hold, as `OriginalRows` sums them, and the state of the walk."""
 
     start: Array  # by row, into the terms
     factor: Array

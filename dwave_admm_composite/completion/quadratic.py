@@ -15,7 +15,7 @@ from ..solvers.program import Answer, Program
 from ..solvers.relaxation import Relaxation
 from ..solvers.scaling import scaling_of
 from .linear import elastic_prices
-from .rounding_repair import Inside
+from .rounding_repair import RoundingRepair
 
 MOST_REMEMBERED = 5_000_000  # values, in all the completions that are kept
 NOTICED = 1e-7  # of the energy
@@ -77,16 +77,16 @@ class ByQuadraticProgram:
     """Completes reals in a convex objective, and reals that a discrete variable multiplies."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem, self._clock, self._inside = problem, clock, Inside(problem, clock)
+        self._problem, self._clock, self._repair = problem, clock, RoundingRepair(problem, clock)
         self.qp = RealsQP(problem, problem.rows.weight)
         self._known: dict[bytes, Completion] = {}
         self._is_ill_conditioned, self._least_energy = False, np.inf
 
     def complete(self, x: Array) -> Array:
-        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+        """Return a sample with its dependents replaced. If they cannot hold, they come close."""
         return self._completion(x).x.copy()
 
-    def prices(self, x: Array) -> Array:
+    def dual_values(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
         return self._completion(x).prices
 
@@ -112,7 +112,7 @@ class ByQuadraticProgram:
             qp, answer = self._elastic, self._elastic.solve(x, self._clock)
         else:
             answer = self._refined_if_needed(x, answer)
-        point = self._inside.moved(qp.relaxation.point(answer, x), should_hold=qp is self.qp)
+        point = self._repair.moved(qp.relaxation.point(answer, x), should_hold=qp is self.qp)
         return Completion(point, qp.relaxation.multipliers(answer).astype(float))
 
     def _refined_if_needed(self, x: Array, rough: Answer) -> Answer:
@@ -134,5 +134,5 @@ class ByQuadraticProgram:
     def _elastic(self) -> RealsQP:
         """The rows of one real stay hard, so that what they switch off is still cut out."""
         problem, rows = self._problem, self._problem.rows
-        may_break = rows.is_hard & (problem.follower_counts > 1)
+        may_break = rows.is_hard & (problem.dependent_counts > 1)
         return RealsQP(problem, elastic_prices(problem, may_break))

@@ -25,7 +25,7 @@ MOST_CELLS = 4_000_000  # of the response; past these, the other reals stay as t
 
 def bound_rows(problem: Problem) -> Array:
     """Return which rows only bound one real."""
-    is_bound: Array = (problem.follower_counts == 1) & problem.rows.is_hard
+    is_bound: Array = (problem.dependent_counts == 1) & problem.rows.is_hard
     return is_bound
 
 
@@ -39,7 +39,7 @@ def response(problem: Problem, x: Array, prices: Array) -> Sparse:
     rows, is_bound = problem.rows, bound_rows(problem)
     slopes, residuals = rows.residual.jacobian(x), rows.residual.at(x)
     is_tight = residuals >= -INSIDE * rows.residual.sizes(np.abs(x)) - rows.tolerance
-    is_active = (problem.follower_counts > 1) & (rows.is_equality | (is_tight & (prices > 0)))
+    is_active = (problem.dependent_counts > 1) & (rows.is_equality | (is_tight & (prices > 0)))
     is_held = (is_bound & is_tight) @ rows.residual.support > 0
     room = np.minimum(x - problem.domains.lower, problem.domains.upper - x)
     is_free = problem.domains.is_real & ~is_held & (room > INSIDE * np.abs(x))

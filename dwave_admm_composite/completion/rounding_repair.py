@@ -10,7 +10,6 @@ from scipy import sparse
 from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..model.expressions import entry_rows
-from ..model.original_rows import Written
 from ..model.problem import Problem
 from ..model.ranges import EPSILON
 from ..solvers.highs.lp import solve_precisely
@@ -24,7 +23,7 @@ NEAR = 1e-6  # relative; so far a tangent may move a real
 MOVES, SPARE_MOVES = 5, 200  # for each row, and besides
 
 
-class Inside:
+class RoundingRepair:
     """Nudges the reals by a few roundings, and failing that solves for them again with margins."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
@@ -44,7 +43,7 @@ class Inside:
             return x
         is_hard, is_wide = problem.rows.is_hard, violations > NARROW * self._sizes(x)
         is_narrow = (violations > 0) & ~is_wide
-        if violations[is_hard & ~problem.has_follower].any():
+        if violations[is_hard & ~problem.has_dependent].any():
             return x
         if (is_wide & is_hard).any():
             return self._solved_again(x) if should_hold else x
@@ -83,25 +82,30 @@ class Inside:
         yield program._replace(costs=1.0 * (program.lower >= 0) - (program.upper <= 0))
 
     def _nudged(self, x: Array) -> Array | None:
-        problem, written = self._problem, self._problem.written
-        if written is not None and problem.violations(x[np.newaxis])[0, written.rows].any():
-            x = self._walked(x, written)
+        problem, original_rows = self._problem, self._problem.original_rows
+        if (
+            original_rows is not None
+            and problem.violations(x[np.newaxis])[0, original_rows.rows].any()
+        ):
+            x = self._walked(x, original_rows)
         return x if problem.score(x[np.newaxis]).is_feasible[0] else None
 
-    def _walked(self, x: Array, written: Written) -> Array:
+    def _walked(self, x: Array, original_rows: OriginalRows) -> Array:
         with self._clock.stopped():
             from .nudging import Sums, nudge
 
-        problem, rows = self._problem, self._problem.rows.take(written.rows)
-        misses = problem.violations(x[np.newaxis])[0, written.rows]
-        narrow, costs = NARROW * written.sizes(x), problem.objective.linear_of_one
-        negligible = NEGLIGIBLE * float(np.abs(costs) @ np.abs(x)) or NEGLIGIBLE * problem.sigma
+        problem, rows = self._problem, self._problem.rows.take(original_rows.rows)
+        misses = problem.violations(x[np.newaxis])[0, original_rows.rows]
+        narrow, costs = NARROW * original_rows.sizes(x), problem.objective.linear_of_one
+        negligible = (
+            NEGLIGIBLE * float(np.abs(costs) @ np.abs(x)) or NEGLIGIBLE * problem.objective_scale
+        )
         is_given_up = ~rows.is_hard & (misses > narrow)
         sums = Sums(
-            start=written.terms.indptr.astype(np.int64),
-            factor=written.terms.indices.astype(np.int64),
-            bias=written.terms.data.copy(),
-            limit=written.limits.copy(),
+            start=original_rows.terms.indptr.astype(np.int64),
+            factor=original_rows.terms.indices.astype(np.int64),
+            bias=original_rows.terms.data.copy(),
+            limit=original_rows.limits.copy(),
             is_equality=rows.is_equality,
             tolerance=np.where(is_given_up, np.inf, rows.tolerance),
             narrow=np.maximum(narrow, misses),
@@ -110,7 +114,7 @@ class Inside:
             lower=problem.domains.lower.copy(),
             upper=problem.domains.upper.copy(),
             cost=costs / negligible,
-            value=written.factors(x[np.newaxis])[:, 0].copy(),
+            value=original_rows.factors(x[np.newaxis])[:, 0].copy(),
             weight=np.ones(len(rows)),
             waiting=np.argsort(misses == 0, kind="stable"),
             is_waiting=misses > 0,
@@ -121,10 +125,10 @@ class Inside:
         return sums.value[: len(x)] if is_mended else x
 
     def _sizes(self, x: Array) -> Array:
-        residual, written = self._problem.rows.residual, self._problem.written
+        residual, original_rows = self._problem.rows.residual, self._problem.original_rows
         sizes: Array = residual.sizes(np.abs(x))
-        if written is not None:
-            sizes[written.rows] = written.sizes(x)
+        if original_rows is not None:
+            sizes[original_rows.rows] = original_rows.sizes(x)
         return sizes
 
     @cached_property
@@ -134,8 +138,8 @@ class Inside:
     @cached_property
     def _columns(self) -> Sparse:
         """By factor, the written rows of a real variable."""
-        assert self._problem.written is not None
-        terms, is_real = self._problem.written.terms, self._problem.domains.is_real
+        assert self._problem.original_rows is not None
+        terms, is_real = self._problem.original_rows.terms, self._problem.domains.is_real
         is_kept = np.pad(is_real, (0, terms.shape[1] - len(is_real)))[terms.indices]
         places = terms.indices[is_kept], entry_rows(terms)[is_kept]
         return sparse.csr_array((np.ones(len(places[0])), places), shape=terms.shape[::-1])

@@ -1,4 +1,4 @@
-"""Followers completed by propagation, where each row holds one or the difference of two."""
+"""Dependents completed by propagation, where each row holds one or the difference of two."""
 
 import functools
 from dataclasses import replace
@@ -9,26 +9,26 @@ from ..arrays import Array
 from ..clock import Clock
 from ..model.problem import Problem, smallest_problem
 from ..moves.applying import NONE
-from ..moves.propagation import COUNTS, CYCLE, FOLLOWER, Timeline, complete
+from ..moves.propagation import COUNTS, CYCLE, DEPENDENT, PrecedenceGraph, complete
 from ..moves.tables import State, Tables, build_tables, entry_variables, state_at_zero
-from .rounding_repair import Inside
+from .rounding_repair import RoundingRepair
 
 HEADROOM, GROWTH = 1.3, 2.0  # of the horizon: over the last completion, and where it is too low
 
 
 class Propagator:
-    """A state, and a timeline that keeps some followers as low as their rows allow.
+    """A state, and a precedence graph that keeps some dependents as low as their rows allow.
 
     Where the bounds are far, a horizon stands in for them, so that a big M switches its row off.
 
     Args:
-        follows: Which variables it propagates. With none, it is just a state.
+        is_dependent: Which variables it propagates. With none, it is just a state.
     """
 
-    def __init__(self, problem: Problem, tables: Tables, follows: Array) -> None:
-        rows, has_follower = problem.rows, problem.rows.residual.support @ follows > 0
+    def __init__(self, problem: Problem, tables: Tables, is_dependent: Array) -> None:
+        rows, has_dependent = problem.rows, problem.rows.residual.support @ is_dependent > 0
         # The state then keeps track of the other rows alone.
-        others = replace(rows, tolerance=np.where(has_follower, np.inf, rows.tolerance))
+        others = replace(rows, tolerance=np.where(has_dependent, np.inf, rows.tolerance))
         self._problem = replace(problem, rows=others)
         self.tables = tables._replace(
             lower=problem.domains.lower.copy(),
@@ -36,25 +36,25 @@ class Propagator:
             tolerance=others.tolerance,
             hardness=problem.hardness.copy(),
         )
-        self.line = _timeline(problem, self.tables, follows)
-        self._earliest = problem.domains.lower[follows].max(initial=-np.inf)
+        self.line = _graph(problem, self.tables, is_dependent)
+        self._earliest = problem.domains.lower[is_dependent].max(initial=-np.inf)
         self._horizon = 1.0
         # What a unit of lateness counts for, beside the other rows' violation.
         self.late_hardness = (
-            float(problem.hardness[has_follower].mean()) if has_follower.any() else 1.0
+            float(problem.hardness[has_dependent].mean()) if has_dependent.any() else 1.0
         )
 
     def at(self, x: Array) -> State:
         """Return a fresh state at a sample, and leave its completion in `line.best`."""
         state = state_at_zero(self._problem, self.tables, np.zeros(len(self._problem.rows)))
-        line, follows = self.line, self.line.followers
-        upper = self.tables.upper[follows]
+        line, is_dependent = self.line, self.line.dependents
+        upper = self.tables.upper[is_dependent]
         while True:
-            ceiling = line.ceiling[follows] = np.minimum(
+            ceiling = line.ceiling[is_dependent] = np.minimum(
                 upper, np.ceil(self._earliest + self._horizon)
             )
             complete(self.tables, state, line, x.astype(float))
-            value, lateness = line.now["value"][follows], line.now["lateness"][follows]
+            value, lateness = line.now["value"][is_dependent], line.now["lateness"][is_dependent]
             if not ((value == ceiling) & (ceiling < upper)).any():
                 break
             self._horizon = GROWTH * (self._horizon + lateness[lateness != CYCLE].max(initial=0))
@@ -63,28 +63,30 @@ class Propagator:
 
 
 class Schedule:
-    """Sets every follower as low as its rows allow, which is the best for each cost."""
+    """Sets every dependent as low as its rows allow, which is the best for each cost."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem, self._inside = problem, Inside(problem, clock)
-        self._propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
+        self._problem, self._repair = problem, RoundingRepair(problem, clock)
+        self._propagator = Propagator(problem, build_tables(problem), problem.domains.is_dependent)
 
     def complete(self, x: Array) -> Array:
-        """Return a sample with its followers replaced. If they cannot hold, they come close."""
+        """Return a sample with its dependents replaced. If they cannot hold, they come close."""
         self._propagator.at(x)
-        return self._inside.moved(self._propagator.line.best.copy())
+        return self._repair.moved(self._propagator.line.best.copy())
 
-    def prices(self, x: Array) -> Array:
-        """Return the rows' dual values: each follower's cost, passed down its chain of causes."""
+    def dual_values(self, x: Array) -> Array:
+        """Return the rows' dual values: each dependent's cost, passed down its chain of causes."""
         problem, line = self._problem, self._propagator.line
         slope = problem.rows.residual.jacobian(self.complete(x))
         cause, pusher = line.now["cause"], line.now["pusher"]
-        load = problem.objective.linear_of_one + problem.sigma * (line.now["lateness"] > 0)
-        order = line.touched[: len(line.followers)]
+        load = problem.objective.linear_of_one + problem.objective_scale * (
+            line.now["lateness"] > 0
+        )
+        order = line.touched[: len(line.dependents)]
         held = order[cause[order] != NONE]
         held = held[np.argsort(-line.now["value"][held], kind="stable")]
-        for follower in held[pusher[held] != NONE].tolist():
-            load[pusher[follower]] += load[follower]
+        for dependent in held[pusher[held] != NONE].tolist():
+            load[pusher[dependent]] += load[dependent]
         prices = np.zeros(len(problem.rows))
         if len(held):
             prices[cause[held]] = -load[held] / slope[cause[held], held]
@@ -98,9 +100,9 @@ class Schedule:
         """Do nothing: all that it holds survives pickling."""
 
 
-def _timeline(problem: Problem, tables: Tables, follows: Array) -> Timeline:
-    size, is_real, owner = len(follows), problem.domains.is_real, entry_variables(tables)
-    own = size + np.flatnonzero(follows[owner[size:]])
+def _graph(problem: Problem, tables: Tables, is_dependent: Array) -> PrecedenceGraph:
+    size, is_real, owner = len(is_dependent), problem.domains.is_real, entry_variables(tables)
+    own = size + np.flatnonzero(is_dependent[owner[size:]])
     row = tables.entry_row[own].astype(np.int64)
     is_second = np.ones(len(own), dtype=np.int64)
     is_second[np.unique(row, return_index=True)[1]] = 0
@@ -109,23 +111,23 @@ def _timeline(problem: Problem, tables: Tables, follows: Array) -> Timeline:
     partner = np.full(len(owner), NONE)
     partner[own] = members[row, 1 - is_second]
     # Among reals, each integer can round up once more on a longest path.
-    roundings = int((follows & ~is_real).sum()) if (follows & is_real).any() else 0
-    return Timeline(
-        followers=np.flatnonzero(follows),
-        movable=np.flatnonzero(~follows),
-        follows=follows.copy(),
+    roundings = int((is_dependent & ~is_real).sum()) if (is_dependent & is_real).any() else 0
+    return PrecedenceGraph(
+        dependents=np.flatnonzero(is_dependent),
+        movable=np.flatnonzero(~is_dependent),
+        is_dependent=is_dependent.copy(),
         is_real=is_real.copy(),
         ceiling=tables.upper.copy(),
         partner=partner,
         members=members,
         entries=entries,
         tolerance=problem.rows.tolerance.copy(),
-        most_passes=(int(follows.sum()) + 2) * (1 + roundings),
+        most_passes=(int(is_dependent.sum()) + 2) * (1 + roundings),
         on=np.arange(len(owner)),
         place=np.arange(len(owner)),
         num_on=np.zeros(size, dtype=np.int64),
-        now=np.zeros(size, dtype=(np.record, FOLLOWER)),
-        before=np.zeros(size, dtype=(np.record, FOLLOWER)),
+        now=np.zeros(size, dtype=(np.record, DEPENDENT)),
+        before=np.zeros(size, dtype=(np.record, DEPENDENT)),
         seeds=np.zeros(size, dtype=np.int64),
         touched=np.zeros(size, dtype=np.int64),
         visit=np.zeros(size, dtype=np.int64),

@@ -11,13 +11,13 @@ from .encoding import Encoding
 from .expressions import Expressions
 from .extract import check_reals, extract
 from .graph import MAX_INTERACTIONS, TooManyInteractions
-from .original_rows import Written
+from .original_rows import OriginalRows
 from .parts import Domains, Rows
 from .presolve.open_ends import boxed
 from .presolve.tightening import tightened
 from .problem import Problem
 from .ranges import always_holds, can_force, never_holds, summing_error
-from .structure.dependents import followers
+from .structure.dependents import dependents
 
 DELICATE = 0.01  # of a row's tolerance
 
@@ -82,7 +82,7 @@ def compile_cqm(
     binding = unboxed.rows.take(np.flatnonzero(~always_holds(unboxed.rows, unboxed.domains)))
     unboxed = replace(unboxed, rows=_in_canonical_order(binding))
     if not len(impossible):
-        unboxed = replace(unboxed, written=_delicate_rows(original, unboxed.rows.source))
+        unboxed = replace(unboxed, original_rows=_delicate_rows(original, unboxed.rows.source))
     free = np.flatnonzero(original.domains.span)[: len(unboxed.domains)]
     problem, labels = _within(unboxed, box.take(free)), [_plain(label) for label in cqm.variables]
     encoding = Encoding(problem)
@@ -94,12 +94,12 @@ def compile_cqm(
 
 
 def _presolved(problem: Problem) -> Problem:
-    """Fix what the rows force, two-valued variables included, and mark the followers."""
+    """Fix what the rows force, two-valued variables included, and mark the dependents."""
     rows, domains = problem.rows, problem.domains
     if can_force(rows, domains):
         domains = tightened(rows, domains, ~domains.is_real)
-    follows = followers(replace(problem, domains=domains))
-    return replace(problem, domains=replace(domains, follows=follows))
+    is_dependent = dependents(replace(problem, domains=domains))
+    return replace(problem, domains=replace(domains, is_dependent=is_dependent))
 
 
 def without_fixed(problem: Problem) -> Problem:
@@ -107,13 +107,13 @@ def without_fixed(problem: Problem) -> Problem:
     domains, rows = problem.domains, problem.rows
     facts = domains.lower, domains.upper, (domains.span == 1) & ~domains.is_real
     objective = problem.objective.simplified(*facts)
-    blur = rows.blur + _folding(rows.residual, domains)
+    error = rows.rounding_error + _folding(rows.residual, domains)
     return Problem(
         domains.take(np.flatnonzero(domains.span)),
         replace(objective, constant=np.zeros(1)),
-        replace(rows, residual=rows.residual.simplified(*facts), blur=blur),
+        replace(rows, residual=rows.residual.simplified(*facts), rounding_error=error),
         offset=problem.offset + float(objective.constant[0]),
-        offset_blur=float(_folding(problem.objective, domains)[0]),
+        offset_error=float(_folding(problem.objective, domains)[0]),
     )
 
 
@@ -135,26 +135,28 @@ def _folding(residual: Expressions, domains: Domains) -> Array:
     return summing_error(residual.sizes(values), residual.support @ (values > 0), has_fraction)
 
 
-def _delicate_rows(original: Problem, sources: Array) -> Written | None:
+def _delicate_rows(original: Problem, sources: Array) -> OriginalRows | None:
     """Return, as written, those of some rows whose rounding is not small beside their tolerance."""
-    domains, rows, written = original.domains, original.rows, original.written
+    domains, rows, original_rows = original.domains, original.rows, original.original_rows
     residual, ends = rows.residual, np.abs([domains.lower, domains.upper])
     # No sample of an open-ended integer is likely to come near 2**53.
     reach = np.where(np.array(domains.is_open) & ~domains.is_real, 0.0, ends).max(axis=0, initial=0)
     has_fraction = residual.has_fraction | (residual.support @ domains.is_real > 0)
-    error = summing_error(residual.sizes(reach), residual.lengths, has_fraction) + rows.blur
+    error = (
+        summing_error(residual.sizes(reach), residual.lengths, has_fraction) + rows.rounding_error
+    )
     is_open = residual.support @ domains.has_open_end > 0
     is_delicate = ((error > DELICATE * rows.tolerance) | (is_open & has_fraction))[sources]
-    if written is None or not is_delicate.any():
+    if original_rows is None or not is_delicate.any():
         return None
     places = np.flatnonzero(is_delicate)
-    return written.reduced(sources[places], places, domains.span == 0, domains.lower)
+    return original_rows.reduced(sources[places], places, domains.span == 0, domains.lower)
 
 
 def _within(problem: Problem, box: Domains) -> Problem:
     """Close the open ends of the child's variables."""
     domains = problem.domains
-    is_low, is_high = (side & ~domains.follows for side in domains.is_open)
+    is_low, is_high = (side & ~domains.is_dependent for side in domains.is_open)
     if not (is_low | is_high).any():
         return problem
     lower = np.where(is_low, np.minimum(box.lower, domains.upper - 1), domains.lower)

@@ -17,7 +17,7 @@ from .ranges import ROUNDING, greatest, least, rounding_error
 
 MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
 GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a worse step
-SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in sigma
+SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in objective scales
 
 # Given multipliers, returns a lower bound on the Lagrangian and the residuals where it is attained.
 Minimiser = Callable[[Array], tuple[float, Array]]
@@ -54,22 +54,24 @@ class Dual:
         # lambda v - lambda**2 / (4 w) for any lambda.
         self._floor, self._ceiling = rows.multiplier_range(rows.weight * self._scale)
         self._curvature = rows.is_squared / (4 * rows.weight)
-        self._allowance = rows.tolerance + rows.blur + rounding_error(rows.residual, domains)
+        self._allowance = (
+            rows.tolerance + rows.rounding_error + rounding_error(rows.residual, domains)
+        )
         self._objective_error = float(rounding_error(problem.objective, domains)[0])
 
     def ascend(self, steps: int, clock: Clock) -> Ascent:
         """Climb along averaged slopes from the best point: Barahona and Anbil's volume method."""
-        point, sigma = np.zeros(len(self._scale)), self._problem.sigma
+        point, unit = np.zeros(len(self._scale)), self._problem.objective_scale
         best, direction = self._evaluate(point)
         slope_at_best = direction
-        gain, worst = sigma * math.sqrt(len(self._problem.domains)), self.worst_energy()
+        gain, worst = unit * math.sqrt(len(self._problem.domains)), self.worst_energy()
         memory = MEMORY if len(point) > 1 else 0.0
         for _ in range(steps):
             free = self._unblocked(direction, point)
             if not free.any():  # overlong steps turned the average around
                 direction, gain = slope_at_best, gain / 2
                 free = self._unblocked(direction, point)
-            if not free.any() or gain < SETTLED * sigma or best > worst or clock.is_up:
+            if not free.any() or gain < SETTLED * unit or best > worst or clock.is_up:
                 break
             length = gain / max(float(free @ free), SETTLED)
             trial = np.minimum(np.maximum(point + length * free, self._floor), self._ceiling)

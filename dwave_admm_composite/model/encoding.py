@@ -16,7 +16,7 @@ class Encoding:
     """Writes each variable as its lower bound plus weights 1, 2, 4, ... and a remainder.
 
     The remainder makes the weights add up to the variable's range, so every bit pattern is a
-    value in range and every value has a pattern. A follower has no bits.
+    value in range and every value has a pattern. A dependent has no bits.
 
     Attributes:
         num_bits: How many bits each variable has.
@@ -26,7 +26,9 @@ class Encoding:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, domains = problem, problem.domains
-        num_bits = self.num_bits = np.frexp(domains.span)[1].astype(np.int64) * ~domains.follows
+        num_bits = self.num_bits = (
+            np.frexp(domains.span)[1].astype(np.int64) * ~domains.is_dependent
+        )
         self.owner = np.repeat(np.arange(len(domains)), num_bits)
         self.place = np.arange(len(self.owner)) - (np.cumsum(num_bits) - num_bits)[self.owner]
         power = 2.0**self.place
@@ -63,14 +65,14 @@ class Encoding:
         return Block(self._problem.domains.lower, self.moves, self.edges)
 
     def window(self, wide: Domains, x: Array, rng: np.random.Generator) -> tuple[Block, Array]:
-        """Return the whole block with a sample's followers, and the bits of that sample.
+        """Return the whole block with a sample's dependents, and the bits of that sample.
 
         A range that was widened keeps its bits, and so the child keeps its labels and its graph.
         They then count in strides of a random length, around the sample.
         """
         own, block = self._problem.domains, self.whole
-        origin, stride = np.where(own.follows, x, own.lower), own.step
-        if (is_wider := (wide.span > own.span) & ~own.follows).any():
+        origin, stride = np.where(own.is_dependent, x, own.lower), own.step
+        if (is_wider := (wide.span > own.span) & ~own.is_dependent).any():
             doublings = np.floor(np.log2(np.where(is_wider, (wide.span + 1) / (own.span + 1), 1.0)))
             factor = 2.0 ** np.round(rng.random() * doublings)
             room_below, room_above = (x - wide.lower) // factor, (wide.upper - x) // factor

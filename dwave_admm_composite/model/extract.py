@@ -12,7 +12,7 @@ from scipy import sparse
 from ..arrays import Array
 from .curvature import hessian_of, nonconvex_variables
 from .expressions import Expressions, Products, entry_rows
-from .original_rows import Written, as_written
+from .original_rows import original_rows_of
 from .parts import Domains, Rows
 from .problem import Problem
 from .ranges import summing_error
@@ -30,7 +30,7 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     terms = _Terms(position)
     terms.add(cqm.objective)
     objective = _tidied(terms.expressions())
-    rows, written = _rows(cqm, position, domains.is_real)
+    rows, original_rows = _rows(cqm, position, domains.is_real)
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     is_unusable = _unusable(rows.residual) | np.isnan(rows.weight)
@@ -41,7 +41,7 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
             f"constraint {label!r} has a NaN, infinite or huge coefficient, "
             "weight or right side; correct it, or remove the constraint"
         )
-    return Problem(domains, objective, rows, written=written)
+    return Problem(domains, objective, rows, original_rows=original_rows)
 
 
 def _check_type(cqm: object) -> None:
@@ -101,12 +101,12 @@ def _domains(cqm: dimod.ConstrainedQuadraticModel) -> Domains:
             f"variable {labels[index]!r} has no {vartypes[index].name} value between its bounds "
             f"{low[index]:.15g} and {high[index]:.15g}; correct them"
         )
-    return Domains(lower, upper, 1.0 + is_spin, is_real, follows=is_real)
+    return Domains(lower, upper, 1.0 + is_spin, is_real, is_dependent=is_real)
 
 
 def _rows(
     cqm: dimod.ConstrainedQuadraticModel, position: dict[Hashable, int], is_real: Array
-) -> tuple[Rows, Written]:
+) -> tuple[Rows, OriginalRows]:
     # One pass that keeps no view of a constraint, since a million of them take gigabytes.
     terms, facts = _Terms(position), array("d")
     for constraint in cqm.constraints.values():
@@ -118,7 +118,7 @@ def _rows(
     lhs, sign, is_equality = terms.expressions(), 1 - 2 * is_ge, is_eq > 0
     lhs.linear.data *= sign[entry_rows(lhs.linear)]
     lhs.products.bias[:] *= sign[lhs.products.row]
-    written = as_written(sign * lhs.constant, lhs.linear, lhs.products, sign * rhs)
+    original_rows = original_rows_of(sign * lhs.constant, lhs.linear, lhs.products, sign * rhs)
     lhs = _tidied(lhs)
     with np.errstate(invalid="ignore"):  # the caller names the row
         has_fraction = (lhs.constant % 1 != 0) | (rhs % 1 != 0)
@@ -130,9 +130,9 @@ def _rows(
             weight=weight,
             is_squared=squares > 0,
             source=np.arange(len(rhs)),
-            blur=summing_error(size, rhs != 0, has_fraction),
+            rounding_error=summing_error(size, rhs != 0, has_fraction),
         )
-    return rows, written
+    return rows, original_rows
 
 
 class _Terms:

@@ -13,7 +13,7 @@ from ..arrays import Array, Sparse
 from .expressions import Products, entry_rows
 
 
-class Written(NamedTuple):
+class OriginalRows(NamedTuple):
     """Some rows, over the factors: the variables, then constants, then products of two of those."""
 
     rows: Array  # their places among the problem's rows
@@ -39,13 +39,15 @@ class Written(NamedTuple):
         sizes: Array = np.bincount(entry_rows(self.terms), terms, len(self.rows))
         return sizes + np.abs(self.limits)
 
-    def reduced(self, sources: Array, rows: Array, is_fixed: Array, values: Array) -> "Written":
+    def reduced(
+        self, sources: Array, rows: Array, is_fixed: Array, values: Array
+    ) -> "OriginalRows":
         """Keep some rows under new places, and turn the fixed variables into constants."""
         terms, size = self.terms[sources], len(is_fixed)
         position = np.arange(terms.shape[1])
         position[:size] = np.argsort(np.argsort(is_fixed, kind="stable"))
         entries = terms.data, position[terms.indices], terms.indptr
-        return Written(
+        return OriginalRows(
             rows=rows,
             terms=sparse.csr_array(entries, shape=terms.shape),
             limits=self.limits[sources],
@@ -54,7 +56,9 @@ class Written(NamedTuple):
         )
 
 
-def as_written(offsets: Array, linear: Sparse, products: Products, limits: Array) -> Written:
+def original_rows_of(
+    offsets: Array, linear: Sparse, products: Products, limits: Array
+) -> OriginalRows:
     """Order each row as dimod does: its offset, then each variable with its earlier partners.
 
     Args:
@@ -77,4 +81,6 @@ def as_written(offsets: Array, linear: Sparse, products: Products, limits: Array
     starts = np.append(0, np.cumsum(np.bincount(row[order], minlength=count)))
     entries = bias[order], factor[order].astype(np.int32), starts
     terms = sparse.csr_array(entries, shape=(count, size + 1 + len(products.u)))
-    return Written(np.arange(count), terms, limits, np.ones(1), np.stack([products.u, products.v]))
+    return OriginalRows(
+        np.arange(count), terms, limits, np.ones(1), np.stack([products.u, products.v])
+    )

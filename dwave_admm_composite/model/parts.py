@@ -19,7 +19,7 @@ class Domains:
     upper: Array
     step: Array
     is_real: Array
-    follows: Array  # whether it is completed from the others, and kept off the child
+    is_dependent: Array  # whether it is completed from the others, and kept off the child
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -32,9 +32,9 @@ class Domains:
 
     @cached_property
     def centre(self) -> Array:
-        """The point halfway between the bounds. A follower's, which may be open, is nearest 0."""
+        """The point halfway between the bounds. A dependent's, which may be open, is nearest 0."""
         middle = (self.lower + self.upper) / 2
-        centre: Array = np.where(self.follows, np.clip(0, self.lower, self.upper), middle)
+        centre: Array = np.where(self.is_dependent, np.clip(0, self.lower, self.upper), middle)
         return centre
 
     @cached_property
@@ -52,7 +52,7 @@ class Domains:
     @cached_property
     def is_two_valued(self) -> Array:
         """Whether each variable is the child's, and has just two values."""
-        is_two_valued: Array = (self.span == 1) & ~self.follows
+        is_two_valued: Array = (self.span == 1) & ~self.is_dependent
         return is_two_valued
 
     @cached_property
@@ -90,7 +90,7 @@ class Rows:
     weight: Array  # a soft row's weight; infinite for a hard row
     is_squared: Array  # whether a soft row's penalty is quadratic
     source: Array  # the row's position among the CQM's constraints
-    blur: Array  # how far rounding may have moved the residual's constant
+    rounding_error: Array  # how far rounding may have moved the residual's constant
 
     def __len__(self) -> int:
         return len(self.source)
@@ -126,5 +126,5 @@ class Rows:
             self.weight[rows],
             self.is_squared[rows],
             self.source[rows],
-            self.blur[rows],
+            self.rounding_error[rows],
         )

@@ -70,7 +70,7 @@ def energy_error(problem: Problem, x: Array) -> float:
     constants = coefficient_errors(np.append(objective.constant, problem.offset)).sum()
     linear = coefficient_errors(objective.linear_of_one) @ sizes
     products = coefficient_errors(bias) @ (sizes[u] * sizes[v])
-    return float(constants + problem.offset_blur + linear + products)
+    return float(constants + problem.offset_error + linear + products)
 
 
 def _split_product(a: Array, b: Array) -> tuple[Array, Array]:

@@ -10,11 +10,11 @@ from scipy import sparse
 from ..arrays import Array, Sparse
 from .curvature import hessian_of
 from .expressions import NO_PRODUCTS, Expressions
-from .original_rows import Written
+from .original_rows import OriginalRows
 from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
 
-LEAST_SIGMA = 1e-295  # a temperature must have an inverse
+LEAST_SCALE = 1e-295  # a temperature must have an inverse
 
 
 class Rank(NamedTuple):
@@ -46,8 +46,10 @@ class Problem:
     objective: Expressions
     rows: Rows
     offset: float = 0.0  # a constant kept out of the energies, whose digits it would swallow
-    offset_blur: float = 0.0  # how far rounding may have moved it
-    written: Written | None = None  # the rows whose verdict may depend on the order of their sums
+    offset_error: float = 0.0  # how far rounding may have moved it
+    original_rows: OriginalRows | None = (
+        None  # the rows whose verdict may depend on the order of their sums
+    )
 
     @property
     def is_linear(self) -> bool:
@@ -79,13 +81,13 @@ class Problem:
         return len(self.domains) + self.objective.num_terms + self.rows.residual.num_terms
 
     @cached_property
-    def sigma(self) -> float:
+    def objective_scale(self) -> float:
         """How much one step of one variable changes the energy, at a typical point."""
         rows, domains = self.rows, self.domains
         point = typical_point(rows, domains) if self.objective.is_quadratic[0] else domains.centre
-        sigma = float(step_sizes(self.objective, domains, point)[0])
+        unit = float(step_sizes(self.objective, domains, point)[0])
         penalties = (rows.weight * self.row_scales ** (1 + rows.is_squared))[~rows.is_hard]
-        return max(sigma or (float(penalties.mean()) if len(penalties) else 1.0), LEAST_SIGMA)
+        return max(unit or (float(penalties.mean()) if len(penalties) else 1.0), LEAST_SCALE)
 
     @cached_property
     def row_scales(self) -> Array:
@@ -100,15 +102,15 @@ class Problem:
         return hardness
 
     @cached_property
-    def follower_counts(self) -> Array:
-        """How many followers stand in each row."""
-        counts: Array = self.rows.residual.support @ self.domains.follows
+    def dependent_counts(self) -> Array:
+        """How many dependents stand in each row."""
+        counts: Array = self.rows.residual.support @ self.domains.is_dependent
         return counts
 
     @cached_property
-    def has_follower(self) -> Array:
+    def has_dependent(self) -> Array:
         """Whether any does."""
-        return self.follower_counts > 0
+        return self.dependent_counts > 0
 
     @cached_property
     def row_counts(self) -> Array:
@@ -131,7 +133,7 @@ class Problem:
     def tangent(self, x: Array) -> "Problem":
         """Return the linear problem that touches this one at a point."""
         rows = replace(self.rows, residual=self.rows.residual.tangent(x))
-        return replace(self, objective=self.objective.tangent(x), rows=rows, written=None)
+        return replace(self, objective=self.objective.tangent(x), rows=rows, original_rows=None)
 
     def best_of(self, scored: Scored) -> tuple[int, Rank]:
         """Return the least violating sample, then the cheapest, with its violation and energy."""
@@ -152,9 +154,9 @@ class Problem:
         return self._violations(x, self.rows.residual.values(x))
 
     def _violations(self, x: Array, residuals: Array) -> Array:
-        if self.written is not None:
+        if self.original_rows is not None:
             residuals = residuals.copy()
-            residuals[:, self.written.rows] = self.written.residuals(x)
+            residuals[:, self.original_rows.rows] = self.original_rows.residuals(x)
         return self.rows.violations(residuals)
 
 

@@ -50,7 +50,7 @@ def always_holds(rows: Rows, domains: Domains) -> Array:
     above = greatest(rows.residual, domains, rounded_up=True)
     below = -least(rows.residual, domains, rounded_down=True)
     worst = np.where(rows.is_equality, np.maximum(above, below), above)
-    holds: Array = worst + rows.blur <= rows.tolerance
+    holds: Array = worst + rows.rounding_error <= rows.tolerance
     return holds
 
 
@@ -67,7 +67,7 @@ def can_force(rows: Rows, domains: Domains) -> bool:
 
 def never_holds(rows: Rows, domains: Domains) -> Array:
     """Return which rows provably hold at no point of the domains."""
-    residual, allowed = rows.residual, rows.tolerance + rows.blur
+    residual, allowed = rows.residual, rows.tolerance + rows.rounding_error
     unit, base = spacing(residual, domains), np.clip(domains.step - 1, domains.lower, domains.upper)
     value = residual.at(base)
     miss = np.abs(value - unit * np.round(value / np.where(unit > 0, unit, 1.0)))

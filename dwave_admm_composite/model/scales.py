@@ -20,7 +20,9 @@ def step_sizes(expressions: Expressions, domains: Domains, mean: Array) -> Array
     unit = np.ldexp(1.0, np.frexp(unit)[1])  # in which the squares cannot underflow
     total = np.bincount(owner, (changes / unit[owner]) ** 2, count)
     # The variance of each variable, in steps: exact for two values and for a uniform choice.
-    spread = (mean - domains.lower) * (domains.upper - mean) / domains.step**2 * ~domains.follows
+    spread = (
+        (mean - domains.lower) * (domains.upper - mean) / domains.step**2 * ~domains.is_dependent
+    )
     spread *= (domains.span + 2) / (3 * domains.span)
     total = total + np.bincount(row, (scaled / unit[row]) ** 2 * (spread[u] + spread[v]), count)
     sizes: Array = unit * np.sqrt(total / np.maximum(np.diff(expressions.support.indptr), 1))
@@ -30,7 +32,7 @@ def step_sizes(expressions: Expressions, domains: Domains, mean: Array) -> Array
 def typical_point(rows: Rows, domains: Domains) -> Array:
     """Return the centre of the domains, moved most of the way onto the hard rows.
 
-    The centre itself would overstate sigma many times where the rows leave most variables at zero.
+    The centre itself would overstate the objective scale many times where the rows leave most variables at zero.
     """
     point = domains.centre
     slope = rows.residual.jacobian(point)

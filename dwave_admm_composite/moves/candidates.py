@@ -18,7 +18,7 @@ class Moves:
     def __init__(self, problem: Problem) -> None:
         domains = self._domains = problem.domains
         self._narrow = np.flatnonzero(domains.is_two_valued)
-        self._wide = np.flatnonzero((domains.span > 1) & ~domains.follows)
+        self._wide = np.flatnonzero((domains.span > 1) & ~domains.is_dependent)
         self._support, lattice = problem.rows.residual.support, lattice_of(problem)
         self._null_moves = None if lattice is None else lattice.moves(len(domains))
         self._first, self._second = one_hot_rows(problem)

@@ -16,7 +16,7 @@ LONGEST_STRETCH = 3  # nodes that move together
 TRIES = 8  # to find an arc into a head that holds several
 
 
-class Matrix(NamedTuple):
+class AssignmentMatrix(NamedTuple):
     """An `Assignment` laid out for the kernels, with the arcs that are up and the drawn move."""
 
     tail: Array
@@ -57,7 +57,7 @@ def below(seed: Array, count: int) -> int:
 
 
 @inlined
-def note(m: Matrix, arc: int, sign: int) -> None:
+def note(m: AssignmentMatrix, arc: int, sign: int) -> None:
     """Record that an arc has gone up or down."""
     for line in m.tail[arc], m.head[arc]:
         m.load[line] += sign
@@ -66,7 +66,7 @@ def note(m: Matrix, arc: int, sign: int) -> None:
 
 
 @inlined
-def _arc(m: Matrix, tail: int, head: int, vehicle: int) -> int:
+def _arc(m: AssignmentMatrix, tail: int, head: int, vehicle: int) -> int:
     """Return the variable that joins two lines, or NONE."""
     low, high, key = m.start[tail], m.start[tail + 1], head * m.num_vehicles + vehicle
     while low < high:
@@ -76,7 +76,7 @@ def _arc(m: Matrix, tail: int, head: int, vehicle: int) -> int:
 
 
 @inlined
-def _option(m: Matrix, arc: int) -> int:
+def _option(m: AssignmentMatrix, arc: int) -> int:
     """Draw another arc from the same tail: a cheap one, or one that stands near this."""
     first = m.start[m.tail[arc]]
     count, draw = m.start[m.tail[arc] + 1] - first, uniform(m.seed)
@@ -88,7 +88,7 @@ def _option(m: Matrix, arc: int) -> int:
 
 
 @inlined
-def _into(m: Matrix, head: int) -> int:
+def _into(m: AssignmentMatrix, head: int) -> int:
     """Return an arc that is up in a head, or NONE if none is found."""
     if head < m.num_single:
         return int(m.holder[head])
@@ -100,7 +100,7 @@ def _into(m: Matrix, head: int) -> int:
 
 
 @inlined
-def _after(m: Matrix, arc: int) -> int:
+def _after(m: AssignmentMatrix, arc: int) -> int:
     """Return the arc that follows one on its route, or NONE at the depot."""
     if arc == NONE or m.twin[m.head[arc]] == NONE:
         return NONE
@@ -108,7 +108,7 @@ def _after(m: Matrix, arc: int) -> int:
 
 
 @helper
-def _join(m: Matrix, length: int, dropped: int, tail: int, head: int) -> int:
+def _join(m: AssignmentMatrix, length: int, dropped: int, tail: int, head: int) -> int:
     """Drop an arc for the one between two lines. Return the move's new length, or NONE.
 
     A length of NONE is passed on, so that one failure fails the whole move."""
@@ -121,13 +121,13 @@ def _join(m: Matrix, length: int, dropped: int, tail: int, head: int) -> int:
 
 
 @inlined
-def _redirect(m: Matrix, length: int, arc: int, other: int) -> int:
+def _redirect(m: AssignmentMatrix, length: int, arc: int, other: int) -> int:
     """Lead an arc to another's head."""
     return _join(m, length, arc, m.tail[arc], m.head[other])
 
 
 @inlined
-def _cycle(m: Matrix, first: int, added: int) -> int:
+def _cycle(m: AssignmentMatrix, first: int, added: int) -> int:
     """Each tail takes the next one's head, and the last the first's. A free head ends it sooner."""
     arc, length = first, 0
     while True:
@@ -147,7 +147,7 @@ def _cycle(m: Matrix, first: int, added: int) -> int:
 
 
 @inlined
-def _stretch_end(m: Matrix, arc: int) -> int:
+def _stretch_end(m: AssignmentMatrix, arc: int) -> int:
     """Return the arc that leaves a short stretch of a route, given the one that enters it."""
     end = _after(m, arc)
     for _ in range(LONGEST_STRETCH - 1):
@@ -157,7 +157,7 @@ def _stretch_end(m: Matrix, arc: int) -> int:
 
 
 @inlined
-def _relocation(m: Matrix, first: int, trades: bool) -> int:
+def _relocation(m: AssignmentMatrix, first: int, trades: bool) -> int:
     """Move the stretch after an arc to another place, or trade it for the stretch there."""
     end = _stretch_end(m, first)
     there = NONE if end == NONE else _into(m, m.head[_option(m, end)])
@@ -173,7 +173,7 @@ def _relocation(m: Matrix, first: int, trades: bool) -> int:
 
 
 @inlined
-def _reversal(m: Matrix, first: int, added: int) -> int:
+def _reversal(m: AssignmentMatrix, first: int, added: int) -> int:
     """Turn round the stretch from one arc's head to another's."""
     length, arc = _join(m, 0, first, m.tail[first], m.head[added]), first
     while m.head[arc] != m.head[added]:
@@ -186,7 +186,7 @@ def _reversal(m: Matrix, first: int, added: int) -> int:
 
 
 @inlined
-def _reordering(m: Matrix) -> int:
+def _reordering(m: AssignmentMatrix) -> int:
     """Reverse or rotate what stands in a stretch of slots."""
     count = len(m.slots)
     first, size = below(m.seed, count), 2 + int((count - 2) * uniform(m.seed) ** 2)
@@ -201,7 +201,7 @@ def _reordering(m: Matrix) -> int:
 
 
 @inlined
-def _with_vehicles(m: Matrix, length: int) -> int:
+def _with_vehicles(m: AssignmentMatrix, length: int) -> int:
     """Hand what follows each new arc to that arc's vehicle."""
     for place in range(1, length, 2):
         arc = m.move[place]
@@ -224,7 +224,7 @@ def _with_vehicles(m: Matrix, length: int) -> int:
 
 
 @helper
-def draw_exchange(m: Matrix, first: int, added: Any) -> int:
+def draw_exchange(m: AssignmentMatrix, first: int, added: Any) -> int:
     """Write a move that drops an arc into `m.move`. Return its length, or NONE if none came.
 
     Args:

@@ -51,7 +51,7 @@ def lattice_of(problem: Problem) -> Lattice | None:
         return None
     linear, unit = rows.residual.linear, spacing(rows.residual, domains)
     is_usable = rows.is_hard & rows.is_equality & ~rows.residual.is_quadratic & (unit > 0)
-    is_usable &= ~problem.has_follower
+    is_usable &= ~problem.has_dependent
     has_weight = np.abs(linear.data * domains.step[linear.indices]) > unit[entry_rows(linear)]
     is_weighted = is_usable & (np.bincount(entry_rows(linear), has_weight, len(rows)) > 0)
     for chosen in is_usable, is_weighted:

@@ -6,10 +6,12 @@ from ..arrays import Array
 from ..model.problem import Problem
 from .applying import NONE
 from .assignment import Assignment
-from .exchanges import LONGEST_CYCLE, Matrix
+from .exchanges import LONGEST_CYCLE, AssignmentMatrix
 
 
-def build_matrix(problem: Problem, assignment: Assignment, rng: np.random.Generator) -> Matrix:
+def build_matrix(
+    problem: Problem, assignment: Assignment, rng: np.random.Generator
+) -> AssignmentMatrix:
     """Return the layout, with no arc up."""
     tail, head, num_single, vehicle, twin, slots = assignment
     arcs, costs = np.flatnonzero(tail != NONE), problem.objective.linear_of_one
@@ -19,7 +21,7 @@ def build_matrix(problem: Problem, assignment: Assignment, rng: np.random.Genera
     by_head = arcs[np.lexsort((costs[arcs], key[arcs], tail[arcs]))]
     place = np.zeros(len(tail), dtype=np.int64)
     place[by_cost] = np.arange(len(arcs))
-    return Matrix(
+    return AssignmentMatrix(
         tail=tail.astype(np.int64),
         head=head.astype(np.int64),
         vehicle=vehicle.astype(np.int64),
@@ -46,7 +48,7 @@ def random_seed(rng: np.random.Generator) -> Array:
     return rng.integers(1, 2**63, size=1, dtype=np.uint64)
 
 
-def place_at(matrix: Matrix, is_up: Array) -> None:
+def place_at(matrix: AssignmentMatrix, is_up: Array) -> None:
     """Record which arcs are up."""
     arcs = np.flatnonzero(is_up & (matrix.tail != NONE))
     lines = np.append(matrix.tail[arcs], matrix.head[arcs])

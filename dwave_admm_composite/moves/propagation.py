@@ -1,7 +1,7 @@
-"""Numba kernels that set a schedule's followers as low as their rows allow.
+"""Numba kernels that set a schedule's dependents as low as their rows allow.
 
-In the state the followers stay at 0, so that a row's residual is its constant and a follower's
-slope is its coefficient. After a move, only the followers that it can reach along rows that are
+In the state the dependents stay at 0, so that a row's residual is its constant and a dependent's
+slope is its coefficient. After a move, only the dependents that it can reach along rows that are
 switched on are set anew.
 """
 
@@ -15,15 +15,15 @@ from .applying import NONE, move, signed
 from .tables import State, Tables
 
 ROUNDING, ULPS = 1e-10, 2.0**-51  # absolute, and as a share of a row's terms
-CYCLE = 1e3  # the lateness of a follower that is pushed up without end
-ROW_WORK, FOLLOWER_WORK = 6, 25  # for each visit
-FOLLOWER = np.dtype(
+CYCLE = 1e3  # the lateness of a dependent that is pushed up without end
+ROW_WORK, DEPENDENT_WORK = 6, 25  # for each visit
+DEPENDENT = np.dtype(
     [
         ("value", "f8"),
         ("lateness", "f8"),  # by how much its rows stay broken, in its own units
         ("late", "i8"),  # one of those rows, or NONE
         ("cause", "i8"),  # the row that holds it up, or NONE
-        ("pusher", "i8"),  # the other follower in that row, or NONE
+        ("pusher", "i8"),  # the other dependent in that row, or NONE
     ]
 )
 COUNTS = np.dtype(
@@ -32,25 +32,27 @@ COUNTS = np.dtype(
 )
 
 
-class Timeline(NamedTuple):
-    """The followers, and the rows that hold them. Arrays are by variable unless they say more."""
+class PrecedenceGraph(NamedTuple):
+    """The dependents, and the rows that hold them. Arrays are by variable unless they say more."""
 
-    followers: Array  # their numbers
+    dependents: Array  # their numbers
     movable: Array  # the other variables' numbers
-    follows: Array
+    is_dependent: Array
     is_real: Array
     ceiling: Array  # the upper bound, or a horizon below it
-    partner: Array  # by entry, the row's other follower or NONE
-    members: Array  # by row, two followers, and `entries` their entries; NONE where there are fewer
+    partner: Array  # by entry, the row's other dependent or NONE
+    members: (
+        Array  # by row, two dependents, and `entries` their entries; NONE where there are fewer
+    )
     entries: Array
-    tolerance: Array  # by row; the tables' own is infinite for the rows of followers
-    most_passes: int  # over the followers, after which they have settled or never will
-    on: Array  # by entry, each follower's entries, with the rows that are switched on first
+    tolerance: Array  # by row; the tables' own is infinite for the rows of dependents
+    most_passes: int  # over the dependents, after which they have settled or never will
+    on: Array  # by entry, each dependent's entries, with the rows that are switched on first
     place: Array  # by entry, where it stands in `on`
     num_on: Array
-    now: Array  # records of FOLLOWER
-    before: Array  # the same for the touched followers, as they were
-    seeds: Array  # the followers whose rows have changed
+    now: Array  # records of DEPENDENT
+    before: Array  # the same for the touched dependents, as they were
+    seeds: Array  # the dependents whose rows have changed
     touched: Array  # those that they reach, each after all that it pushes
     visit: Array  # the number of the search that last reached it, negated while it is a seed
     stack: Array
@@ -66,7 +68,7 @@ def _noise(s: State, row: int, slope: float, value: float) -> float:
 
 
 @inlined
-def _refresh(t: Tables, s: State, line: Timeline, row: int) -> None:
+def _refresh(t: Tables, s: State, line: PrecedenceGraph, row: int) -> None:
     """Switch a row on if values below the ceilings can break it, and note whom that may move."""
     most = least = s.residual[row]
     for side in range(2):
@@ -97,10 +99,10 @@ def _refresh(t: Tables, s: State, line: Timeline, row: int) -> None:
 
 
 @helper
-def shift(t: Tables, s: State, line: Timeline, variable: int, step: float) -> None:
-    """Move a variable that is no follower. `propagate` or `restore` must follow the last."""
+def shift(t: Tables, s: State, line: PrecedenceGraph, variable: int, step: float) -> None:
+    """Move a variable that is no dependent. `propagate` or `restore` must follow the last."""
     move(t, s, variable, step)
-    if len(line.followers):
+    if len(line.dependents):
         for entry in range(t.column_start[variable], t.column_start[variable + 1]):
             if line.members[t.entry_row[entry], 0] != NONE:
                 _refresh(t, s, line, signed(t.entry_row[entry]))
@@ -108,7 +110,7 @@ def shift(t: Tables, s: State, line: Timeline, variable: int, step: float) -> No
 
 
 @inlined
-def _reach(t: Tables, s: State, line: Timeline) -> bool:
+def _reach(t: Tables, s: State, line: PrecedenceGraph) -> bool:
     """List what the seeds push, depth first. Return whether some of it pushes back."""
     count, has_loop = line.counts[0], False
     count.visit += 1
@@ -137,8 +139,8 @@ def _reach(t: Tables, s: State, line: Timeline) -> bool:
 
 
 @inlined
-def _raise(t: Tables, s: State, line: Timeline, v: int) -> bool:
-    """Lift a follower to what its rows need, as far as it can go. Return whether it rose."""
+def _raise(t: Tables, s: State, line: PrecedenceGraph, v: int) -> bool:
+    """Lift a dependent to what its rows need, as far as it can go. Return whether it rose."""
     own = line.now[v]
     before = value = own.value
     own.lateness, own.late, first = 0.0, NONE, signed(t.column_start[v])
@@ -162,24 +164,24 @@ def _raise(t: Tables, s: State, line: Timeline, v: int) -> bool:
         if excess > max(line.tolerance[row], noise) and (slope <= 0 or other == NONE):
             own.lateness, own.late = own.lateness + excess / (abs(slope) if slope else 1.0), row
     own.value = value
-    s.totals[0].work += FOLLOWER_WORK + 2 * ROW_WORK * line.num_on[v]
+    s.totals[0].work += DEPENDENT_WORK + 2 * ROW_WORK * line.num_on[v]
     return bool(value > before)
 
 
 @inlined
-def _is_endless(t: Tables, s: State, line: Timeline, follower: int) -> bool:
-    """Return whether a follower pushes itself, round a loop that rises for ever.
+def _is_endless(t: Tables, s: State, line: PrecedenceGraph, dependent: int) -> bool:
+    """Return whether a dependent pushes itself, round a loop that rises for ever.
 
     A loop may also end, once an integer has been rounded up. So go round it backwards, from an
     integer if it has one, and see how high each pusher may be without raising the last.
     """
-    v = start = follower
+    v = start = dependent
     for _ in range(line.counts[0].num_touched):
         v = line.now[v].pusher
-        if v in (NONE, follower):
+        if v in (NONE, dependent):
             break
         start = start if line.is_real[v] else v
-    if v != follower:
+    if v != dependent:
         return False
     v, highest = start, 0.0
     while True:
@@ -195,7 +197,7 @@ def _is_endless(t: Tables, s: State, line: Timeline, follower: int) -> bool:
 
 
 @inlined
-def _add_to_counts(s: State, line: Timeline, v: int, sign: int) -> None:
+def _add_to_counts(s: State, line: PrecedenceGraph, v: int, sign: int) -> None:
     count, own = line.counts[0], line.now[v]
     count.cost += sign * s.slope[v] * own.value
     count.num_late += sign * (own.lateness > 0)
@@ -203,8 +205,8 @@ def _add_to_counts(s: State, line: Timeline, v: int, sign: int) -> None:
 
 
 @helper
-def propagate(t: Tables, s: State, line: Timeline) -> None:
-    """Bring the followers, their lateness and their cost up to date."""
+def propagate(t: Tables, s: State, line: PrecedenceGraph) -> None:
+    """Bring the dependents, their lateness and their cost up to date."""
     has_loop, size = _reach(t, s, line), line.counts[0].num_touched
     for v in line.touched[:size]:
         _add_to_counts(s, line, v, -1)
@@ -227,8 +229,8 @@ def propagate(t: Tables, s: State, line: Timeline) -> None:
 
 
 @helper
-def restore(s: State, line: Timeline, has_propagated: bool | np.bool_) -> None:
-    """Put the followers back, once the last shifts have been taken back."""
+def restore(s: State, line: PrecedenceGraph, has_propagated: bool | np.bool_) -> None:
+    """Put the dependents back, once the last shifts have been taken back."""
     count = line.counts[0]
     if has_propagated:
         for v in line.touched[: count.num_touched]:
@@ -239,26 +241,26 @@ def restore(s: State, line: Timeline, has_propagated: bool | np.bool_) -> None:
 
 
 @helper
-def remember(s: State, line: Timeline) -> None:
-    """Copy the state, with its followers, into `line.best`."""
+def remember(s: State, line: PrecedenceGraph) -> None:
+    """Copy the state, with its dependents, into `line.best`."""
     for v in line.movable:
         line.best[v] = s.x[v]
-    for v in line.followers:
+    for v in line.dependents:
         line.best[v] = line.now[v].value
     s.totals[0].work += len(line.best)
 
 
 @kernel
-def complete(t: Tables, s: State, line: Timeline, target: Array) -> None:
-    """Go to a sample, set all followers anew, and leave the result in `line.best`."""
+def complete(t: Tables, s: State, line: PrecedenceGraph, target: Array) -> None:
+    """Go to a sample, set all dependents anew, and leave the result in `line.best`."""
     for v in line.movable:
         if target[v] != s.x[v]:
             move(t, s, v, target[v] - s.x[v])
     count = line.counts[0]
     for row in range(len(line.members)):
         _refresh(t, s, line, row)
-    for place, v in enumerate(line.followers):
+    for place, v in enumerate(line.dependents):
         line.seeds[place], line.now[v].value, line.now[v].lateness = v, 0.0, 0.0
-    count.num_seeds, count.num_late, count.lateness, count.cost = len(line.followers), 0, 0.0, 0.0
+    count.num_seeds, count.num_late, count.lateness, count.cost = len(line.dependents), 0, 0.0, 0.0
     propagate(t, s, line)
     remember(s, line)

@@ -10,8 +10,8 @@ from ..model.expressions import entry_positions, entry_rows
 from ..model.problem import Problem
 
 MAX_CHAIN = 10  # moves
-LEAST_GAIN = 1e-9  # in sigma; anything smaller may be rounding
-VIOLATION_COST = 0.5  # in sigma
+LEAST_GAIN = 1e-9  # in objective scales; anything smaller may be rounding
+VIOLATION_COST = 0.5  # in objective scales
 
 TOTALS = np.dtype(
     [
@@ -25,7 +25,7 @@ TOTALS = np.dtype(
 
 
 class Tables(NamedTuple):
-    """What never changes.
+    """The problem. A search may narrow its bounds and reweigh its rows; the rest never changes.
 
     An entry is one variable in one expression. The first entries are the objective's, one per
     variable; the rows' entries follow, grouped by variable. A link says how one variable's move
@@ -119,8 +119,8 @@ def build_tables(problem: Problem) -> Tables:
         hardness=problem.hardness.copy(),
         weight=soft_weight * ~rows.is_squared,
         square_weight=soft_weight * rows.is_squared,
-        least_gain=LEAST_GAIN * problem.sigma,
-        violation_cost=VIOLATION_COST * problem.sigma,
+        least_gain=LEAST_GAIN * problem.objective_scale,
+        violation_cost=VIOLATION_COST * problem.objective_scale,
     )
 
 

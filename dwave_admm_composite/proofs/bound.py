@@ -110,7 +110,7 @@ def _linear_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, 
     bound = _rounded_up(value, _around(problem, point))
     if domains.is_real.any() and not _unit(problem):
         excused = _rounding_of_reals(program, answer.x, answer.multipliers)
-        excused += 2 * float(np.abs(multipliers) @ rows.blur)
+        excused += 2 * float(np.abs(multipliers) @ rows.rounding_error)
         excused = min(excused, UNNOTICED * _least_coefficient(problem))
         bound = bound._replace(attained=value + excused)
     return bound, point, multipliers
@@ -149,10 +149,10 @@ def _by_ascent(problem: Problem, minimiser: Minimiser, steps: int, clock: Clock)
 def _roof_relaxation(problem: Problem) -> Minimiser:
     from dwave.preprocessing import roof_duality  # slow to import, and rarely needed
 
-    # A follower is best at one of its bounds, so a single bit stands for it.
+    # A dependent is best at one of its bounds, so a single bit stands for it.
     domains = problem.domains
-    step = np.where(domains.follows, domains.upper - domains.lower, domains.step)
-    in_bits = replace(domains, step=step, follows=np.zeros(len(domains), dtype=bool))
+    step = np.where(domains.is_dependent, domains.upper - domains.lower, domains.step)
+    in_bits = replace(domains, step=step, is_dependent=np.zeros(len(domains), dtype=bool))
     # No square enters the plain Lagrangian, so its graph is the model's own, without cliques.
     block = Block(domains.lower, Encoding(replace(problem, domains=in_bits)).moves, None)
     lagrangian = Lagrangian(problem)
@@ -210,7 +210,7 @@ def _least_coefficient(problem: Problem) -> float:
 def _with_offset(value: float, problem: Problem, unit: float) -> float:
     """Add the offset, less what adding the terms to it one by one could lose."""
     offset = problem.offset
-    value -= problem.offset_blur
+    value -= problem.offset_error
     is_whole = unit > 0 and all(float(part).is_integer() for part in (value, offset, unit))
     if is_whole and abs(value) + abs(offset) < EXACT_INTEGERS:
         return value + offset

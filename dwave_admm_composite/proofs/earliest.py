@@ -50,7 +50,7 @@ def _implied(problem: Problem, row: int, lower: Array) -> list[tuple[int | None,
     for sign in (1.0, -1.0) if rows.is_equality[row] else (1.0,):
         slopes = sign * linear.data[own]
         terms = np.append(slopes * lower[variables], sign * rows.residual.constant[row])
-        allowed = rows.tolerance[row] + rows.blur[row] + 4 * EPSILON * np.abs(terms).sum()
+        allowed = rows.tolerance[row] + rows.rounding_error[row] + 4 * EPSILON * np.abs(terms).sum()
         excess = terms.sum() - allowed
         if excess <= 0:
             continue

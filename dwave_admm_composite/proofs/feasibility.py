@@ -80,7 +80,7 @@ def _searched(problem: Problem, clock: Clock, is_lenient: bool) -> Answer:
     cut, x = with_bits(cut, _nearest_zero(cut.domains), MOST_IN_BITS)
     rows, domains = cut.rows, cut.domains
     program, _ = linearised(cut, x, rows.weight)
-    allowance = (rows.tolerance + rows.blur) * (is_lenient | ~cut.has_follower)
+    allowance = (rows.tolerance + rows.rounding_error) * (is_lenient | ~cut.has_dependent)
     allowance = np.pad(allowance, (0, len(program.floor) - len(rows)))
     program = program._replace(floor=program.floor - allowance, ceiling=program.ceiling + allowance)
     step = np.pad(domains.step * ~domains.is_real, (0, len(program.costs) - len(domains)))

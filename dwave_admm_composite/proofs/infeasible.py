@@ -22,7 +22,7 @@ def clashing_rows(problem: Problem, clock: Clock, most_work: float = math.inf) -
     hard = np.flatnonzero(problem.rows.is_hard)
     rows = problem.rows.take(hard)
     relaxation, program = outer_program(
-        replace(problem, rows=rows, written=None), rows.weight, rows.tolerance
+        replace(problem, rows=rows, original_rows=None), rows.weight, rows.tolerance
     )
     if not len(relaxation.rows):
         return hard[:0]

@@ -21,7 +21,7 @@ def outer_program(problem: Problem, prices: Array, allowance: Array) -> tuple[Re
     """
     rows, domains = problem.rows, problem.domains
     relaxation = Relaxation(problem, np.ones(len(domains), dtype=bool), prices)
-    residual, allowance = rows.residual, allowance + rows.blur
+    residual, allowance = rows.residual, allowance + rows.rounding_error
     products = Expressions(np.zeros(len(rows)), 0 * residual.linear, residual.products)
     ceiling = allowance - least_if_any(products, domains) - residual.constant
     floor = -allowance + least_if_any(products, domains, -1.0) - residual.constant

@@ -24,7 +24,7 @@ class Stopwatch:
         return WORK_PER_SECOND * (self._began - began)
 
 
-class Setting(NamedTuple):
+class SearchContext(NamedTuple):
     """What the operators of one start share."""
 
     problem: Problem
@@ -45,14 +45,14 @@ class Setting(NamedTuple):
         return float(np.exp(self.rng.uniform(*np.log(ends))))
 
     def completed(self, x: Array) -> Array:
-        """Return a sample with the best values for its followers, if it has any."""
+        """Return a sample with the best values for its dependents, if it has any."""
         return x if self.completer is None else self.completer.complete(x)
 
 
-class Situation(NamedTuple):
+class SearchState(NamedTuple):
     """Where the search stands."""
 
-    anchor: Array  # the best sample so far
+    incumbent: Array  # the best sample so far
     rank: Rank
     reads: Array  # the child's latest, best first
     multipliers: Array
@@ -65,7 +65,7 @@ class Found(NamedTuple):
     work: float
 
 
-class Claim(NamedTuple):
+class Prior(NamedTuple):
     """What an operator asks for."""
 
     prior: float  # its weight before it has gained anything; 0 where it cannot help
@@ -75,8 +75,8 @@ class Claim(NamedTuple):
 class Operator(Protocol):
     """A way to look for a better sample."""
 
-    def claim(self, situation: Situation) -> Claim:
+    def prior(self, state: SearchState) -> Prior:
         """Return its claim to work."""
 
-    def improve(self, situation: Situation, work: float) -> Found:
+    def improve(self, state: SearchState, work: float) -> Found:
         """Search for about so much work. What it uses beyond that is taken from later turns."""

@@ -11,36 +11,36 @@ from ..model.initial import Initial
 from ..model.problem import Scored
 from ..model.structure.dependents import is_schedule
 from .local import walk
-from .operator import Setting
+from .operator import SearchContext
 from .polisher import Polisher
 from .rewriting.rewritten import Rewritten
 
 
-class Translation:
+class Postsolve:
     """Takes the loop's samples to a polisher of the rewritten problem, and scores its answers."""
 
-    def __init__(self, setting: Setting, form: Rewritten, childs_work: float) -> None:
-        self._setting, self.form, self._childs_work = setting, form, childs_work
+    def __init__(self, context: SearchContext, form: Rewritten, childs_work: float) -> None:
+        self._context, self.form, self._childs_work = context, form, childs_work
         if is_schedule(form.problem):  # which the loop's problem need not be
-            with setting.clock.stopped():
+            with context.clock.stopped():
                 schedule.warm_up()
                 walk.warm_up()
-        self._completer, initial = make_completer(form.problem, setting.clock), setting.initial
+        self._completer, initial = make_completer(form.problem, context.clock), context.initial
         if initial is not None:
             initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
-        inner = setting._replace(problem=form.problem, completer=self._completer, initial=initial)
+        inner = context._replace(problem=form.problem, completer=self._completer, initial=initial)
         self._polisher = Polisher(inner, childs_work)
         self._unfinished: list[Array] = []  # its best sample, while that is infeasible
         self._was_wrong = False  # in calling its last best sample feasible
 
-    def polish(self, x: Array, multipliers: Array, anchor: Array | None) -> Scored:
-        """Return samples that come from some reads and the anchor, the latest first."""
+    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
+        """Return samples that come from some reads and the incumbent, the latest first."""
         if self._was_wrong:  # it might only find that sample again
             self._was_wrong = False
-            return self._untranslated.polish(x, multipliers, anchor)
+            return self._plain_polisher.polish(x, multipliers, incumbent)
         form, problem = self.form, self.form.problem
         reads = form.reduce(x).astype(problem.domains.dtype)
-        known = [*self._unfinished, *([] if anchor is None else [form.reduce(anchor)])]
+        known = [*self._unfinished, *([] if incumbent is None else [form.reduce(incumbent)])]
         best = self._best(known + list(reads))
         found = self._polisher.polish(reads, form.multipliers(multipliers), best)
         if self._completer:
@@ -50,14 +50,14 @@ class Translation:
         place, rank = problem.best_of(found)
         self._unfinished = [found.x[place]] if rank.violation else []
         scored = self._restored(found)
-        # A sample that misses by a rounding would become an anchor that no move improves.
+        # A sample that misses by a rounding would become an incumbent that no move improves.
         is_wrong = found.is_feasible & ~scored.is_feasible
         self._was_wrong = is_wrong[place]
-        return scored.take(np.flatnonzero(~is_wrong & (scored.x != anchor).any(axis=1)))
+        return scored.take(np.flatnonzero(~is_wrong & (scored.x != incumbent).any(axis=1)))
 
     @cached_property
-    def _untranslated(self) -> Polisher:
-        return Polisher(self._setting, self._childs_work)
+    def _plain_polisher(self) -> Polisher:
+        return Polisher(self._context, self._childs_work)
 
     def _best(self, samples: list[Array]) -> Array:
         problem = self.form.problem
@@ -66,12 +66,12 @@ class Translation:
         return best
 
     def _restored(self, found: Scored) -> Scored:
-        problem, domains = self._setting.problem, self._setting.problem.domains
+        problem, domains = self._context.problem, self._context.problem.domains
         x = self.form.restore(found.x)
         x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
         scored = problem.score(x.astype(domains.dtype))
         if not (misses := found.is_feasible & ~scored.is_feasible).any():
             return scored
         # A large total can miss its own row by a rounding, which a completion mends.
-        x[misses] = [self._setting.completed(sample) for sample in x[misses]]
+        x[misses] = [self._context.completed(sample) for sample in x[misses]]
         return problem.score(x.astype(domains.dtype))

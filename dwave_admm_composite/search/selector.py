@@ -14,7 +14,7 @@ PATIENCE = 150_000_000  # the work without a gain that halves a weight, besides 
 MEMORY, GREATEST = 0.15, 2.0  # of the last gain in their mean; the most that one counts for
 
 
-class Shares:
+class OperatorSelector:
     """A weight is a prior plus a reward for gains, and falls with the work since the last gain.
 
     An operator's share of the gains is its share of the work times its gain for its work. So the

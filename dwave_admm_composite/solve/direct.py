@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..completion.completer import make_completer
-from ..completion.rounding_repair import Inside
+from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import Compiled
 from ..model.precision import precise_energy
 from ..model.problem import Problem, Scored
@@ -25,7 +25,7 @@ from .summary import Outcome
 
 
 def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -> Outcome:
-    """Complete the followers, if there are any, and prove what can be proven."""
+    """Complete the dependents, if there are any, and prove what can be proven."""
     problem = compiled.problem
     if len(compiled.impossible):
         return Outcome([], Status.INFEASIBLE, None, time.time() - started)
@@ -45,7 +45,7 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
     if point is not None and (problem.is_curved or not _meets(problem, scored, bound)):
         point = np.where(problem.domains.is_real, point, np.round(point))
         scored = _best(
-            problem, [scored.x[0], Inside(problem, clock).moved(point, should_hold=True)]
+            problem, [scored.x[0], RoundingRepair(problem, clock).moved(point, should_hold=True)]
         )
     if not (_meets(problem, scored, bound) or clock.is_up):
         scored = _best(problem, [scored.x[0], _completed(problem, clock)])

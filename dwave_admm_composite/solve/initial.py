@@ -14,7 +14,7 @@ MOST_SEARCHED = 8  # samples that are completed and repaired, besides the first
 
 
 def best_completed(problem: Problem, x: Array, completer: Completer | None, clock: Clock) -> Scored:
-    """Return the first of some samples and the best of the others, also with new followers."""
+    """Return the first of some samples and the best of the others, also with new dependents."""
     others = problem.score(x[1:])
     best = np.lexsort((others.energy, others.violations @ problem.hardness))[:MOST_SEARCHED]
     samples = [x[0], *others.x[best]]

@@ -1,4 +1,4 @@
-"""Among followers that cost the same, those that change the fewest of the user's values."""
+"""Among dependents that cost the same, those that change the fewest of the user's values."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..clock import Clock
-from ..completion.rounding_repair import Inside
+from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import held_at
 from ..model.initial import Initial
 from ..model.problem import Problem
@@ -24,8 +24,8 @@ SMALL_CHANGE = 1e-3  # of the largest
 def with_nearest(
     entries: list[Entry], initial: Initial, problem: Problem, clock: Clock
 ) -> list[Entry]:
-    """Add the best sample with its followers nearer to the initial ones, if they can be."""
-    if not (entries and problem.domains.follows.any()):
+    """Add the best sample with its dependents nearer to the initial ones, if they can be."""
+    if not (entries and problem.domains.is_dependent.any()):
         return entries
     best = problem.score(np.array([entry.x for entry in entries]))
     if not best.is_feasible.any():
@@ -42,7 +42,7 @@ def _nearest(problem: Problem, x: Array, initial: Initial, clock: Clock) -> Arra
 
     After Candès, Wakin and Boyd, J. Fourier Anal. Appl. 14, 2008.
     """
-    is_free = problem.domains.follows & (problem.hessian.diagonal() == 0)
+    is_free = problem.domains.is_dependent & (problem.hessian.diagonal() == 0)
     home, weights = initial.x[0][is_free], 1.0 * initial.is_given[is_free]
     if not (weights * (x[is_free] - home)).any():
         return x
@@ -56,7 +56,7 @@ def _nearest(problem: Problem, x: Array, initial: Initial, clock: Clock) -> Arra
         point, changes = x.copy(), np.abs(answer.x[: len(home)] - home)
         point[is_free] = answer.x[: len(home)]
         point = np.where(problem.domains.is_real, point, np.round(point))
-        candidates.append(Inside(problem, clock).moved(point))
+        candidates.append(RoundingRepair(problem, clock).moved(point))
         weights = (weights > 0) / (changes + (SMALL_CHANGE * changes.max() or 1.0))
     scored = problem.score(np.array(candidates))
     is_as_good = scored.is_feasible & (scored.energy <= energy + ENERGY_ROUNDING * abs(energy))

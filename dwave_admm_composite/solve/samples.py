@@ -91,7 +91,7 @@ def _violations(cqm: dimod.ConstrainedQuadraticModel, original: Problem, x: Arra
     rows, labels = original.rows, list(cqm.constraints)
     residuals = rows.residual.values(x)
     reach = np.abs(x).max(axis=0, initial=0).astype(float)
-    error = EPSILON * (rows.residual.lengths + 1) * rows.residual.sizes(reach) + rows.blur
+    error = EPSILON * (rows.residual.lengths + 1) * rows.residual.sizes(reach) + rows.rounding_error
     is_close = (np.abs(np.abs(residuals) - rows.tolerance) <= error).any(axis=0)
     is_close |= ~rows.is_hard & (
         (error > PENALTY_ROUNDING * np.abs(residuals)) & (residuals != 0)

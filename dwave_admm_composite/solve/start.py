@@ -129,9 +129,9 @@ class Start:
         record.started, record.searched, record.clash = started, problem.domains, job.clash
         if self._known is not None:
             record.keep(self._known)
-            anchor = self._method.anchor  # which differs if routes were eased
-            if anchor is not None and not (self._known.x == anchor).all(axis=1).any():
-                record.keep(problem.score(anchor[np.newaxis]))
+            incumbent = self._method.incumbent  # which differs if routes were eased
+            if incumbent is not None and not (self._known.x == incumbent).all(axis=1).any():
+                record.keep(problem.score(incumbent[np.newaxis]))
         return record
 
     def _set_up(self, problem: Problem, x: Array | None) -> None:
@@ -146,14 +146,14 @@ class Start:
         self._polish = self._make_polish(problem) if job.polish else None
 
     def _make_polish(self, problem: Problem) -> Polish:
-        from ..search.operator import Setting, Stopwatch
+        from ..search.operator import SearchContext, Stopwatch
         from ..search.portfolio import polisher_for
 
         limits, initial = self.job.limits, self.job.initial
         if initial is not None and self._known is not None and self._record is None:
             initial = initial._replace(x=self._known.x.astype(float))
         goal = Rank(0.0, max(limits.target_energy - problem.offset, limits.optimal_energy))
-        setting = Setting(
+        context = SearchContext(
             problem,
             self._completer,
             self._rng,
@@ -162,7 +162,7 @@ class Start:
             stopwatch=Stopwatch() if limits.max_iter == math.inf else None,
             initial=initial,
         )
-        return polisher_for(setting, self.job.child.work_per_call).polish
+        return polisher_for(context, self.job.child.work_per_call).polish
 
     def _steps(self) -> Iterator[Sampled | Updated]:
         parts = self._lagrangian, self._caller, self._method, self._completer, self._polish
@@ -196,15 +196,15 @@ class Start:
             record.clash = tuple(problem.rows.source[rows]) or None
 
     def _widen(self, record: Record) -> bool:
-        """Begin again from the anchor in wider ranges, if the guessed ones are in the way."""
-        problem, anchor = self._lagrangian.problem, self._method.anchor
-        if self._widening is None or anchor is None or record.clash is not None:
+        """Begin again from the incumbent in wider ranges, if the guessed ones are in the way."""
+        problem, incumbent = self._lagrangian.problem, self._method.incumbent
+        if self._widening is None or incumbent is None or record.clash is not None:
             return False
-        wider = self._widening.after_iteration(problem, anchor, record.feasible.best is not None)
+        wider = self._widening.after_iteration(problem, incumbent, record.feasible.best is not None)
         if wider is None:
             return False
         problem, record.searched = replace(problem, domains=wider), wider
-        self._set_up(problem, anchor[np.newaxis])
+        self._set_up(problem, incumbent[np.newaxis])
         return True
 
     def _reason_to_stop(self, record: Record) -> Status | None:

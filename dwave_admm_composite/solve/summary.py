@@ -32,7 +32,7 @@ class Outcome:
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
-    prices: Array | None = None  # the rows' dual values, where there were only followers
+    prices: Array | None = None  # the rows' dual values, where there were only dependents
     clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
 
     @property

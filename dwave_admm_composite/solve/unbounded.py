@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..completion.linear import ElasticLP
-from ..completion.rounding_repair import Inside
+from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import Compiled, held_at
 from ..model.problem import Problem
 from ..proofs.rays import Ray, find_ray
@@ -28,7 +28,7 @@ def has_plain_sample(problem: Problem, clock: Clock) -> bool:
     lp = ElasticLP(problem, ~nonlinear_variables(problem))
     relaxed = lp.point(lp.solve(points[0], clock)[0], points[0])
     rounded = np.where(domains.is_real, relaxed, np.round(relaxed))
-    points.append(Inside(problem, clock).moved(rounded))
+    points.append(RoundingRepair(problem, clock).moved(rounded))
     x = np.array(points)
     return bool((problem.score(x).is_feasible & domains.hold(x)).any())
 

@@ -18,7 +18,7 @@ FIRST_DESPAIR = 8  # iterations with nothing feasible, after which all widen; do
 
 
 class Widening:
-    """Watches one start's anchor.
+    """Watches one start's incumbent.
 
     Args:
         given: The variables' own domains, which are open.
@@ -40,15 +40,17 @@ class Widening:
         outside = np.maximum(x - box.upper, box.lower - x).max(axis=0)
         return widened(box, self._given, np.ceil(2 * outside + box.span) * (outside > 0))
 
-    def after_iteration(self, problem: Problem, anchor: Array, is_feasible: bool) -> Domains | None:
+    def after_iteration(
+        self, problem: Problem, incumbent: Array, is_feasible: bool
+    ) -> Domains | None:
         """Return wider domains to search, or None to go on."""
         self._iterations += 1
-        variables = pressing(problem, self._given, anchor)
+        variables = pressing(problem, self._given, incumbent)
         self._pressed_for = self._pressed_for + 1 if variables.any() else 0
         if self._pressed_for < SETTLED:
             if is_feasible or self._iterations < self._despair:
                 return None
-            variables, self._despair = np.ones(len(anchor), dtype=bool), 2 * self._iterations
+            variables, self._despair = np.ones(len(incumbent), dtype=bool), 2 * self._iterations
         wider = widened(
             problem.domains,
             self._given,

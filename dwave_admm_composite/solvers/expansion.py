@@ -22,7 +22,7 @@ def with_bits(problem: Problem, x: Array, most_span: float) -> tuple[Problem, Ar
     is_chosen = _narrower_sides(problem) & (domains.span <= most_span)
     if not is_chosen.any():
         return problem, x
-    encoding = Encoding(replace(problem, domains=replace(domains, follows=~is_chosen)))
+    encoding = Encoding(replace(problem, domains=replace(domains, is_dependent=~is_chosen)))
     weights, count = sparse.csr_array(encoding.moves.T), len(encoding)
     one, no = np.ones(count), np.zeros(count, dtype=bool)
     bits = Domains(0 * one, one, one, no, no)
@@ -72,5 +72,5 @@ def _with_equalities(rows: Rows, matrix: Sparse, sides: Array) -> Rows:
         weight=np.pad(rows.weight, spare, constant_values=np.inf),
         is_squared=np.pad(rows.is_squared, spare),
         source=np.pad(rows.source, spare),
-        blur=np.pad(rows.blur, spare),
+        rounding_error=np.pad(rows.rounding_error, spare),
     )

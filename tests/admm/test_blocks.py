@@ -33,7 +33,7 @@ def random_point(domains, rng):
 
 
 def e_aug(problem, duals, x):
-    """Written from docs/method.md. A quadratic row's square is that of its tangent."""
+    """OriginalRows from docs/method.md. A quadratic row's square is that of its tangent."""
     residual = problem.rows.residual
     tangent = (residual.at(duals.point + (x - duals.point)) - residual.at(2 * duals.point - x)) / 2
     gap = residual.at(duals.point) + tangent - duals.z

@@ -46,7 +46,7 @@ def test_no_feasible_state_is_lost_in_compiling(cqm):
     energies = np.sort(truth.record.energy)[:1000]
     if compile_cqm(
         cqm, every_bit=False
-    ).problem.domains.follows.any():  # these take their best only
+    ).problem.domains.is_dependent.any():  # these take their best only
         assert result.record.energy[:1] == pytest.approx(energies[:1])
     else:
         assert result.record.energy == pytest.approx(energies)

@@ -115,7 +115,7 @@ def test_a_row_that_fails_only_after_a_contradiction_is_not_named():
 
 
 def test_no_row_is_blamed_in_a_feasible_model(monkeypatch):
-    monkeypatch.setattr(Polisher, "polish", lambda self, x, *_: self._setting.problem.score(x))
+    monkeypatch.setattr(Polisher, "polish", lambda self, x, *_: self._context.problem.score(x))
     with pytest.warns(ADMMWarning, match="but the constraints can hold; try a larger max_iter"):
         solve(numbered(a + b + c == 2), scripted_child([[0, 0, 0]]), max_iter=1)
 

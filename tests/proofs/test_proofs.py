@@ -76,7 +76,7 @@ def test_the_search_sums_a_row_exactly_as_dimod_does(seed):
     )
     (constraint,) = cqm.constraints.values()
     expected = 0.7 - constraint.lhs.energies((compiled.restore(x), cqm.variables))
-    assert compiled.problem.written.residuals(x)[:, 0].tolist() == expected.tolist()
+    assert compiled.problem.original_rows.residuals(x)[:, 0].tolist() == expected.tolist()
 
 
 def clash():

@@ -16,8 +16,8 @@ from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.search.lns import submip
-from dwave_admm_composite.search.operator import Setting, Situation
-from dwave_admm_composite.search.selector import CHILD, Shares
+from dwave_admm_composite.search.operator import SearchContext, SearchState
+from dwave_admm_composite.search.selector import CHILD, OperatorSelector
 from dwave_admm_composite.solvers.highs import mip
 from dwave_admm_composite.solvers.highs.session import Session
 from dwave_admm_composite.solvers.program import Answer, Verdict
@@ -26,9 +26,11 @@ from dwave_admm_composite.solvers.relaxation import nonlinear_variables
 
 def one_neighbourhood(problem, x, free):
     """Return the rank of a sample, and that of HiGHS's answer around it."""
-    setting = Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
+    setting = SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
     rank = problem.best_of(problem.score(x[np.newaxis]))[1]
-    found = submip.solve_within(setting, Situation(x, rank, x[np.newaxis], None), free, 1e10).sample
+    found = submip.solve_within(
+        setting, SearchState(x, rank, x[np.newaxis], None), free, 1e10
+    ).sample
     assert found is None or ((found == x) | free).all()
     return rank, rank if found is None else problem.best_of(problem.score(found[np.newaxis]))[1]
 
@@ -147,7 +149,7 @@ def test_a_seed_repeats_through_the_mip_solver_in_another_process():
 
 
 def test_the_work_follows_the_gain():
-    shares, priors, turn = Shares(4), np.array([1.0, 1, 1, 0]), 1e7
+    shares, priors, turn = OperatorSelector(4), np.array([1.0, 1, 1, 0]), 1e7
     spent, rank = np.zeros(4), Rank(0, 0)
     for _ in range(3000):
         index, _ = shares.next_turn(priors, np.zeros(4))
@@ -176,7 +178,7 @@ def test_wide_integers_that_no_rounding_serves_are_searched_as_integers():
 
 
 def test_work_spent_on_repairs_is_forgiven_once_a_sample_is_feasible():
-    shares, priors, broken, whole = Shares(3), np.ones(3), Rank(1, 0), Rank(0, 5)
+    shares, priors, broken, whole = OperatorSelector(3), np.ones(3), Rank(1, 0), Rank(0, 5)
     shares.next_turn(priors, np.zeros(3))
     shares.record(1, 1e9, broken, broken)
     shares.record(2, 1e6, broken, whole)
@@ -186,8 +188,8 @@ def test_work_spent_on_repairs_is_forgiven_once_a_sample_is_feasible():
 
 def test_the_objective_leads_the_search_for_a_first_solution():
     problem = compile_cqm(cqm := lot_sizing(1e3)).problem
-    setting = Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
-    situation = Situation(np.zeros(len(problem.domains)), Rank(1, 0), None, None)
+    setting = SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
+    situation = SearchState(np.zeros(len(problem.domains)), Rank(1, 0), None, None)
     found = submip.first_solution(setting, situation, 1e9, is_guided=True)
     scored = problem.score(found.sample[np.newaxis])
     assert scored.is_feasible[0] and scored.energy[0] < 1.5 * milp_optimum(cqm)

@@ -21,7 +21,7 @@ from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.lattice import lattice_of
 from dwave_admm_composite.search.local.backtracking import Backtracking
 from dwave_admm_composite.search.local.descent import Descent
-from dwave_admm_composite.search.operator import Setting
+from dwave_admm_composite.search.operator import SearchContext
 from dwave_admm_composite.search.polisher import Polisher
 
 
@@ -61,7 +61,7 @@ assert "numba" in sys.modules
 
 
 def setting_of(problem, goal=-np.inf):
-    return Setting(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
+    return SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
 
 
 def backtracking(problem):

@@ -99,7 +99,7 @@ def test_an_objective_that_is_one_variable_gets_its_terms_back(kind, sense):
     cqm = model(kind("t"), a + b + c >= 2)
     cqm.add_constraint(COST - kind("t"), sense, 0)
     _, form = form_of(cqm)
-    assert kept_labels(cqm) == set("abc") and not form.problem.domains.follows.any()
+    assert kept_labels(cqm) == set("abc") and not form.problem.domains.is_dependent.any()
     assert form.problem.objective.num_terms == 4
     result = solve(cqm, dimod.RandomSampler())
     assert_sound(result, cqm)
@@ -158,8 +158,8 @@ def test_a_real_total_does_not_hide_a_schedule():
     rows = first - second + 60 * a <= 56, second - first - 60 * a <= -7
     cqm = model(t, *rows, end - first >= 4, end - second >= 7, t - 1.5 * end == 0)
     compiled, form = form_of(cqm)
-    assert compiled.problem.domains.follows.sum() == 1
-    assert form.problem.domains.follows.sum() == 3 and is_schedule(form.problem)
+    assert compiled.problem.domains.is_dependent.sum() == 1
+    assert form.problem.domains.is_dependent.sum() == 3 and is_schedule(form.problem)
     assert solve(cqm).first.energy == 16.5
 
 
@@ -294,7 +294,7 @@ def test_a_total_of_a_hundred_million_meets_its_row():
     assert result.first.energy / 123456.78 == pytest.approx(milp_optimum(plain), rel=0.01)
 
 
-def test_a_form_with_followers_alone_is_not_used():
+def test_a_form_with_dependents_alone_is_not_used():
     k, t = dimod.Integer("k"), dimod.Real("t")
     cqm = model(100 * k + t, t + 3 * k >= 7)
     assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock()) is None

@@ -15,15 +15,15 @@ from dwave_admm_composite.search.local.annealing import Annealing
 from dwave_admm_composite.search.local.backtracking import Backtracking
 from dwave_admm_composite.search.local.descent import Descent
 from dwave_admm_composite.search.local.rounding import Rounding
-from dwave_admm_composite.search.operator import Setting, Situation
+from dwave_admm_composite.search.operator import SearchContext, SearchState
 from dwave_admm_composite.search.relaxed import Relaxed
 
 
 def begun_at(cqm, x, seed=0):
     problem = compile_cqm(cqm).problem
-    setting = Setting(problem, None, np.random.default_rng(seed), Clock(), Rank(0, -np.inf))
+    setting = SearchContext(problem, None, np.random.default_rng(seed), Clock(), Rank(0, -np.inf))
     rank = problem.best_of(problem.score(x[np.newaxis]))[1]
-    return setting, Situation(x, rank, x[np.newaxis], np.zeros(len(problem.rows)))
+    return setting, SearchState(x, rank, x[np.newaxis], np.zeros(len(problem.rows)))
 
 
 def rounding_for(setting):

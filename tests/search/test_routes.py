@@ -21,7 +21,7 @@ from dwave_admm_composite.moves.tables import build_tables
 from dwave_admm_composite.search import polisher
 from dwave_admm_composite.search.local.annealing import Annealing
 from dwave_admm_composite.search.local.critical_path import walk
-from dwave_admm_composite.search.operator import Setting, Situation
+from dwave_admm_composite.search.operator import SearchContext, SearchState
 
 FORMS = "degrees", "flow", "at most", "vehicles"
 VEHICLES = 2
@@ -204,21 +204,22 @@ def test_one_integer_or_one_product_makes_no_route_and_no_sequence():
 def test_an_anneal_keeps_a_schedule_as_a_fresh_completion_would():
     problem, rng = compile_cqm(job_shop(4, 1), False).problem, np.random.default_rng(0)
     completer = make_completer(problem, Clock())
-    setting = Setting(problem, completer, rng, Clock(), Rank(0, -np.inf))
+    setting = SearchContext(problem, completer, rng, Clock(), Rank(0, -np.inf))
     annealing, x = (
         Annealing(setting, build_tables(problem)),
         completer.complete(problem.domains.lower),
     )
     rank = problem.best_of(problem.score(x[np.newaxis]))[1]
-    num_compared, follows = 0, problem.domains.follows
+    num_compared, is_dependent = 0, problem.domains.is_dependent
     for _ in range(30):
-        annealing.improve(Situation(x, rank, x[np.newaxis], np.zeros(len(problem.rows))), 10**5)
+        annealing.improve(SearchState(x, rank, x[np.newaxis], np.zeros(len(problem.rows))), 10**5)
         state, line = annealing._state, annealing._propagator.line
-        assert not state.x[follows].any()
+        assert not state.x[is_dependent].any()
         if not line.counts["num_late"][0]:
             num_compared += 1
             assert (
-                line.now["value"][follows].tolist() == completer.complete(state.x)[follows].tolist()
+                line.now["value"][is_dependent].tolist()
+                == completer.complete(state.x)[is_dependent].tolist()
             )
     assert num_compared > 5
 
@@ -232,7 +233,7 @@ def test_a_walk_counts_its_search_of_a_long_row():
     cqm.add_constraint(dimod.Binary(0) + end >= 1)
     cqm.add_constraint_from_iterable([(v, 1) for v in range(size)], "<=", 1)
     problem = compile_cqm(cqm).problem
-    propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
+    propagator = Propagator(problem, build_tables(problem), problem.domains.is_dependent)
     state = propagator.at(np.eye(size + 1)[1])
     began, moved = int(state.totals["work"][0]), np.zeros((2, 2))
     parts = propagator.tables, state, propagator.line, np.zeros((size, 2)), moved

@@ -170,7 +170,7 @@ def test_the_callback_can_read_the_best_sample():
     assert seen[-1].best_sample is None
 
 
-def test_the_prices_of_followers_do_not_pile_up_from_run_to_run():
+def test_the_prices_of_dependents_do_not_pile_up_from_run_to_run():
     x, y = dimod.Reals("xy")
     cqm = model(2 * x + 3 * y + a + b, x + y >= 15, x - 10 * a <= 0, y - 10 * b <= 0)
     result = solve(cqm, max_iter=8)
@@ -195,7 +195,7 @@ def test_a_wrong_value_is_shown_with_all_its_digits():
 
 @pytest.mark.parametrize("kind", [dimod.Real, dimod.Integer])
 @pytest.mark.parametrize("has_choice", [False, True])
-def test_followers_that_need_not_move_stay(kind, has_choice):
+def test_dependents_that_need_not_move_stay(kind, has_choice):
     times = [kind(k, upper_bound=200) for k in range(8)]
     rows = [times[k + 1] - times[k] >= 6 for k in range(7)]
     cqm = model(dimod.Binary("idle") if has_choice else 0 * times[0], *rows, times[3] >= 46)

@@ -127,7 +127,7 @@ def test_prints_nothing_unless_asked_and_logs_at_debug(capsys, caplog):
 def test_a_slow_polish_does_not_end_the_run_early(monkeypatch):
     def slow(polisher, x, *_):
         spent.append(1000.0)
-        return polisher._setting.problem.score(x[:0])
+        return polisher._context.problem.score(x[:0])
 
     spent, real = [], clock.time.time
     fast = SimpleNamespace(time=lambda: real() + sum(spent), perf_counter=lambda: sum(spent))

@@ -1,1 +1,1 @@
-"""The default update. It measures rows in their own steps and energies in sigma."""
+"""The default update. It measures rows in their own steps and energies in objective scales."""

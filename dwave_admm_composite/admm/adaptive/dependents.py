@@ -1,4 +1,4 @@
-"""How the followers' answer reaches the child's next BQM."""
+"""How the dependents' answer reaches the child's next BQM."""
 
 import numpy as np
 
@@ -11,31 +11,31 @@ from ..lagrangian import Duals
 
 FRESH = 0.5  # the share of the newest dual values in the prices
 NOISE = 0.5  # the spread of the random factor on each price, in its logarithm
-DISTANCE, RESPONSE = 2.0, 0.3  # bits by which the best read should leave the anchor
-PROXIMAL_RANGE = (1e-3, 1e6)  # in sigma
+DISTANCE, RESPONSE = 2.0, 0.3  # bits by which the best read should leave the incumbent
+PROXIMAL_RANGE = (1e-3, 1e6)  # in objective scales
 
 
 class Following:
-    """Prices the followers' rows by their dual values, which hold only near the anchor.
+    """Prices the dependents' rows by their dual values, which hold only near the incumbent.
 
-    So each bit that leaves the anchor has a proximal cost, which is steered to let a few go.
+    So each bit that leaves the incumbent has a proximal cost, which is steered to let a few go.
     """
 
     def __init__(
         self, problem: Problem, completer: Completer, prices: Array, rng: np.random.Generator
     ) -> None:
         self._problem, self._completer, self._rng = problem, completer, rng
-        self.prices = prices * problem.has_follower
-        self.proximal = problem.sigma
+        self.prices = prices * problem.has_dependent
+        self.proximal = problem.objective_scale
         self.response: Sparse = None
-        self._anchor = np.empty(0)
+        self._incumbent = np.empty(0)
 
-    def priced(self, duals: Duals, anchor: Array) -> Duals:
-        """Return the x-step's duals, with the followers' rows centred on the anchor."""
-        rows, has_follower = self._problem.rows, self._problem.has_follower
-        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(anchor), 0))
-        duals = duals._replace(z=np.where(has_follower, here, duals.z), point=anchor)
-        prices = self._completer.prices(anchor) * has_follower
+    def priced(self, duals: Duals, incumbent: Array) -> Duals:
+        """Return the x-step's duals, with the dependents' rows centred on the incumbent."""
+        rows, has_dependent = self._problem.rows, self._problem.has_dependent
+        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(incumbent), 0))
+        duals = duals._replace(z=np.where(has_dependent, here, duals.z), point=incumbent)
+        prices = self._completer.dual_values(incumbent) * has_dependent
         return (self._with_response if self._problem.is_curved else self._with_prices)(
             duals, prices
         )
@@ -49,11 +49,11 @@ class Following:
 
     def _with_response(self, duals: Duals, prices: Array) -> Duals:
         """Curved reals move with the bits, which keeps the rows that bound them."""
-        z, multipliers, rho, anchor = duals
-        if not np.array_equal(anchor, self._anchor):
-            self._anchor, self.response = anchor, response(self._problem, anchor, prices)
+        z, multipliers, rho, incumbent = duals
+        if not np.array_equal(incumbent, self._incumbent):
+            self._incumbent, self.response = incumbent, response(self._problem, incumbent, prices)
         self.prices, is_needed = prices, ~bound_rows(self._problem)
-        return Duals(z, (multipliers + prices) * is_needed, rho * is_needed, anchor)
+        return Duals(z, (multipliers + prices) * is_needed, rho * is_needed, incumbent)
 
     def answered(self, block: Block) -> Block:
         """Return a block in which curved reals move along."""
@@ -61,11 +61,15 @@ class Following:
             return block
         origin = (
             block.origin
-            + (block.origin - self._anchor) * ~self._problem.domains.follows @ self.response
+            + (block.origin - self._incumbent) * ~self._problem.domains.is_dependent @ self.response
         )
         return Block(origin, block.moves + block.moves @ self.response, block.edges)
 
     def follow(self, distance: float) -> None:
         """Learn from how many bits the best read changed."""
-        proximal = self.proximal / self._problem.sigma * (max(distance, 0.3) / DISTANCE) ** RESPONSE
-        self.proximal = self._problem.sigma * float(np.clip(proximal, *PROXIMAL_RANGE))
+        proximal = (
+            self.proximal
+            / self._problem.objective_scale
+            * (max(distance, 0.3) / DISTANCE) ** RESPONSE
+        )
+        self.proximal = self._problem.objective_scale * float(np.clip(proximal, *PROXIMAL_RANGE))

@@ -64,7 +64,9 @@ def _price_of_one_row(costs: Array, residual: Expressions, domains: Domains) -> 
     return float(ratios[order[min(int(np.searchsorted(relief, excess)), len(order) - 1)]])
 
 
-def guess_with_followers(problem: Problem, completer: Completer, rng: np.random.Generator) -> Array:
+def guess_with_dependents(
+    problem: Problem, completer: Completer, rng: np.random.Generator
+) -> Array:
     """Complete a relaxed point, and round each variable to what breaks the rows least there.
 
     That orders a schedule by its earliest starts, and opens whatever carries a flow.
@@ -74,7 +76,7 @@ def guess_with_followers(problem: Problem, completer: Completer, rng: np.random.
     sizes = np.diff(groups.indptr)[entry_rows(groups)]
     point[members] = domains.lower[members] + domains.step[members] / sizes
     point = completer.relaxed(point)
-    point = point + TIE_BREAK * rng.random(len(point)) * domains.follows
+    point = point + TIE_BREAK * rng.random(len(point)) * domains.is_dependent
     slope, residuals = rows.residual.jacobian(point), rows.residual.at(point)
     row, variable = entry_rows(slope), slope.indices
     costs = (domains.centre - point) * TIE_BREAK**2

@@ -6,7 +6,7 @@ from ...arrays import Array
 from ...model.problem import Problem
 from .shapes import Shapes
 
-# Starting values and limits, in sigma.
+# Starting values and limits, in objective scales.
 FIRST_TIGHT, FIRST_TWO_VALUED, FIRST_OTHER = 0.2, 1.0, 0.07
 RHO_RANGE = (1e-5, 1e4)
 

@@ -12,7 +12,7 @@ from ...moves.routes.routes import routes_of
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
 from .dependents import Following
-from .guess import first_guess, guess_with_followers
+from .guess import first_guess, guess_with_dependents
 from .rho import Penalties
 from .shapes import row_shapes
 from .temperature import Search
@@ -27,7 +27,7 @@ GUESS_SHARE = 0.3  # of a time limit
 class Adaptive:
     """Exact ADMM steps, averaged over the reads.
 
-    It keeps z, the multipliers and rho in steps of a row and in sigma. A rho or a multiplier that
+    It keeps z, the multipliers and rho in steps of a row and in objective scales. A rho or a multiplier that
     is given as NaN is its own to choose.
     """
 
@@ -48,7 +48,7 @@ class Adaptive:
         problem = self._problem = lagrangian.problem
         self._encoding, self._copies, self._rng = encoding, child.copies, rng
         self._num_reads = child.num_reads * child.copies
-        rows, scale, sigma = problem.rows, problem.row_scales, problem.sigma
+        rows, scale, sigma = problem.rows, problem.row_scales, problem.objective_scale
         shapes = self._shapes = row_shapes(problem)
         self._penalties = Penalties(problem, shapes, rho * scale**2 / sigma)
         self._search = Search(problem, child, rng)
@@ -60,7 +60,7 @@ class Adaptive:
         self._has_given_multipliers = not np.isnan(multipliers).all()
         multipliers = np.nan_to_num(multipliers)
         self._following = Following(problem, completer, multipliers, rng) if completer else None
-        multipliers = multipliers * ~problem.has_follower  # or `duals` would count those twice
+        multipliers = multipliers * ~problem.has_dependent  # or `duals` would count those twice
         self._origin_bits = np.zeros(child.bits_per_copy, dtype=np.int8)
         self._origin = problem.domains.lower
         self._z = np.where(shapes.is_two_valued, self._midpoint, shapes.z_high)
@@ -87,7 +87,7 @@ class Adaptive:
             x = completer.complete(x) if completer else x
             self._begin_at(problem.score(x[np.newaxis].astype(problem.domains.dtype)))
         elif completer and known is None:
-            self._origin = guess_with_followers(problem, completer, self._rng)
+            self._origin = guess_with_dependents(problem, completer, self._rng)
 
     def _begin_greedily(self, needs_origin: bool, clock: Clock) -> None:
         """Multipliers that must move together would take dozens of calls to find."""
@@ -99,21 +99,23 @@ class Adaptive:
         if needs_origin or takes_prices:
             self._origin, multipliers = first_guess(problem, clock.share(GUESS_SHARE))
         if takes_prices:
-            self._multipliers = multipliers * scale / problem.sigma * ~self._shapes.is_two_valued
+            self._multipliers = (
+                multipliers * scale / problem.objective_scale * ~self._shapes.is_two_valued
+            )
             residuals = problem.rows.residual.at(self._origin) / scale
             self._z = self._z_step(residuals[np.newaxis], np.ones(1))
 
     @property
-    def anchor(self) -> Array | None:
+    def incumbent(self) -> Array | None:
         """The sample that the search goes on from."""
-        return self._search.anchor
+        return self._search.incumbent
 
     def _begin_at(self, scored: Scored) -> None:
-        """Take the best of some known samples as the anchor."""
+        """Take the best of some known samples as the incumbent."""
         self._search.offer(scored)
         self._search.reheats = True
-        if self.anchor is not None:
-            self._origin = self.anchor.astype(float)
+        if self.incumbent is not None:
+            self._origin = self.incumbent.astype(float)
 
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand, in the model's own units."""
@@ -135,11 +137,11 @@ class Adaptive:
         return [step._replace(guidance=guidance) for step in steps]
 
     def _proximal_costs(self) -> Array | float:
-        """Return the proximal term, which keeps the reads where the followers' prices hold."""
+        """Return the proximal term, which keeps the reads where the dependents' prices hold."""
         return self._following.proximal * (1 - 2 * self._origin_bits) if self._following else 0.0
 
     def _steps(self, duals: Duals) -> list[XStep]:
-        """Return the whole model, with any followers held at the origin's values."""
+        """Return the whole model, with any dependents held at the origin's values."""
         domains = self._problem.domains
         block, self._origin_bits = self._encoding.window(domains, self._origin, self._rng)
         return [XStep(block, duals, None, self._proximal_costs())] * self._copies
@@ -149,7 +151,7 @@ class Adaptive:
         return 1.0
 
     def _own_duals(self) -> Duals:
-        scale, sigma = self._problem.row_scales, self._problem.sigma
+        scale, sigma = self._problem.row_scales, self._problem.objective_scale
         multipliers, rho = self._multipliers * sigma / scale, self._penalties.rho * sigma / scale**2
         return Duals(self._z * scale, multipliers, rho, self._point)
 
@@ -167,8 +169,8 @@ class Adaptive:
         self._rho_step(reads, emphasis * self._resisted(residuals) ** 2, polished)
         self._point = shares @ scored.x
         self._search.update(reads, merged, polished)
-        if self.anchor is not None:
-            self._origin = self.anchor.astype(float)
+        if self.incumbent is not None:
+            self._origin = self.incumbent.astype(float)
         if self._following:
             self._following.follow(reads.distance_from(self._origin_bits))
         self._kick_if_stuck()

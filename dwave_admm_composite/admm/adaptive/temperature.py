@@ -9,14 +9,14 @@ from ...children.child import Child, Guidance
 from ...model.problem import Problem, Rank, Scored
 from ..method import Reads
 
-FIRST_TEMPERATURE = 0.07  # in sigma
-TEMPERATURES = (1e-6, 100.0)  # in sigma; the limits, should none give the wanted spread
+FIRST_TEMPERATURE = 0.07  # in objective scales
+TEMPERATURES = (1e-6, 100.0)  # in objective scales; the limits, should none give the wanted spread
 COLDEST = 0.1  # in rho, below which no move that breaks a row for a moment is ever made
 COOLING = 4  # the ratio of an anneal's first temperature to its last
 FRESH_HEAT = 2  # how much hotter an anneal from random states begins
 
 SPREAD = 8  # bits by which reads should differ
-FOLLOWERS_SPREAD = 1  # the same, where the followers' prices hold only nearby
+DEPENDENTS_SPREAD = 1  # the same, where the dependents' prices hold only nearby
 SPREAD_SHARE = 0.6  # of the root of the number of bits, for small models
 RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
 
@@ -38,9 +38,11 @@ class Search:
         self._problem, self._rng, self._size = problem, rng, child.bits_per_copy
         self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
         self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
-        if problem.domains.follows.any() and child.copies == 1:  # many copies can afford misses
-            self._spread = min(self._spread, FOLLOWERS_SPREAD)
-        self.anchor: Array | None = None
+        if (
+            problem.domains.is_dependent.any() and child.copies == 1
+        ):  # many copies can afford misses
+            self._spread = min(self._spread, DEPENDENTS_SPREAD)
+        self.incumbent: Array | None = None
         self._rank = Rank(math.inf, math.inf)
         self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
         self.idle = 0
@@ -50,15 +52,15 @@ class Search:
 
     @property
     def is_feasible(self) -> bool:
-        """Whether the anchor is feasible."""
+        """Whether the incumbent is feasible."""
         return self._rank.violation == 0
 
     def guidance(self, rho: Array, lengths: Array) -> Guidance:
-        """Return the next call's temperatures, in units of energy, given rho in sigma."""
+        """Return the next call's temperatures, in units of energy, given rho in objective scales."""
         if lengths.any():
             typical_rho = math.exp(lengths @ np.log(rho) / lengths.sum())
             self._temperature = max(self._temperature, COLDEST * typical_rho)
-        heat = self._problem.sigma * self._temperature
+        heat = self._problem.objective_scale * self._temperature
         hot = heat if self.reheats else FRESH_HEAT * heat
         return Guidance(hot, heat / COOLING, round(self._sweeps * self._stretch), None)
 
@@ -74,7 +76,7 @@ class Search:
         for scored in reads.scored, *others:
             if scored is not None and len(scored.x):
                 self.offer(scored)
-        self.reheats = self.anchor is not None and self._rng.random() < REHEATED_SHARE
+        self.reheats = self.incumbent is not None and self._rng.random() < REHEATED_SHARE
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count = reads.bits, reads.counts.sum()
@@ -94,4 +96,4 @@ class Search:
         if rank < self._rank:
             self.idle = 0
         if rank <= self._rank:
-            self.anchor, self._rank = scored.x[best], rank
+            self.incumbent, self._rank = scored.x[best], rank

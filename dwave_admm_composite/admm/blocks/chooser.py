@@ -17,8 +17,10 @@ HEAD_START = 0.25  # of a block: ranks that count as about equal
 LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
 LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
 SHUNNING = 1.0  # the power of a move's uses in this call, as a factor on its rank
-EASING_GAIN = 10.0  # in sigma, for an exchange that eases routes by one step of their rows
-TIE_BREAK = 1e-9  # in sigma
+EASING_GAIN = (
+    10.0  # in objective scales, for an exchange that eases routes by one step of their rows
+)
+TIE_BREAK = 1e-9  # in objective scales
 
 
 class Choice(NamedTuple):
@@ -30,7 +32,7 @@ class Choice(NamedTuple):
     costs: Array  # by bit, what it does to the loads and times of routes
 
 
-class Stock(NamedTuple):
+class CandidateMoves(NamedTuple):
     """The moves from one sample, which the blocks of a call are chosen from."""
 
     x: Array
@@ -74,23 +76,30 @@ class Chooser:
         Args:
             locked: The variables that no move may change.
         """
-        stock, choices = self._stock(x, multipliers), []
+        candidates, choices = self._candidates(x, multipliers), []
         if locked is not None:
-            stock.room[locked] = 0
-        uses, rows = np.zeros(len(stock.lengths)), self._lagrangian.problem.rows
-        is_broken = (stock.slack < 0).any(axis=1) & rows.is_hard
+            candidates.room[locked] = 0
+        uses, rows = np.zeros(len(candidates.lengths)), self._lagrangian.problem.rows
+        is_broken = (candidates.slack < 0).any(axis=1) & rows.is_hard
         for _ in range(count):
-            order = self._ranked(stock, uses)
+            order = self._ranked(candidates, uses)
             broken = self._rng.permutation(np.flatnonzero(is_broken))
-            parts = stock.moves[order], stock.effects[order], stock.room.copy(), stock.slack
+            parts = (
+                candidates.moves[order],
+                candidates.effects[order],
+                candidates.room.copy(),
+                candidates.slack,
+            )
             chosen = order[grown(self._size, *parts, broken)]
-            choices.append(self._choice(stock, chosen))
+            choices.append(self._choice(candidates, chosen))
             uses[chosen] += 1
             is_left = is_broken & (choices[-1].lowest == choices[-1].highest)
-            is_broken = is_left if is_left.any() else (stock.slack < 0).any(axis=1) & rows.is_hard
+            is_broken = (
+                is_left if is_left.any() else (candidates.slack < 0).any(axis=1) & rows.is_hard
+            )
         return choices
 
-    def _stock(self, x: Array, multipliers: Array) -> Stock:
+    def _candidates(self, x: Array, multipliers: Array) -> CandidateMoves:
         problem = self._lagrangian.problem
         rows, domains = problem.rows, problem.domains
         moves, lengths = self._moves.at(x, self._rng)
@@ -98,13 +107,13 @@ class Chooser:
         added = np.zeros(len(lengths))
         if self._routes:
             moves, lengths, added = self._with_exchanges(self._routes, x, moves, lengths)
-            is_own = ~problem.has_follower
+            is_own = ~problem.has_dependent
             multipliers, slopes = multipliers * is_own, sparse.diags_array(1.0 * is_own) @ slopes
         below = np.where(rows.is_equality, rows.tolerance + residuals, np.inf)
         gains = None
         if not problem.is_linear:
             gains = self._reduced_costs(0 * multipliers, x, moves) < 0
-        return Stock(
+        return CandidateMoves(
             x=x,
             multipliers=multipliers,
             residuals=residuals,
@@ -127,16 +136,17 @@ class Chooser:
         within = (moves @ triangle * moves).sum(axis=1)
         return np.asarray(self._lagrangian.reduced_costs(multipliers, x, moves) + within)
 
-    def _choice(self, stock: Stock, chosen: Array) -> Choice:
+    def _choice(self, candidates: CandidateMoves, chosen: Array) -> Choice:
         """Make a block of some moves. Idle bits fill it up, if they are too few."""
-        moves, effects = stock.moves[chosen], stock.effects[chosen]
-        moves.resize(self._size, len(stock.x))
+        moves, effects = candidates.moves[chosen], candidates.effects[chosen]
+        moves.resize(self._size, len(candidates.x))
         lowest, highest = (
-            stock.residuals + np.bincount(effects.indices, part(effects.data, 0), effects.shape[1])
+            candidates.residuals
+            + np.bincount(effects.indices, part(effects.data, 0), effects.shape[1])
             for part in (np.minimum, np.maximum)
         )
-        costs = np.pad(stock.added[chosen], (0, self._size - len(chosen)))
-        return Choice(Block(stock.x, moves, self._edges), lowest, highest, costs)
+        costs = np.pad(candidates.added[chosen], (0, self._size - len(chosen)))
+        return Choice(Block(candidates.x, moves, self._edges), lowest, highest, costs)
 
     def _with_exchanges(
         self, routes: Routes, x: Array, moves: Sparse, lengths: Array
@@ -145,25 +155,31 @@ class Chooser:
         exchanges, violation = routes.exchanges(x)
         is_swap = (abs(moves) @ routes.is_arc > 1) & (len(violation) > 0)
         kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= ROUNDING)
-        costs = -EASING_GAIN * self._lagrangian.problem.sigma * np.sqrt(np.abs(violation[useful]))
+        costs = (
+            -EASING_GAIN
+            * self._lagrangian.problem.objective_scale
+            * np.sqrt(np.abs(violation[useful]))
+        )
         moves = sparse.vstack([moves[kept], exchanges[useful]], format="csr")
         return moves, np.append(lengths[kept], np.ones(len(useful))), np.pad(costs, (len(kept), 0))
 
-    def _ranked(self, stock: Stock, uses: Array) -> Array:
+    def _ranked(self, candidates: CandidateMoves, uses: Array) -> Array:
         """Order the moves. Products make some cheap only once the leading ones are made."""
-        order = self._shuffled(stock.costs / stock.lengths, uses)
-        if stock.gains is None:
+        order = self._shuffled(candidates.costs / candidates.lengths, uses)
+        if candidates.gains is None:
             return order
-        leaders = order[stock.gains[order]][: int(self._rng.uniform(*LEADERS) * self._size)]
-        ahead = stock.x + stock.moves[leaders].sum(axis=0)
-        later = self._reduced_costs(stock.multipliers, ahead, stock.moves)
-        order = self._shuffled(np.minimum(stock.costs, later) / stock.lengths, uses)
+        leaders = order[candidates.gains[order]][: int(self._rng.uniform(*LEADERS) * self._size)]
+        ahead = candidates.x + candidates.moves[leaders].sum(axis=0)
+        later = self._reduced_costs(candidates.multipliers, ahead, candidates.moves)
+        order = self._shuffled(np.minimum(candidates.costs, later) / candidates.lengths, uses)
         return np.append(leaders, order[~np.isin(order, leaders)])
 
     def _shuffled(self, costs: Array, uses: Array) -> Array:
         """Order moves by rank times a random factor, so that even the worst gets its turn."""
         rng, count = self._rng, len(costs)
-        order = np.argsort(costs + TIE_BREAK * self._lagrangian.problem.sigma * rng.random(count))
+        order = np.argsort(
+            costs + TIE_BREAK * self._lagrangian.problem.objective_scale * rng.random(count)
+        )
         noise = rng.standard_exponential(count) ** rng.uniform(LEAST_NOISE, 1)
         noise *= (1 + uses[order]) ** SHUNNING
         return order[np.argsort((np.arange(count) + HEAD_START * self._size) * noise)]

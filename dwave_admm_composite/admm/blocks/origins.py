@@ -1,4 +1,4 @@
-"""Where the blocks of a call begin, once those around the anchor find nothing better."""
+"""Where the blocks of a call begin, once those around the incumbent find nothing better."""
 
 import zlib
 
@@ -12,18 +12,18 @@ BLUR = 0.3  # the power of the random factor on a read's rank
 MOST_REMEMBERED = 100_000
 
 
-class Outposts:
+class BlockOrigins:
     """Picks the reads that came nearest to a gain, each only once.
 
     A block from such a read keeps its changes and adds more, so the next call looks further from
-    the anchor than one block reaches.
+    the incumbent than one block reaches.
     """
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
         self._seen: set[int] = set()
 
-    def among(self, reads: Scored, anchor: Array, duals: Duals, count: int) -> list[Array]:
+    def among(self, reads: Scored, incumbent: Array, duals: Duals, count: int) -> list[Array]:
         """Return up to `count` reads."""
         if len(self._seen) > MOST_REMEMBERED:
             self._seen.clear()
@@ -33,7 +33,7 @@ class Outposts:
         found: list[Array] = []
         for x in reads.x[order[np.argsort((np.arange(len(order)) + count) * noise)]]:
             key = zlib.crc32(x.tobytes())
-            if len(found) < count and key not in self._seen and (x != anchor).any():
+            if len(found) < count and key not in self._seen and (x != incumbent).any():
                 self._seen.add(key)
                 found.append(x.astype(float))
         return found

@@ -11,7 +11,7 @@ from ..adaptive.rule import Adaptive
 from ..lagrangian import Duals, Lagrangian
 from ..method import Reads, XStep
 from .chooser import Choice, Chooser
-from .origins import Outposts
+from .origins import BlockOrigins
 
 # While nothing is feasible, each copy tries a higher rho, since growing it would take paid calls.
 MOST_URGENCY = 100.0
@@ -27,7 +27,7 @@ class InBlocks(Adaptive):
         super().__init__(lagrangian, child=child, rng=rng, **others)
         size = child.bits_per_copy
         self._chooser = Chooser(lagrangian, size, child.keeps_graph, rng, self._routes)
-        self._outposts = Outposts(rng)
+        self._outposts = BlockOrigins(rng)
         self._other_origins: list[Array] = []
         self._is_active_by_copy = np.tile(self._is_active, (child.copies, 1))
 
@@ -54,11 +54,11 @@ class InBlocks(Adaptive):
         rows, lowest, highest = self._problem.rows, choice.lowest, choice.highest
         can_break = rows.violations(lowest) + rows.violations(highest) > 0
         active: Array = can_break & (lowest < highest)
-        # On routes, the exchanges' own costs stand for the followers' rows.
-        return active & ~self._problem.has_follower if self._routes else active
+        # On routes, the exchanges' own costs stand for the dependents' rows.
+        return active & ~self._problem.has_dependent if self._routes else active
 
     def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
-        is_priced = is_active if self._routes else is_active | self._problem.has_follower
+        is_priced = is_active if self._routes else is_active | self._problem.has_dependent
         rho = duals.rho * is_active
         if self._copies > 1 and not self._search.is_feasible:
             rho *= np.where(self._penalties.is_given, 1.0, MOST_URGENCY ** self._rng.random())

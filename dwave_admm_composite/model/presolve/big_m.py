@@ -34,5 +34,9 @@ def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
     count = np.bincount(row, removed != 0, len(rows))
     is_inexact = (count > 1) | (np.bincount(row, is_cut & (np.abs(worst) > 1), len(rows)) > 0)
     moved = np.abs(constant) + is_inexact * np.bincount(row, np.abs(removed), len(rows))
-    blur = rows.blur + summing_error(moved, count, np.bincount(row, removed % 1, len(rows)) > 0)
-    return replace(rows, residual=replace(residual, linear=linear, constant=constant), blur=blur)
+    error = rows.rounding_error + summing_error(
+        moved, count, np.bincount(row, removed % 1, len(rows)) > 0
+    )
+    return replace(
+        rows, residual=replace(residual, linear=linear, constant=constant), rounding_error=error
+    )

@@ -54,7 +54,7 @@ def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, A
     shared = sign * residual.constant + np.bincount(
         crosses.row, least_of_products(crosses, domains, sign), len(rows)
     )
-    allowed = rows.tolerance + rows.blur + ROUNDING * np.abs(shared)
+    allowed = rows.tolerance + rows.rounding_error + ROUNDING * np.abs(shared)
     room = (allowed - shared)[row] - _sum_of_others(own, row)
     with np.errstate(all="ignore"):  # each formula is used only where it is defined
         reach = np.sqrt(np.maximum(a * a * (1 + ROUNDING) + 4 * q * room, 0))

@@ -10,7 +10,7 @@ FEWEST_VALUES = 5  # of an integer that is worth following
 OPPOSITE = 1e-12  # relative
 
 
-def followers(problem: Problem) -> Array:
+def dependents(problem: Problem) -> Array:
     """Return the reals and, if they all form a schedule, the wide integers that belong to it."""
     domains, support = problem.domains, problem.rows.residual.support
     is_real = domains.is_real & (domains.span > 0)
@@ -22,14 +22,14 @@ def followers(problem: Problem) -> Array:
         return domains.is_real
     # A bounded integer that orders no other does well enough as bits.
     is_ordered = (support @ scheduled.astype(float) == 2) @ support > 0
-    follows: Array = domains.is_real | (scheduled & (is_ordered | domains.is_open[1]))
-    return follows
+    is_dependent: Array = domains.is_real | (scheduled & (is_ordered | domains.is_open[1]))
+    return is_dependent
 
 
 def is_schedule(problem: Problem) -> bool:
-    """Return whether there are followers, and propagation completes them all."""
-    follows = problem.domains.follows
-    return bool(follows.any() and (_scheduled(problem, follows) == follows).all())
+    """Return whether there are dependents, and propagation completes them all."""
+    is_dependent = problem.domains.is_dependent
+    return bool(is_dependent.any() and (_scheduled(problem, is_dependent) == is_dependent).all())
 
 
 def _scheduled(problem: Problem, candidates: Array) -> Array:

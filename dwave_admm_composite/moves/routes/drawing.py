@@ -1,4 +1,4 @@
-"""The Numba kernel that draws exchanges, and tries each alone on the rows and the followers."""
+"""The Numba kernel that draws exchanges, and tries each alone on the rows and the dependents."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Array
 from ...jit import inlined, kernel
 from ..applying import NONE
-from ..exchanges import Matrix, below, draw_exchange
-from ..propagation import Timeline, propagate, restore, shift
+from ..exchanges import AssignmentMatrix, below, draw_exchange
+from ..propagation import PrecedenceGraph, propagate, restore, shift
 from ..tables import State, Tables
 
 
@@ -18,13 +18,13 @@ class Drawn(NamedTuple):
     start: Array
     variable: Array
     step: Array
-    violation: Array  # by move, what it adds to that of the rows without followers
-    lateness: Array  # and to that of the followers
+    violation: Array  # by move, what it adds to that of the rows without dependents
+    lateness: Array  # and to that of the dependents
     change: Array  # by variable; zeros between two moves
 
 
 @inlined
-def _write(t: Tables, s: State, m: Matrix, d: Drawn, length: int, end: int) -> int:
+def _write(t: Tables, s: State, m: AssignmentMatrix, d: Drawn, length: int, end: int) -> int:
     """Append the net steps of the drawn move. Return their end, or NONE if it is no move."""
     first, is_inside = end, True
     for place in range(length):
@@ -39,7 +39,7 @@ def _write(t: Tables, s: State, m: Matrix, d: Drawn, length: int, end: int) -> i
 
 
 @kernel
-def draw_many(t: Tables, s: State, line: Timeline, m: Matrix, d: Drawn) -> int:
+def draw_many(t: Tables, s: State, line: PrecedenceGraph, m: AssignmentMatrix, d: Drawn) -> int:
     """Fill the arrays with moves from the state's sample, which stays. Return how many."""
     now, late, count = s.totals[0], line.counts[0], 0
     violation, lateness = now.violation, late.lateness

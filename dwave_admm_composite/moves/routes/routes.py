@@ -19,7 +19,7 @@ ROUNDING = 1e-9
 
 
 class Exchanges(NamedTuple):
-    """Moves, and what each alone adds to the violation, with the followers completed."""
+    """Moves, and what each alone adds to the violation, with the dependents completed."""
 
     moves: Sparse
     violation: Array
@@ -35,7 +35,7 @@ class Routes:
 
         self._problem, self._rng = problem, rng
         self._matrix = build_matrix(problem, assignment, rng)
-        self._propagator = Propagator(problem, build_tables(problem), problem.domains.follows)
+        self._propagator = Propagator(problem, build_tables(problem), problem.domains.is_dependent)
         self.is_arc = assignment.tail != NONE
 
     def exchanges(self, x: Array) -> Exchanges:
@@ -102,7 +102,7 @@ def routes_of(problem: Problem, rng: np.random.Generator, clock: Clock) -> Route
     """Return a model's routes, if it has some and needs no LP to complete them."""
     if not problem.rows.is_equality.any():
         return None
-    if problem.domains.follows.any() and not is_schedule(problem):
+    if problem.domains.is_dependent.any() and not is_schedule(problem):
         return None
     assignment = assignment_of(problem)
     if (assignment.twin == NONE).all():

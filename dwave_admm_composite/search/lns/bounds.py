@@ -12,25 +12,25 @@ from ...model.problem import Problem
 from ...model.ranges import greatest, least
 from ...solvers.convex.singletons import singletons_of
 from ...solvers.relaxation import Relaxation, nonlinear_variables
-from ..operator import Setting
+from ..operator import SearchContext
 
 WIDE = 100  # values, from which HiGHS does far better to take an integer for a real at first
-REACH = 8  # how far a follower may go, as a multiple of the anchor's farthest
+REACH = 8  # how far a dependent may go, as a multiple of the incumbent's farthest
 HUGE = 1e3  # a big M is cut to that reach if it is this many times larger
 BLOCKING_ROUNDS = 2
 WINDOW = 15  # steps to either side, for an integer that multiplies a real
 
 
 def like_reals(problem: Problem) -> Array:
-    """Return the variables that every neighbourhood frees: followers, and very wide integers."""
+    """Return the variables that every neighbourhood frees: dependents, and very wide integers."""
     domains = problem.domains
-    is_like: Array = domains.follows | ((domains.span >= WIDE) & ~nonlinear_variables(problem))
+    is_like: Array = domains.is_dependent | ((domains.span >= WIDE) & ~nonlinear_variables(problem))
     return is_like
 
 
-def neighbourhood_bounds(setting: Setting, x: Array, free: Array) -> Domains:
+def neighbourhood_bounds(context: SearchContext, x: Array, free: Array) -> Domains:
     """Return the bounds of the neighbourhood, in which every product has a narrow side."""
-    problem, domains = setting.problem, setting.problem.domains
+    problem, domains = context.problem, context.problem.domains
     lower, upper = domains.around(x, free | like_reals(problem))
     is_wide, in_products = upper - lower > domains.step, np.zeros(len(x), dtype=bool)
     is_wide |= domains.is_real
@@ -42,17 +42,17 @@ def neighbourhood_bounds(setting: Setting, x: Array, free: Array) -> Domains:
         is_curved[u[both]] = is_curved[v[both]] = True
         has_real[u[both & domains.is_real[v]]] = has_real[v[both & domains.is_real[u]]] = True
     # Those may take one step, in a direction drawn at random. With a real, they go into bits.
-    is_curved &= ~domains.follows
-    is_down = (x == upper) | ((x > lower) & (setting.rng.random(len(x)) < 0.5))
+    is_curved &= ~domains.is_dependent
+    is_down = (x == upper) | ((x > lower) & (context.rng.random(len(x)) < 0.5))
     below, above = np.where(has_real, WINDOW, is_down), np.where(has_real, WINDOW, ~is_down)
     lower = np.where(is_curved, np.maximum(lower, x - below), lower)
     upper = np.where(is_curved, np.minimum(upper, x + above), upper)
-    if domains.follows.any():
+    if domains.is_dependent.any():
         origin = domains.centre
-        reach = np.ceil(REACH * np.abs(x - origin)[domains.follows].max()) or np.inf
-        if _has_huge_m(problem, reach) or in_products[domains.follows].any():
-            lower = np.where(domains.follows, np.maximum(lower, origin - reach), lower)
-            upper = np.where(domains.follows, np.minimum(upper, origin + reach), upper)
+        reach = np.ceil(REACH * np.abs(x - origin)[domains.is_dependent].max()) or np.inf
+        if _has_huge_m(problem, reach) or in_products[domains.is_dependent].any():
+            lower = np.where(domains.is_dependent, np.maximum(lower, origin - reach), lower)
+            upper = np.where(domains.is_dependent, np.minimum(upper, origin + reach), upper)
     return replace(domains, lower=lower, upper=upper)
 
 
@@ -92,8 +92,8 @@ def without_blocked(problem: Problem, box: Domains, x: Array) -> Domains:
 
 
 def _has_huge_m(problem: Problem, reach: float) -> bool:
-    """Return whether a switch that HiGHS takes for 0 could let a follower go a long way."""
-    linear, follows = problem.rows.residual.linear, problem.domains.follows
-    swing = (abs(linear) @ follows)[entry_rows(linear)]
-    is_switch = ~follows[linear.indices] & (swing > 0)
+    """Return whether a switch that HiGHS takes for 0 could let a dependent go a long way."""
+    linear, is_dependent = problem.rows.residual.linear, problem.domains.is_dependent
+    swing = (abs(linear) @ is_dependent)[entry_rows(linear)]
+    is_switch = ~is_dependent[linear.indices] & (swing > 0)
     return bool((np.abs(linear.data[is_switch]) > HUGE * reach * swing[is_switch]).any())

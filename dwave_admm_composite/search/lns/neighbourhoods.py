@@ -1,15 +1,15 @@
-"""Which variables to free. Each rule gives every variable an urge, and the most urgent go first."""
+"""Which variables to free. Each rule gives every variable a priority, and the highest go first."""
 
 import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Problem
-from ..operator import Setting, Situation
+from ..operator import SearchContext, SearchState
 from ..relaxed import Relaxed
 from .bounds import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
-ALWAYS = np.inf  # the urge of a variable that is free besides those that are counted
+ALWAYS = np.inf  # the priority of a variable that is free besides those that are counted
 
 
 def spread(problem: Problem, weight: Array) -> Array:
@@ -25,48 +25,48 @@ def spread(problem: Problem, weight: Array) -> Array:
 class Neighbourhoods:
     """The rules, with what they share."""
 
-    def __init__(self, setting: Setting, relaxed: Relaxed) -> None:
-        self._problem, self._rng = setting.problem, setting.rng
-        self._relaxed, self._can_move = relaxed, ~like_reals(setting.problem)
+    def __init__(self, context: SearchContext, relaxed: Relaxed) -> None:
+        self._problem, self._rng = context.problem, context.rng
+        self._relaxed, self._can_move = relaxed, ~like_reals(context.problem)
 
-    def in_the_graph(self, situation: Situation) -> Array:
+    def in_the_graph(self, state: SearchState) -> Array:
         """Favour the variables that share rows with one of them, or with a broken row."""
         problem, rng = self._problem, self._rng
         support = problem.rows.residual.support
-        weight = np.zeros(len(situation.anchor))
-        if situation.rank.violation:
+        weight = np.zeros(len(state.incumbent))
+        if state.rank.violation:
             broken = np.flatnonzero(
-                problem.violations(situation.anchor[np.newaxis])[0] * problem.hardness
+                problem.violations(state.incumbent[np.newaxis])[0] * problem.hardness
             )
             weight += support[rng.permutation(broken)[: rng.geometric(0.5)]].sum(axis=0)
         else:
-            raised = np.flatnonzero(self._is_raised(situation))
+            raised = np.flatnonzero(self._is_raised(state))
             weight[rng.choice(raised if len(raised) else len(weight))] = 1
         return self._blurred(spread(problem, weight) + np.finfo(float).tiny ** 0.5)
 
-    def among_the_raised(self, situation: Situation) -> Array:
+    def among_the_raised(self, state: SearchState) -> Array:
         """Fix only variables that are up, so that presolve frees whole customers or jobs."""
         is_near = self._rng.random() < 0.5
-        urge = self.in_the_graph(situation) if is_near else self._rng.random(len(self._can_move))
-        return np.where(self._is_raised(situation), urge, ALWAYS)
+        priority = self.in_the_graph(state) if is_near else self._rng.random(len(self._can_move))
+        return np.where(self._is_raised(state), priority, ALWAYS)
 
-    def by_the_relaxation(self, situation: Situation) -> Array:
+    def by_the_relaxation(self, state: SearchState) -> Array:
         """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""
         relaxed, multipliers = self._relaxed.optimum
-        distance = np.minimum(np.abs(situation.anchor - relaxed), 1)
-        return self._blurred(np.sqrt(distance) + self._cheapness(situation, multipliers))
+        distance = np.minimum(np.abs(state.incumbent - relaxed), 1)
+        return self._blurred(np.sqrt(distance) + self._cheapness(state, multipliers))
 
-    def by_the_reads(self, situation: Situation) -> Array:
+    def by_the_reads(self, state: SearchState) -> Array:
         """Favour where the child's reads differ, and what its multipliers make cheap to change."""
-        differs = (situation.reads != situation.anchor).mean(axis=0)
-        return self._blurred(np.sqrt(differs) + self._cheapness(situation, situation.multipliers))
+        differs = (state.reads != state.incumbent).mean(axis=0)
+        return self._blurred(np.sqrt(differs) + self._cheapness(state, state.multipliers))
 
-    def _cheapness(self, situation: Situation, multipliers: Array) -> Array:
+    def _cheapness(self, state: SearchState, multipliers: Array) -> Array:
         """Rank the variables by their reduced cost, from 1/2 down; those that are up get more."""
-        problem, x = self._problem, situation.anchor.astype(float)
+        problem, x = self._problem, state.incumbent.astype(float)
         costs = problem.objective.jacobian(x).toarray()[0]
         costs = costs + multipliers @ problem.rows.residual.jacobian(x)
-        is_raised = self._is_raised(situation)
+        is_raised = self._is_raised(state)
         costs = np.where(
             x == problem.domains.upper, -costs, np.where(is_raised, -np.abs(costs), costs)
         )
@@ -74,10 +74,10 @@ class Neighbourhoods:
         cheapness: Array = 0.5 / (1 + np.argsort(order) / max(is_raised.sum(), 10)) + is_raised / 4
         return cheapness
 
-    def _blurred(self, urge: Array) -> Array:
-        blurred: Array = urge * self._rng.random(len(urge)) ** self._rng.uniform(0.2, 1.5)
+    def _blurred(self, priority: Array) -> Array:
+        blurred: Array = priority * self._rng.random(len(priority)) ** self._rng.uniform(0.2, 1.5)
         return blurred
 
-    def _is_raised(self, situation: Situation) -> Array:
-        is_raised: Array = self._can_move & (situation.anchor > self._problem.domains.lower)
+    def _is_raised(self, state: SearchState) -> Array:
+        is_raised: Array = self._can_move & (state.incumbent > self._problem.domains.lower)
         return is_raised

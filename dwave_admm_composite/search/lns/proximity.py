@@ -9,57 +9,61 @@ from ...arrays import Array
 from ...model.initial import Initial
 from ...model.problem import Problem, Rank
 from ...model.ranges import spacing
-from ..operator import Setting, Situation
+from ..operator import SearchContext, SearchState
 from .neighbourhoods import spread
 from .search import SOLVE_WORK
 from .submip import solve_within
 
 MOST_TRIES, NEIGHBOURS = 4, 600  # at one energy; the variables that a later try frees besides
-LEAST_UNIT = 1e-3  # in sigma; what all changes together may cost, where energies have no steps
+LEAST_UNIT = (
+    1e-3  # in objective scales; what all changes together may cost, where energies have no steps
+)
 
 
-class Homing:
+class ProximitySearch:
     """Two neighbourhoods of the initial sample."""
 
-    def __init__(self, setting: Setting, initial: Initial) -> None:
-        self._setting, self.initial = setting, initial
+    def __init__(self, context: SearchContext, initial: Initial) -> None:
+        self._context, self.initial = context, initial
         self._rank: Rank | None = None
         self._nearest, self._tries = initial.x[0], 0  # at that rank
 
-    def filled(self, situation: Situation) -> list[Array]:
+    def filled(self, state: SearchState) -> list[Array]:
         """Look for values that fit the given ones, where some were left out."""
-        missing = ~self.initial.is_given & ~self._setting.problem.domains.follows
-        if not (missing.any() and situation.rank.violation):
+        missing = ~self.initial.is_given & ~self._context.problem.domains.is_dependent
+        if not (missing.any() and state.rank.violation):
             return []
-        sample = solve_within(self._setting, situation, missing, SOLVE_WORK).sample
+        sample = solve_within(self._context, state, missing, SOLVE_WORK).sample
         return [] if sample is None else [sample]
 
-    def nearer(self, situation: Situation) -> list[Array]:
+    def nearer(self, state: SearchState) -> list[Array]:
         """Undo the changes that gain nothing. Later tries also look for a shorter way round."""
-        problem, domains = self._setting.problem, self._setting.problem.domains
-        if situation.rank != self._rank:
-            self._rank, self._nearest, self._tries = situation.rank, situation.anchor, 0
+        problem, domains = self._context.problem, self._context.problem.domains
+        if state.rank != self._rank:
+            self._rank, self._nearest, self._tries = state.rank, state.incumbent, 0
         home, is_given = self.initial.x[0], self.initial.is_given
-        away = (self._nearest - home) * (is_given & ~domains.follows)
-        if situation.rank.violation or self._tries >= MOST_TRIES or not away.any():
+        away = (self._nearest - home) * (is_given & ~domains.is_dependent)
+        if state.rank.violation or self._tries >= MOST_TRIES or not away.any():
             return []
         free = (away != 0) | ~is_given
         if self._tries or not problem.objective.num_terms:
-            weight = spread(problem, 1.0 * (away != 0)) * self._setting.rng.random(len(home))
+            weight = spread(problem, 1.0 * (away != 0)) * self._context.rng.random(len(home))
             free[np.argsort(-weight * domains.is_two_valued)[:NEIGHBOURS]] = True
         self._tries += 1
-        setting = self._setting._replace(problem=self._pulled(away))
-        situation = situation._replace(anchor=self._nearest)
-        if (sample := solve_within(setting, situation, free, SOLVE_WORK).sample) is None:
+        context = self._context._replace(problem=self._pulled(away))
+        state = state._replace(incumbent=self._nearest)
+        if (sample := solve_within(context, state, free, SOLVE_WORK).sample) is None:
             return []
-        if problem.best_of(problem.score(sample[np.newaxis]))[1] <= situation.rank:
+        if problem.best_of(problem.score(sample[np.newaxis]))[1] <= state.rank:
             self._nearest = sample
         return [sample]
 
     def _pulled(self, away: Array) -> Problem:
         """Give each change a cost, so small that all together are worth less than any gain."""
-        problem, domains, home = self._setting.problem, self._setting.problem.domains, self.initial
-        unit = max(float(spacing(problem.objective, domains)[0]), LEAST_UNIT * problem.sigma)
+        problem, domains, home = self._context.problem, self._context.problem.domains, self.initial
+        unit = max(
+            float(spacing(problem.objective, domains)[0]), LEAST_UNIT * problem.objective_scale
+        )
         outwards = np.sign(np.where(domains.is_two_valued, domains.centre - home.x[0], away))
         pull = sparse.csr_array([outwards * home.is_given * unit / (2 * np.abs(away).sum())])
         objective = replace(problem.objective, linear=problem.objective.linear + pull)

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Problem, Rank
 from ...solvers.relaxation import nonlinear_variables
-from ..operator import Claim, Found, Operator, Setting, Situation
+from ..operator import Found, Operator, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
 from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
@@ -32,7 +32,7 @@ RULES = (
 )
 
 
-class Prospects:
+class LNSStatistics:
     """What the neighbourhoods of one start know together.
 
     Attributes:
@@ -61,26 +61,29 @@ class NeighbourhoodSearch:
     """Frees the variables that one rule favours, as many as HiGHS can just search through."""
 
     def __init__(
-        self, setting: Setting, rule: Callable[[Situation], Array], prospects: Prospects
+        self,
+        context: SearchContext,
+        rule: Callable[[SearchState], Array],
+        statistics: LNSStatistics,
     ) -> None:
-        self._setting, self._rule, self._prospects = setting, rule, prospects
+        self._context, self._rule, self._statistics = context, rule, statistics
         self._size, self._response = 0.0, FIRST_RESPONSE
-        self._work, self._turn = float(SOLVE_WORK), least_work(setting.problem)
+        self._work, self._turn = float(SOLVE_WORK), least_work(context.problem)
 
-    def claim(self, situation: Situation) -> Claim:
+    def prior(self, state: SearchState) -> Prior:
         """Ask to save up a part of what the last neighbourhood took."""
-        return Claim(PRIOR * self._prospects.linearity, self._turn)
+        return Prior(PRIOR * self._statistics.linearity, self._turn)
 
-    def improve(self, situation: Situation, work: float) -> Found:
+    def improve(self, state: SearchState, work: float) -> Found:
         """Search one neighbourhood."""
-        can_move, urge = ~like_reals(self._setting.problem), self._rule(situation)
-        counted = np.flatnonzero(can_move & (urge < ALWAYS))
+        can_move, priority = ~like_reals(self._context.problem), self._rule(state)
+        counted = np.flatnonzero(can_move & (priority < ALWAYS))
         self._size = self._size or max(FIRST_SHARE * len(counted), LEAST_SIZE)
         free = can_move.copy()
-        free[counted[np.argsort(-urge[counted], kind="stable")[round(self._size) :]]] = False
-        sample, is_exhausted, used = solve_within(self._setting, situation, free, self._work)
+        free[counted[np.argsort(-priority[counted], kind="stable")[round(self._size) :]]] = False
+        sample, is_exhausted, used = solve_within(self._context, state, free, self._work)
         if is_exhausted and sample is None and np.array_equal(free, can_move):
-            self._prospects.note_unbeaten(situation.rank)
+            self._statistics.note_unbeaten(state.rank)
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
         if sample is not None:
@@ -106,23 +109,23 @@ class NeighbourhoodSearch:
 class FirstSolution:
     """While nothing is feasible, the neighbourhood that fixes nothing."""
 
-    def __init__(self, setting: Setting, prospects: Prospects) -> None:
-        self._setting, self._prospects = setting, prospects
-        self._work, self._turn = float(WHOLE_WORK), HEAD_START + 10 * least_work(setting.problem)
+    def __init__(self, context: SearchContext, statistics: LNSStatistics) -> None:
+        self._context, self._statistics = context, statistics
+        self._work, self._turn = float(WHOLE_WORK), HEAD_START + 10 * least_work(context.problem)
 
-    def claim(self, situation: Situation) -> Claim:
+    def prior(self, state: SearchState) -> Prior:
         """Ask to save up what the last try took."""
-        if not situation.rank.violation:
-            return Claim(0.0)
-        return Claim(FIRST_SOLUTION_PRIOR * self._prospects.linearity, self._turn)
+        if not state.rank.violation:
+            return Prior(0.0)
+        return Prior(FIRST_SOLUTION_PRIOR * self._statistics.linearity, self._turn)
 
-    def improve(self, situation: Situation, work: float) -> Found:
-        """Search the whole model in two ways. The guided one comes first if there are followers."""
-        has_followers, used = self._setting.completer is not None, 0.0
-        for is_guided, share in (has_followers, 1.0), (not has_followers, SECOND_SHARE):
-            found = first_solution(self._setting, situation, share * self._work, is_guided)
+    def improve(self, state: SearchState, work: float) -> Found:
+        """Search the whole model in two ways. The guided one comes first if there are dependents."""
+        has_dependents, used = self._context.completer is not None, 0.0
+        for is_guided, share in (has_dependents, 1.0), (not has_dependents, SECOND_SHARE):
+            found = first_solution(self._context, state, share * self._work, is_guided)
             used += found.work
-            if found.sample is not None or self._setting.clock.is_up:
+            if found.sample is not None or self._context.clock.is_up:
                 break
         self._work *= 2
         self._turn = max(used, 2 * self._turn if found.is_exhausted else 0)
@@ -130,9 +133,9 @@ class FirstSolution:
 
 
 def neighbourhood_searches(
-    setting: Setting, prospects: Prospects, relaxed: Relaxed
+    context: SearchContext, statistics: LNSStatistics, relaxed: Relaxed
 ) -> list[Operator]:
     """Return an operator for each kind of neighbourhood."""
-    kinds = Neighbourhoods(setting, relaxed)
-    searches = [NeighbourhoodSearch(setting, partial(rule, kinds), prospects) for rule in RULES]
-    return [*searches, FirstSolution(setting, prospects)]
+    kinds = Neighbourhoods(context, relaxed)
+    searches = [NeighbourhoodSearch(context, partial(rule, kinds), statistics) for rule in RULES]
+    return [*searches, FirstSolution(context, statistics)]

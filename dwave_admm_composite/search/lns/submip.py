@@ -1,4 +1,4 @@
-"""The model with most variables fixed at the anchor, in the hands of HiGHS's MIP solver."""
+"""The model with most variables fixed at the incumbent, in the hands of HiGHS's MIP solver."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ...solvers.highs.mip import LEAN, UNTIL_FEASIBLE, solve_mip
 from ...solvers.linearisation import Linearised, linearised
 from ...solvers.program import Answer, Program, Verdict
 from ...solvers.scaling import typical, unit_of
-from ..operator import Setting, Situation
+from ..operator import SearchContext, SearchState
 from .bounds import WINDOW, like_reals, neighbourhood_bounds, without_blocked, without_switched_off
 from .parabolas import with_parabolas
 
@@ -32,7 +32,7 @@ class Effort(NamedTuple):
 
     most_work: float
     style: Mapping[str, Any] = LEAN
-    has_start: bool = True  # whether it begins at the anchor
+    has_start: bool = True  # whether it begins at the incumbent
 
 
 class Result(NamedTuple):
@@ -43,25 +43,27 @@ class Result(NamedTuple):
     work: float
 
 
-def solve_within(setting: Setting, situation: Situation, free: Array, most_work: float) -> Result:
-    """Let some variables and all followers change. With nothing feasible, lessen the violation."""
-    problem, anchor = setting.problem, situation.anchor.astype(float)
-    box, prices = neighbourhood_bounds(setting, anchor, free), problem.rows.weight
-    if situation.rank.violation:
-        # A completion may have put the blame on any row of a follower.
-        may_break = (problem.violations(anchor[np.newaxis])[0] > 0) | problem.has_follower
-        may_break |= setting.rng.random() < ALL_ELASTIC
+def solve_within(
+    context: SearchContext, state: SearchState, free: Array, most_work: float
+) -> Result:
+    """Let some variables and all dependents change. With nothing feasible, lessen the violation."""
+    problem, incumbent = context.problem, state.incumbent.astype(float)
+    box, prices = neighbourhood_bounds(context, incumbent, free), problem.rows.weight
+    if state.rank.violation:
+        # A completion may have put the blame on any row of a dependent.
+        may_break = (problem.violations(incumbent[np.newaxis])[0] > 0) | problem.has_dependent
+        may_break |= context.rng.random() < ALL_ELASTIC
         prices = np.where(may_break | ~problem.rows.is_hard, problem.hardness, np.inf)
         problem = problem.without_objective()
     else:
-        box = without_blocked(problem, box, anchor)
+        box = without_blocked(problem, box, incumbent)
         if problem.is_curved:
             box = without_switched_off(problem, box)
-    return _solve(setting, replace(problem, domains=box), prices, anchor, Effort(most_work))
+    return _solve(context, replace(problem, domains=box), prices, incumbent, Effort(most_work))
 
 
 def first_solution(
-    setting: Setting, situation: Situation, most_work: float, is_guided: bool
+    context: SearchContext, state: SearchState, most_work: float, is_guided: bool
 ) -> Result:
     """Look for any sample that meets the hard rows.
 
@@ -69,25 +71,25 @@ def first_solution(
         is_guided: Whether HiGHS gets its cuts and a linear objective. They lead it to a far better
             sample, but in a puzzle they only slow it down.
     """
-    anchor = situation.anchor.astype(float)
-    prices = np.where(setting.problem.rows.is_hard, np.inf, 0.0)
-    box = neighbourhood_bounds(setting, anchor, np.ones(len(anchor), dtype=bool))
-    problem = replace(setting.problem, domains=box)
+    incumbent = state.incumbent.astype(float)
+    prices = np.where(context.problem.rows.is_hard, np.inf, 0.0)
+    box = neighbourhood_bounds(context, incumbent, np.ones(len(incumbent), dtype=bool))
+    problem = replace(context.problem, domains=box)
     if not is_guided or problem.objective.is_quadratic[0]:
         problem = problem.without_objective()
     effort = Effort(most_work, UNTIL_FEASIBLE if is_guided else LEAN, has_start=False)
-    return _solve(setting, problem, prices, anchor, effort)
+    return _solve(context, problem, prices, incumbent, effort)
 
 
 def least_work(problem: Problem) -> float:
-    """Return the work of setting up a neighbourhood."""
+    """Return the work of context up a neighbourhood."""
     return SETUP_WORK + TERM_WORK * problem.size
 
 
 def _solve(
-    setting: Setting, boxed: Problem, prices: Array, anchor: Array, effort: Effort
+    context: SearchContext, boxed: Problem, prices: Array, incumbent: Array, effort: Effort
 ) -> Result:
-    """Cut out what is fixed, and return HiGHS's answer with its followers completed by us."""
+    """Cut out what is fixed, and return HiGHS's answer with its dependents completed by us."""
     work, columns = least_work(boxed), np.flatnonzero(boxed.domains.span)
     if not len(columns):
         return Result(None, True, work)
@@ -96,38 +98,38 @@ def _solve(
     part = replace(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
-    part, x = with_bits(part, anchor[columns], 2 * WINDOW)
+    part, x = with_bits(part, incumbent[columns], 2 * WINDOW)
     prices = np.pad(prices[kept], (0, len(part.rows) - len(kept)), constant_values=np.inf)
-    written = _written(setting, part, x, prices)
+    written = _written(context, part, x, prices)
     if written is None:
         return Result(None, False, work)
     program, start = written
     step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), (0, len(start) - len(x)))
-    is_relaxed = np.pad(like_reals(setting.problem)[columns], (0, len(start) - len(columns)))
-    is_last_resort = len(columns) == len(anchor)
+    is_relaxed = np.pad(like_reals(context.problem)[columns], (0, len(start) - len(columns)))
+    is_last_resort = len(columns) == len(incumbent)
     given = start if effort.has_start else None
-    answer = _relaxed_first(setting, program, step, is_relaxed, given, effort, is_last_resort)
+    answer = _relaxed_first(context, program, step, is_relaxed, given, effort, is_last_resort)
     is_exhausted = answer.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE)
-    is_exhausted &= setting.is_timed or answer.work < effort.most_work
-    sample = anchor.copy()
+    is_exhausted &= context.is_timed or answer.work < effort.most_work
+    sample = incumbent.copy()
     if answer.x is not None:
         values = answer.x[: len(columns)]
         sample[columns] = np.where(boxed.domains.is_real[columns], values, np.round(values))
-    is_new = ((sample != anchor) & ~boxed.domains.follows).any()
-    return Result(setting.completed(sample) if is_new else None, is_exhausted, work + answer.work)
+    is_new = ((sample != incumbent) & ~boxed.domains.is_dependent).any()
+    return Result(context.completed(sample) if is_new else None, is_exhausted, work + answer.work)
 
 
-def _written(setting: Setting, part: Problem, x: Array, prices: Array) -> Linearised | None:
+def _written(context: SearchContext, part: Problem, x: Array, prices: Array) -> Linearised | None:
     if not part.is_curved:
         return linearised(part, x, prices)
     is_curved = part.domains.is_real & (part.hessian.diagonal() > 0)
     distances = np.abs(x - part.domains.centre)[is_curved]
     size = unit_of(distances[distances > WHOLE * distances.max(initial=0)], typical)
-    return with_parabolas(part, x, prices, size * setting.between(CHORD_SCALES))
+    return with_parabolas(part, x, prices, size * context.between(CHORD_SCALES))
 
 
 def _relaxed_first(
-    setting: Setting,
+    context: SearchContext,
     program: Program,
     step: Array,
     is_relaxed: Array,
@@ -140,30 +142,30 @@ def _relaxed_first(
     Args:
         is_last_resort: Whether to search them as integers after all, should that gain nothing.
     """
-    first = _searched(setting, program, step * ~is_relaxed, start, effort)
+    first = _searched(context, program, step * ~is_relaxed, start, effort)
     if first.x is None or not (np.abs(first.x - np.round(first.x)) * step > WHOLE).any():
         return first
-    near = _searched(setting, _around(program, first.x, step, is_relaxed), step, None, effort)
+    near = _searched(context, _around(program, first.x, step, is_relaxed), step, None, effort)
     work = first.work + near.work
     has_gained = near.x is not None and (start is None or program.costs @ (near.x - start) < 0)
     if has_gained or not is_last_resort:
         return first._replace(x=near.x, work=work)
-    whole = _searched(setting, program, step, start, effort)
+    whole = _searched(context, program, step, start, effort)
     return whole._replace(work=work + whole.work)
 
 
 def _searched(
-    setting: Setting,
+    context: SearchContext,
     program: Program,
     step: Array,
     start: Array | None,
     effort: Effort,
 ) -> Answer:
     most_work, style, _ = effort
-    seed, seconds = int(setting.rng.integers(2**31)), np.inf
-    if setting.is_timed:
+    seed, seconds = int(context.rng.integers(2**31)), np.inf
+    if context.is_timed:
         seconds, most_work = most_work / WORK_PER_SECOND, np.inf
-    return solve_mip(program, step, start, seed, setting.clock, seconds, most_work, style)
+    return solve_mip(program, step, start, seed, context.clock, seconds, most_work, style)
 
 
 def _around(program: Program, x: Array, step: Array, is_relaxed: Array) -> Program:

@@ -10,7 +10,7 @@ from ...model.problem import Problem
 from ...model.ranges import spacing
 from ...model.structure.groups import NONE, groups_within_rows
 from ...moves.tables import entry_variables
-from ..operator import Claim, Found, Setting, Situation
+from ..operator import Found, Prior, SearchContext, SearchState
 from .descent import Descent
 from .domain_propagation import COUNTS, DOWN, FREE, UP, Parts, Trail, backtrack
 
@@ -24,23 +24,23 @@ class Backtracking:
     """Decides the two-valued variables of linear rows anew, with a liking for a sample.
 
     Attributes:
-        applies: Whether it can: not with quadratic rows or followers.
+        applies: Whether it can: not with quadratic rows or dependents.
     """
 
-    def __init__(self, setting: Setting, descent: Descent) -> None:
+    def __init__(self, context: SearchContext, descent: Descent) -> None:
         self._descent, self._tables = descent, descent.tables
-        self._problem, self._rng = setting.problem, setting.rng
-        self.applies = not (setting.completer or setting.problem.rows.residual.is_quadratic.any())
+        self._problem, self._rng = context.problem, context.rng
+        self.applies = not (context.completer or context.problem.rows.residual.is_quadratic.any())
 
-    def claim(self, situation: Situation) -> Claim:
+    def prior(self, state: SearchState) -> Prior:
         """Ask for nothing once a sample is feasible."""
-        if not (situation.rank.violation and self.applies):
-            return Claim(0.0)
-        return Claim(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
+        if not (state.rank.violation and self.applies):
+            return Prior(0.0)
+        return Prior(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
 
-    def improve(self, situation: Situation, work: float) -> Found:
+    def improve(self, state: SearchState, work: float) -> Found:
         """Return a sample whose hard rows hold, and the descent from it, or none."""
-        solved = self.solve(situation.anchor, int(work))
+        solved = self.solve(state.incumbent, int(work))
         if solved and self._descent.improve(solved[0], int(work)):
             solved.append(self._descent.state.x.copy())
         return Found(solved, work)

@@ -6,7 +6,15 @@ from ...arrays import Array
 from ...jit import helper, inlined, kernel
 from ...moves.applying import NONE, signed
 from ...moves.exchanges import uniform
-from ...moves.propagation import CYCLE, ROW_WORK, Timeline, propagate, remember, restore, shift
+from ...moves.propagation import (
+    CYCLE,
+    ROW_WORK,
+    PrecedenceGraph,
+    propagate,
+    remember,
+    restore,
+    shift,
+)
 from ...moves.tables import State, Tables
 
 MOVE_WORK = 200
@@ -15,14 +23,14 @@ MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
 
 @helper
 def _note_moves(
-    t: Tables, s: State, line: Timeline, options: Array, row: int, sign: float, count: int
+    t: Tables, s: State, line: PrecedenceGraph, options: Array, row: int, sign: float, count: int
 ) -> int:
     """List the single steps that would ease a row."""
     s.totals[0].work += signed(t.row_start[row + 1] - t.row_start[row])
     for member in range(t.row_start[row], t.row_start[row + 1]):
         v, entry = t.member_variable[member], t.member_entry[member]
-        if not line.follows[v] and count < len(options):
-            # In a product with followers, either direction may help.
+        if not line.is_dependent[v] and count < len(options):
+            # In a product with dependents, either direction may help.
             is_product = t.link_start[v + 1] > t.link_start[v]
             for step in (t.step[v], -t.step[v]):
                 helps = is_product or t.is_equality[row] or sign * step * s.slope[entry] < 0
@@ -34,35 +42,35 @@ def _note_moves(
 
 
 @helper
-def _critical_moves(t: Tables, s: State, line: Timeline, options: Array, draw: float) -> int:
-    """List the steps that ease a broken row, or the rows behind a late or dear follower."""
+def _critical_moves(t: Tables, s: State, line: PrecedenceGraph, options: Array, draw: float) -> int:
+    """List the steps that ease a broken row, or the rows behind a late or dear dependent."""
     now = s.totals[0]
     if now.num_broken:
         row = int(s.broken[int(draw * now.num_broken)])
         return _note_moves(t, s, line, options, row, np.sign(s.residual[row]), signed(0))
     is_late, total = line.counts[0].num_late > 0, 0.0
-    now.work += 3 * len(line.followers)
-    for v in line.followers:
+    now.work += 3 * len(line.dependents)
+    for v in line.dependents:
         total += 1.0 * (line.now[v].late != NONE) if is_late else s.slope[v]
-    follower, count, draw = NONE, 0, draw * total
-    for v in line.followers:
+    dependent, count, draw = NONE, 0, draw * total
+    for v in line.dependents:
         draw -= 1.0 * (line.now[v].late != NONE) if is_late else s.slope[v]
         if draw < 0:
-            follower = v
+            dependent = v
             break
     if is_late:
-        count = _note_moves(t, s, line, options, line.now[follower].late, 1.0, count)
-    for _ in range(len(line.followers)):
-        if follower == NONE or line.now[follower].cause == NONE:
+        count = _note_moves(t, s, line, options, line.now[dependent].late, 1.0, count)
+    for _ in range(len(line.dependents)):
+        if dependent == NONE or line.now[dependent].cause == NONE:
             break
-        count = _note_moves(t, s, line, options, line.now[follower].cause, 1.0, count)
-        follower = line.now[follower].pusher
+        count = _note_moves(t, s, line, options, line.now[dependent].cause, 1.0, count)
+        dependent = line.now[dependent].pusher
     return count
 
 
 @helper
-def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
-    """Return by how much a step would break its rows, if no follower moved."""
+def _strain(t: Tables, s: State, line: PrecedenceGraph, v: int, step: float) -> float:
+    """Return by how much a step would break its rows, if no dependent moved."""
     total = 0.0
     for entry in range(t.column_start[v], t.column_start[v + 1]):
         row = t.entry_row[entry]
@@ -77,7 +85,7 @@ def _strain(t: Tables, s: State, line: Timeline, v: int, step: float) -> float:
 
 @helper
 def _counterpart(
-    t: Tables, s: State, line: Timeline, row: int, moved: Array, draw: float
+    t: Tables, s: State, line: PrecedenceGraph, row: int, moved: Array, draw: float
 ) -> tuple[int, float]:
     """Return a step that eases a broken row: the least strained of a few."""
     first, size = signed(t.row_start[row]), signed(t.row_start[row + 1] - t.row_start[row])
@@ -100,7 +108,7 @@ def _counterpart(
 
 @helper
 def _make(
-    t: Tables, s: State, line: Timeline, moved: Array, v: int, step: float, draw: float
+    t: Tables, s: State, line: PrecedenceGraph, moved: Array, v: int, step: float, draw: float
 ) -> int:
     """Make a step, and those that mend the plain rows that it breaks. Return how many."""
     now, count = s.totals[0], 0
@@ -116,7 +124,7 @@ def _make(
 
 
 @inlined
-def _rank(s: State, line: Timeline) -> tuple[float, float]:
+def _rank(s: State, line: PrecedenceGraph) -> tuple[float, float]:
     now, count = s.totals[0], line.counts[0]
     return count.lateness + (now.violation if now.num_broken else 0.0), now.cost + count.cost
 
@@ -125,7 +133,7 @@ def _rank(s: State, line: Timeline) -> tuple[float, float]:
 def walk(
     t: Tables,
     s: State,
-    line: Timeline,
+    line: PrecedenceGraph,
     options: Array,
     moved: Array,
     seed: Array,

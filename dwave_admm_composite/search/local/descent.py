@@ -20,7 +20,7 @@ class Descent:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self.tables = build_tables(problem)
-        self._follows = np.flatnonzero(problem.domains.follows)
+        self._follows = np.flatnonzero(problem.domains.is_dependent)
         self._seen: set[bytes] = set()
         self.begin(np.zeros(len(problem.rows)))
 
@@ -48,9 +48,9 @@ class Descent:
         return len(self._seen) > count
 
     def go_to(self, sample: Array) -> None:
-        """Move the state to a sample, and hold its followers there."""
-        follows = self._follows
-        self.tables.lower[follows] = self.tables.upper[follows] = sample[follows]
+        """Move the state to a sample, and hold its dependents there."""
+        is_dependent = self._follows
+        self.tables.lower[is_dependent] = self.tables.upper[is_dependent] = sample[is_dependent]
         ejection.repair(self.tables, self.state, sample.astype(float), 0)
 
     def ranked_moves(self) -> Array:

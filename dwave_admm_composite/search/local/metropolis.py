@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import Array
 from ...jit import helper, inlined, kernel
 from ...moves.applying import NONE, signed
-from ...moves.exchanges import Matrix, below, draw_exchange, note, uniform
-from ...moves.propagation import Timeline, propagate, remember, restore, shift
+from ...moves.exchanges import AssignmentMatrix, below, draw_exchange, note, uniform
+from ...moves.propagation import PrecedenceGraph, propagate, remember, restore, shift
 from ...moves.tables import State, Tables
 
 DRAW_WORK, ARC_WORK, PAIR_WORK = 70, 12, 12
@@ -35,7 +35,7 @@ class Anneal(NamedTuple):
     loose_share: float
     hardness: Array  # by row; the tables' own is this times the row's adapted weight
     late_hardness: float
-    least_follower_cost: float
+    least_dependent_cost: float
     is_quadratic: bool
     has_soft_rows: bool
     variable: Array  # the move at hand
@@ -58,7 +58,9 @@ def _pair_bias(t: Tables, u: int, v: int) -> float:
 
 
 @inlined
-def _draw_steps(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, v: int) -> int:
+def _draw_steps(
+    t: Tables, s: State, line: PrecedenceGraph, m: AssignmentMatrix, a: Anneal, v: int
+) -> int:
     """Step a variable and, half of the time, another that offsets it in a row."""
     size = t.step[v]
     if t.upper[v] - t.lower[v] > size:
@@ -74,7 +76,7 @@ def _draw_steps(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, v: in
     for _ in range(4):
         member = first + below(m.seed, count)
         u, slope = t.member_variable[member], s.slope[t.member_entry[member]]
-        if u != v and slope != 0 and m.tail[u] == NONE and not line.follows[u]:
+        if u != v and slope != 0 and m.tail[u] == NONE and not line.is_dependent[u]:
             steps = -a.step[0] * s.slope[entry] / (slope * t.step[u])
             steps = np.sign(steps) * max(np.round(abs(steps)), 1.0)
             step = min(max(steps * t.step[u], t.lower[u] - s.x[u]), t.upper[u] - s.x[u])
@@ -85,7 +87,7 @@ def _draw_steps(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, v: in
 
 
 @inlined
-def _draw(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal) -> int:
+def _draw(t: Tables, s: State, line: PrecedenceGraph, m: AssignmentMatrix, a: Anneal) -> int:
     """Write a move into the anneal, and return its length. It may break the bounds."""
     now = s.totals[0]
     if now.num_broken and uniform(m.seed) < MENDING:
@@ -101,7 +103,7 @@ def _draw(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal) -> int:
     else:
         v = m.holder[below(m.seed, m.num_single)]
         v = m.by_cost[below(m.seed, len(m.by_cost))] if v == NONE else v
-    if line.follows[v]:
+    if line.is_dependent[v]:
         return 0
     tail, head = m.tail[v], m.head[v]
     if tail == NONE:
@@ -153,22 +155,24 @@ def _price(t: Tables, s: State, a: Anneal, length: int) -> float:
 
 
 @inlined
-def _penalty(s: State, line: Timeline, a: Anneal) -> float:
+def _penalty(s: State, line: PrecedenceGraph, a: Anneal) -> float:
     run, now = a.run[0], s.totals[0]
     broken = now.violation if now.num_broken else 0.0
     return float(run.row_price * broken + run.late_price * line.counts[0].lateness)
 
 
 @helper
-def _try(t: Tables, s: State, line: Timeline, a: Anneal, length: int, highest: float) -> bool:
+def _try(
+    t: Tables, s: State, line: PrecedenceGraph, a: Anneal, length: int, highest: float
+) -> bool:
     """Make the move, and take it back unless the priced energy stays below a limit."""
     now, cost, violation = s.totals[0], s.totals[0].cost, s.totals[0].violation
     for place in range(length):
         if a.step[place]:
             shift(t, s, line, a.variable[place], a.step[place])
     broken = a.run[0].row_price * now.violation if now.num_broken else 0.0
-    is_hopeful = now.cost + broken + a.least_follower_cost <= highest
-    has_propagated = is_hopeful and len(line.followers) > 0
+    is_hopeful = now.cost + broken + a.least_dependent_cost <= highest
+    has_propagated = is_hopeful and len(line.dependents) > 0
     if has_propagated:
         propagate(t, s, line)
     if is_hopeful and now.cost + line.counts[0].cost + _penalty(s, line, a) <= highest:
@@ -177,13 +181,13 @@ def _try(t: Tables, s: State, line: Timeline, a: Anneal, length: int, highest: f
         if a.step[place]:
             shift(t, s, line, a.variable[place], -a.step[place])
     now.cost, now.violation = cost, violation
-    if len(line.followers):
+    if len(line.dependents):
         restore(s, line, has_propagated)
     return False
 
 
 @inlined
-def _adjust(t: Tables, s: State, line: Timeline, a: Anneal) -> None:
+def _adjust(t: Tables, s: State, line: PrecedenceGraph, a: Anneal) -> None:
     """Raise the price of what is broken and lower the rest, and steer the temperature."""
     run, now = a.run[0], s.totals[0]
     if now.num_broken:
@@ -210,7 +214,7 @@ def _adjust(t: Tables, s: State, line: Timeline, a: Anneal) -> None:
 
 
 @inlined
-def _keep_if_best(s: State, line: Timeline, a: Anneal, least_gain: float) -> None:
+def _keep_if_best(s: State, line: PrecedenceGraph, a: Anneal, least_gain: float) -> None:
     run, now = a.run[0], s.totals[0]
     if run.best_violation == 0 and (now.num_broken or line.counts[0].num_late):
         return
@@ -224,7 +228,9 @@ def _keep_if_best(s: State, line: Timeline, a: Anneal, least_gain: float) -> Non
 
 
 @kernel
-def anneal(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, limit: int) -> None:
+def anneal(
+    t: Tables, s: State, line: PrecedenceGraph, m: AssignmentMatrix, a: Anneal, limit: int
+) -> None:
     """Go on until the moves or the work run out, with the best sample in `line.best`."""
     run, now = a.run[0], s.totals[0]
     while run.moves_left and now.work < limit:
@@ -235,11 +241,11 @@ def anneal(t: Tables, s: State, line: Timeline, m: Matrix, a: Anneal, limit: int
         price = _price(t, s, a, length)
         if price == np.inf:
             continue
-        relief = line.counts[0].cost - a.least_follower_cost + _penalty(s, line, a)
+        relief = line.counts[0].cost - a.least_dependent_cost + _penalty(s, line, a)
         allowed = -run.temperature * np.log1p(-uniform(m.seed))
         if price - relief > allowed and not a.has_soft_rows:
             continue
-        before = now.cost + a.least_follower_cost + relief
+        before = now.cost + a.least_dependent_cost + relief
         if not _try(t, s, line, a, length, before + allowed):
             continue
         for sign in -1, 1:

@@ -4,56 +4,56 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Rank
-from ..operator import Claim, Found, Setting, Situation
+from ..operator import Found, Prior, SearchContext, SearchState
 from .descent import Descent
 
-PRIOR, PRIOR_WITH_FOLLOWERS = 1.0, 0.1
+PRIOR, PRIOR_WITH_DEPENDENTS = 1.0, 0.1
 ONE_MORE = 0.45  # the chance of forcing another step
 FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a perturbation may keep
 MEMORY = 0.05  # the share of the last loss in that mean
-RETURN = 0.1  # the chance of beginning again at the anchor, in each iteration
+RETURN = 0.1  # the chance of beginning again at the incumbent, in each iteration
 
 
 class Perturbation:
     """A walk from the best sample, in which a perturbation that loses little is kept."""
 
-    def __init__(self, setting: Setting, descent: Descent) -> None:
-        self._setting, self._descent, self._rng = setting, descent, setting.rng
-        self._anchor = self._here = np.empty(0)
+    def __init__(self, context: SearchContext, descent: Descent) -> None:
+        self._context, self._descent, self._rng = context, descent, context.rng
+        self._incumbent = self._here = np.empty(0)
         self._mean_loss = self._tolerance = 0.0
 
-    def claim(self, situation: Situation) -> Claim:
-        """Ask for less where there are followers, since it holds them still."""
-        return Claim(PRIOR if self._setting.completer is None else PRIOR_WITH_FOLLOWERS)
+    def prior(self, state: SearchState) -> Prior:
+        """Ask for less where there are dependents, since it holds them still."""
+        return Prior(PRIOR if self._context.completer is None else PRIOR_WITH_DEPENDENTS)
 
-    def improve(self, situation: Situation, work: float) -> Found:
-        """Walk on from where the last turn ended, and return the samples that beat the anchor."""
-        descent, anchor, found = self._descent, situation.anchor, []
+    def improve(self, state: SearchState, work: float) -> Found:
+        """Walk on from where the last turn ended, and return the samples that beat the incumbent."""
+        descent, incumbent, found = self._descent, state.incumbent, []
         began, end = descent.work, descent.work + int(work)
-        descent.go_to(anchor)
+        descent.go_to(incumbent)
         best = descent.rank
-        if not np.array_equal(anchor, self._anchor) or self._rng.random() < RETURN:
-            self._anchor = self._here = anchor
-            self._tolerance = self._setting.between(TOLERANCES)
+        if not np.array_equal(incumbent, self._incumbent) or self._rng.random() < RETURN:
+            self._incumbent = self._here = incumbent
+            self._tolerance = self._context.between(TOLERANCES)
         descent.go_to(self._here)
         rank, moves = descent.rank, self._moves()
         while (
             len(moves)
             and descent.work < end
-            and best > self._setting.goal
-            and not self._setting.clock.is_up
+            and best > self._context.goal
+            and not self._context.clock.is_up
         ):
             forced = self._forced(moves)
             descent.improve(forced, end - descent.work, locked=forced != self._here)
-            reached = descent.state.x.astype(anchor.dtype)
+            reached = descent.state.x.astype(incumbent.dtype)
             if self._is_kept(descent.rank, rank) and not np.array_equal(reached, self._here):
                 self._here = reached
                 rank, moves = descent.rank, self._moves()
                 if rank < (best.violation, best.energy - descent.tables.least_gain):
                     best = rank
                     found.append(reached)
-        return Found(list(map(self._setting.completed, found)), max(descent.work - began, work))
+        return Found(list(map(self._context.completed, found)), max(descent.work - began, work))
 
     def _moves(self) -> Array:
         moves, tables = self._descent.ranked_moves(), self._descent.tables

@@ -2,7 +2,7 @@
 
 from ...arrays import Array
 from ...moves.lattice import lattice_of
-from ..operator import Found, Setting, Situation
+from ..operator import Found, SearchContext, SearchState
 from .descent import Descent
 from .lattice import OnLattice
 
@@ -14,25 +14,25 @@ MOST_COMPLETED = 2  # reads, where each has to be completed again
 class FromReads:
     """Takes the reads in order, for as long as the work lasts. It runs after every call."""
 
-    def __init__(self, setting: Setting, descent: Descent) -> None:
-        self._setting, self._descent, lattice = setting, descent, lattice_of(setting.problem)
-        self._on_lattice = None if lattice is None else OnLattice(setting.problem, lattice)
+    def __init__(self, context: SearchContext, descent: Descent) -> None:
+        self._context, self._descent, lattice = context, descent, lattice_of(context.problem)
+        self._on_lattice = None if lattice is None else OnLattice(context.problem, lattice)
         self._debt = 0.0
 
-    def improve(self, situation: Situation, work: float) -> Found:
+    def improve(self, state: SearchState, work: float) -> Found:
         """Return where the new reads lead."""
-        setting, descent, found = self._setting, self._descent, []
-        allowance = work + MODEL_WORK * setting.problem.size
-        descent.begin(situation.multipliers)
-        for sample in situation.reads[: MOST_COMPLETED if setting.completer else None]:
+        context, descent, found = self._context, self._descent, []
+        allowance = work + MODEL_WORK * context.problem.size
+        descent.begin(state.multipliers)
+        for sample in state.reads[: MOST_COMPLETED if context.completer else None]:
             if self._debt + descent.work >= allowance:
                 break
             if descent.is_new(sample):
-                found += self._descended(sample, setting.clock.affordable(OVERDRAFT * allowance))
-                if descent.rank <= setting.goal or setting.clock.is_up:
+                found += self._descended(sample, context.clock.affordable(OVERDRAFT * allowance))
+                if descent.rank <= context.goal or context.clock.is_up:
                     break
         self._debt = max(self._debt + descent.work - allowance, 0)
-        return Found(list(map(setting.completed, found)), descent.work)
+        return Found(list(map(context.completed, found)), descent.work)
 
     def _descended(self, sample: Array, most_work: int) -> list[Array]:
         descent, found = self._descent, []

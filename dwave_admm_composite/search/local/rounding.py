@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ..operator import Claim, Found, Setting, Situation
+from ..operator import Found, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
 from .backtracking import Backtracking
 from .descent import Descent
@@ -23,24 +23,24 @@ class Rounding:
 
     def __init__(
         self,
-        setting: Setting,
+        context: SearchContext,
         descent: Descent,
         backtracking: Backtracking,
         relaxed: Relaxed,
         prior: float,
     ) -> None:
-        self._setting, self._relaxed, self._prior = setting, relaxed, prior
+        self._context, self._relaxed, self._prior = context, relaxed, prior
         self._backtracking, self._descent = backtracking, descent
 
-    def claim(self, situation: Situation) -> Claim:
-        """Ask for nothing where there are followers, since the descent holds them still."""
-        return Claim(0.0) if self._setting.completer else Claim(self._prior, TURN)
+    def prior(self, state: SearchState) -> Prior:
+        """Ask for nothing where there are dependents, since the descent holds them still."""
+        return Prior(0.0) if self._context.completer else Prior(self._prior, TURN)
 
-    def improve(self, situation: Situation, work: float) -> Found:
-        """Return the samples that beat the anchor."""
-        descent, clock, found = self._descent, self._setting.clock, []
-        best, used = situation.rank, 0
-        while used < work and best > self._setting.goal and not clock.is_up:
+    def improve(self, state: SearchState, work: float) -> Found:
+        """Return the samples that beat the incumbent."""
+        descent, clock, found = self._descent, self._context.clock, []
+        best, used = state.rank, 0
+        while used < work and best > self._context.goal and not clock.is_up:
             began, limit = descent.work, clock.affordable(MOST_WORK)
             rounded, spent = self._rounded(limit)
             descent.improve(rounded, limit)
@@ -52,7 +52,7 @@ class Rounding:
 
     def _rounded(self, most_work: int) -> tuple[Array, int]:
         """Round each value alone, or as often, one by one with all that each forces."""
-        domains, rng = self._setting.problem.domains, self._setting.rng
+        domains, rng = self._context.problem.domains, self._context.rng
         steps = (self._relaxed.optimum.x - domains.lower) / domains.step
         noise = rng.random() * (rng.random(len(steps)) - 0.5)
         x = np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)

@@ -36,7 +36,7 @@ def _definitions(residual: Expressions, pivots: Pivots, kept: Array) -> Expressi
 
 
 def _with_bounds(problem: Problem, pivots: Pivots) -> tuple[Rows, Sparse]:
-    """Put the bounds of each variable in the place of its row. Also return the rows' heritage."""
+    """Put the bounds of each variable in the place of its row. Also return the rows' row_map."""
     domains, rows, count = problem.domains, problem.rows, len(pivots.row)
     row, variable, bias = (np.tile(column, 2) for column in pivots)
     sign = np.repeat([-1.0, 1.0], count)

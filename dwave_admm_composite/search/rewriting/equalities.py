@@ -24,8 +24,8 @@ def joined(old: Rewritten) -> Rewritten:
     is_equality = rows.is_equality | np.isin(np.arange(len(rows)), stays)
     left = np.delete(np.arange(len(rows)), goes)
     rows = replace(rows, is_equality=is_equality).take(left)
-    problem = replace(old.problem, rows=rows, written=None)
-    return replace(old, problem=problem, heritage=(old.heritage - mirror @ old.heritage)[left])
+    problem = replace(old.problem, rows=rows, original_rows=None)
+    return replace(old, problem=problem, row_map=(old.row_map - mirror @ old.row_map)[left])
 
 
 def _opposites(rows: Rows) -> tuple[Array, Array]:

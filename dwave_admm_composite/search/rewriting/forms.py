@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...clock import Clock
 from ...model.problem import Problem
-from ...model.structure.dependents import followers
+from ...model.structure.dependents import dependents
 from .defined import without_defined
 from .equalities import joined, turned
 from .linearised import with_products
@@ -19,13 +19,13 @@ TERM_WORK = 200  # of one step, for each term of the model
 def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
     """Return a simpler problem with the same optimum, or None."""
     found = _simplified(unchanged(problem), clock)
-    return None if found.problem is problem else _with_followers(found)
+    return None if found.problem is problem else _with_dependents(found)
 
 
 def hardened(problem: Problem, clock: Clock) -> Rewritten | None:
     """Also forbid all that has a heavy penalty, which may lose the optimum. None if nothing has."""
     found = _in_time(without_heavy_penalties, unchanged(problem), clock)
-    return None if found.problem is problem else _with_followers(_simplified(found, clock))
+    return None if found.problem is problem else _with_dependents(_simplified(found, clock))
 
 
 def _simplified(found: Rewritten, clock: Clock) -> Rewritten:
@@ -43,10 +43,10 @@ def _in_time(step: Callable[[Rewritten], Rewritten], old: Rewritten, clock: Cloc
     return step(old) if clock.affordable(work) == work else old
 
 
-def _with_followers(found: Rewritten) -> Rewritten | None:
-    """Mark the followers anew. Return None if a schedule was spoilt, or nothing is left to move."""
-    follows = followers(found.problem)
-    if (found.problem.domains.follows & ~follows).any() or follows.all():
+def _with_dependents(found: Rewritten) -> Rewritten | None:
+    """Mark the dependents anew. Return None if a schedule was spoilt, or nothing is left to move."""
+    is_dependent = dependents(found.problem)
+    if (found.problem.domains.is_dependent & ~is_dependent).any() or is_dependent.all():
         return None
-    domains = replace(found.problem.domains, follows=follows)
+    domains = replace(found.problem.domains, is_dependent=is_dependent)
     return replace(found, problem=replace(found.problem, domains=domains))

@@ -19,7 +19,7 @@ class Rewritten:
 
     problem: Problem
     kept: Array  # which of the other's variables it has
-    heritage: Sparse  # its multipliers, roughly, from the other's
+    row_map: Sparse  # its multipliers, roughly, from the other's
     definitions: tuple[Expressions, ...] = ()  # of each round's variables in the next round's
     is_turned: Array | bool = False  # which of its variables are up where the other's are down
 
@@ -29,7 +29,7 @@ class Rewritten:
 
     def multipliers(self, given: Array) -> Array:
         """Return prices for the rows, from the other problem's."""
-        prices: Array = self.heritage @ given
+        prices: Array = self.row_map @ given
         return np.where(self.problem.rows.is_equality, prices, np.maximum(prices, 0))
 
     def restore(self, x: Array) -> Array:
@@ -55,7 +55,7 @@ def identity(size: int) -> Sparse:
 
 
 def substituting(
-    old: Rewritten, kept: Array, definitions: Expressions, rows: Rows, heritage: Sparse
+    old: Rewritten, kept: Array, definitions: Expressions, rows: Rows, row_map: Sparse
 ) -> Rewritten:
     """Write the objective and some new rows in the variables that are kept."""
     problem, domains = old.problem, old.problem.domains.take(kept)
@@ -66,6 +66,6 @@ def substituting(
     return Rewritten(
         Problem(domains, objective, rows.take(binding), problem.offset),
         old.kept[kept],
-        heritage[binding] @ old.heritage,
+        row_map[binding] @ old.row_map,
         (*old.definitions, definitions),
     )
