@@ -14,9 +14,11 @@ from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposit
 from dwave_admm_composite.admm.adaptive.dependents import Following
 from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
+from dwave_admm_composite.children.tuning import LayoutTuning
 from dwave_admm_composite.model.compile import compile_cqm
 
 from . import gurobi, linear_peers, penalties, routes, scip
+from .quality.worker import tuned
 
 MOCK_SWEEPS = 200
 BLOCK_SIZE = 64
@@ -38,12 +40,12 @@ def chimera_stack(cqm):
     return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)))
 
 
-def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSampler(), **options):
+def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSampler(), settings=None, **options):
     """Run the composite. Under a time limit, reaching the target ends the run early."""
     if seconds:
         options |= {"time_limit": seconds, "target_energy": target}
     with warnings.catch_warnings(action="ignore"):
-        result = ADMMInequalityComposite(make_child(cqm)).sample_cqm(cqm, seed=seed, **options)
+        result = tuned(make_child(cqm), settings or {}).sample_cqm(cqm, seed=seed, **options)
     info = result.info["admm"]
     history = zip(info["history"]["seconds"], info["history"]["best_energy"], strict=True)
     first_reached = {energy: at for at, energy in reversed(list(history)) if energy is not None}
@@ -65,14 +67,9 @@ def _random(cqm):
 
 def random_child(cqm, *budget):
     """Keep all but the child: the start, the blocks that annealing would get, and the polish."""
-    layout = lay_out(SimulatedAnnealingSampler(), Kind.ANNEALER, {}, compile_cqm(cqm, False), None)
+    child, compiled = SimulatedAnnealingSampler(), compile_cqm(cqm, False)
+    layout = lay_out(child, Kind.ANNEALER, {}, compiled, None, LayoutTuning())
     return admm(cqm, *budget, _random, block_size=layout.block_size)
-
-
-def _slope_only(*arguments):
-    """Run without the polish, and with a BQM in which curved reals stay where they are."""
-    with patch.object(Following, "_with_response", Following._with_prices):
-        return admm(*arguments, polish=False)
 
 
 def _paper(cqm, seconds, target, seed):
@@ -108,7 +105,8 @@ OURS = {
     "random-blocks-no-polish": partial(
         admm, make_child=_random, polish=False, block_size=BLOCK_SIZE
     ),
-    "slope-only": _slope_only,
+    "slope-only": partial(admm, polish=False, settings={"admm.dependents.uses_curvature": False}),
+    "no-rewriting": partial(admm, settings={"search.rewriting.is_on": False}),
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),
     "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),

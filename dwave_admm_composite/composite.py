@@ -1,43 +1,23 @@
-"""The public class: check, compile, plan, run, report."""
+"""The public class. It checks the options, and `solve/call.py` does the rest."""
 
-import logging
-import math
-import secrets
-import sys
 import time
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import dimod
 
-from .arrays import Array
-from .children.keywords import names_variables, unknown_warnings
+from .children.keywords import unknown_warnings
 from .children.parent import Parent
-from .clock import Clock
-from .model.compile import Compiled, check_whole, compile_cqm
-from .proofs.rays import find_ray
-from .solve.direct import settle
-from .solve.initial import with_initial
+from .solve.call import Call, solve
 from .solve.iteration import Iteration
-from .solve.messages import complaints
-from .solve.nearest import with_nearest
 from .solve.options import Options
-from .solve.plan import check_against_model, plan
-from .solve.review import review
-from .solve.run import clocks_for, run
-from .solve.samples import build_sampleset
-from .solve.summary import describe
-from .solve.unbounded import has_plain_sample, unbounded_error, without_objective
+from .solve.tuning import Tuning
 from .status import ADMMWarning
 
 OPTIONS = tuple(option.name for option in fields(Options))
-RAY_SHARE, LAST_SHARE = 0.3, 0.05  # of a time limit: before the search, and for the steps after it
-LARGE = 100_000  # variables and constraints, from which the steps are logged
-
-logger = logging.getLogger(__name__)
 
 
 class ADMMInequalityComposite(Parent):
@@ -62,7 +42,8 @@ class ADMMInequalityComposite(Parent):
         -9.0
     """
 
-    _searches_infeasible_models = False
+    _tuning = Tuning()  # not public; the quality suite varies it
+    _seeks_misses = False
     _stacklevel = 2  # so that a warning points at the user's line
 
     def __init__(self, child: dimod.Sampler) -> None:
@@ -176,67 +157,9 @@ class ADMMInequalityComposite(Parent):
         )
         for message in unknown_warnings(parameters, self._child, OPTIONS):
             warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
-        sampleset, messages = self._solve(cqm, options, options.for_child(parameters), started)
+        parameters = options.for_child(parameters)
+        call = Call(self._child, parameters, options, self._tuning, self._seeks_misses, started)
+        sampleset, messages = solve(cqm, call)
         for message in messages:
             warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
         return sampleset
-
-    def _solve(
-        self, cqm: Any, options: Options, parameters: dict[str, Any], started: float
-    ) -> tuple[dimod.SampleSet, list[str]]:
-        """Compile, plan, run and report. Return the result and its warnings."""
-        seed = secrets.randbits(31) if options.seed is None else int(options.seed)
-        every_bit = options.method == "paper" or names_variables(parameters)
-        _log_if_large(cqm, "compiling the model, which counts towards a time limit")
-        compiled, impossible = self._compiled(cqm, every_bit, options)
-        given = check_against_model(options, compiled, cqm)
-        if every_bit:
-            check_whole(compiled, cqm)
-
-        _log_if_large(cqm, "searching")
-        clock, kind_clock = clocks_for(options, compiled.problem, started)
-        if ray := find_ray(compiled.unboxed, kind_clock.share(RAY_SHARE)):
-            # All that is left to find out is whether any sample is feasible.
-            compiled = without_objective(compiled)
-            options = replace(options, bound=False, target_energy=sys.float_info.max)
-            if has_plain_sample(compiled.unboxed, kind_clock.share(RAY_SHARE)):
-                raise unbounded_error(ray, compiled)
-        if len(compiled.encoding):
-            job = plan(options, compiled, given, self._child, parameters, seed)
-            outcome = run(job, options, clock, kind_clock.deadline, started)
-        else:
-            outcome = settle(compiled, options, kind_clock, started)
-
-        last_s = LAST_SHARE * max(options.time_limit or math.inf, 1)
-        last_clock = Clock(max(time.time() + last_s, clock.deadline), clock.halt)
-        entries = outcome.entries
-        if given.initial is not None:
-            entries = with_initial(entries, given.initial, compiled.unboxed)
-            entries = with_nearest(entries, given.initial, compiled.unboxed, last_clock)
-        sampleset = build_sampleset(
-            cqm, compiled, entries, options.include_infeasible, given.initial
-        )
-        findings = review(sampleset, outcome, compiled, ray, options.polishes, last_clock)
-        outcome = outcome.checked_against(sampleset, impossible, findings.doubt)
-        total_s = time.time() - started
-        sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
-        return sampleset, list(complaints(outcome, compiled, cqm, options, findings))
-
-    def _compiled(self, cqm: Any, every_bit: bool, options: Options) -> tuple[Compiled, Array]:
-        """Return the model to search, and the constraints that can never hold.
-
-        It deduces less, if a proof that nothing is feasible would leave no nearest miss to show.
-        """
-        compiled = compile_cqm(cqm, every_bit)
-        impossible = compiled.impossible
-        if len(impossible) and options.include_infeasible and not every_bit:
-            compiled = compile_cqm(cqm, every_bit=True)
-        if len(compiled.impossible) and self._searches_infeasible_models:
-            compiled = compile_cqm(cqm, deduce=False)
-        return compiled, impossible
-
-
-def _log_if_large(cqm: Any, step: str) -> None:
-    is_model = isinstance(cqm, dimod.ConstrainedQuadraticModel)
-    if is_model and len(cqm.variables) + len(cqm.constraints) >= LARGE:
-        logger.info(step)

@@ -37,7 +37,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
         "supported_problem_types__contains": "cqm",
         "order_by": "-properties.version",
     }
-    _searches_infeasible_models = True
+    _seeks_misses = True
     _stacklevel = 3
 
     def __init__(self, child: dimod.Sampler | None = None, **config: Any) -> None:

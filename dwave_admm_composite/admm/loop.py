@@ -1,7 +1,7 @@
 """The iteration, the same for both methods, with the paper's step numbers."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,13 @@ from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
 from ..clock import Clock
-from ..completion.completer import Completer
 from ..model.block import Qubo
 from ..model.problem import Scored
-from .lagrangian import Lagrangian
+from .lagrangian import AugmentedLagrangian
 from .merging import merged
 from .method import Method, Reads, XStep
+from .protocols import Completer, Polish
 from .reading import completed, ranked
-
-Polish = Callable[[Array, Array, Array | None], Scored]  # of samples, multipliers and incumbent
 
 
 class Sampled(NamedTuple):
@@ -40,7 +38,7 @@ class Updated(NamedTuple):
 
 
 def iterate(
-    lagrangian: Lagrangian,
+    lagrangian: AugmentedLagrangian,
     child: Caller,
     method: Method,
     completer: Completer | None,
@@ -50,15 +48,15 @@ def iterate(
     """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
     while True:
         began = time.perf_counter()
-        steps = method.x_step()
-        qubos = [_qubo(lagrangian, step) for step in steps]  # step 3
-        response = child.sample(qubos, steps[0].guidance)  # step 4
-        reads = ranked(lagrangian.problem, steps, qubos, response)  # step 5
+        x_steps = method.x_steps()  # one, unless the chip holds several copies
+        qubos = [_qubo(lagrangian, x_step) for x_step in x_steps]  # step 3
+        response = child.sample(qubos, x_steps[0].guidance)  # step 4
+        reads = ranked(lagrangian.problem, x_steps, qubos, response)  # step 5
         started, joint = time.perf_counter(), None
         if completer:
             reads = completed(lagrangian.problem, reads, completer, clock)
-        if len(steps) > 1 and len(reads.counts):
-            joint = _merged(lagrangian, steps[0].block.origin, reads, completer, clock)
+        if len(x_steps) > 1 and len(reads.counts):
+            joint = _merged(lagrangian, x_steps[0].block.origin, reads, completer, clock)
         now = time.perf_counter()
         yield Sampled(reads, joint, response, now - began, now - started)
         polished, seconds = None, 0.0
@@ -72,13 +70,17 @@ def iterate(
         yield Updated(polished, seconds, method.residual)
 
 
-def _qubo(lagrangian: Lagrangian, step: XStep) -> Qubo:
-    qubo = lagrangian.augmented(step.duals, step.block)
-    return qubo._replace(linear=qubo.linear + step.bit_costs)
+def _qubo(lagrangian: AugmentedLagrangian, x_step: XStep) -> Qubo:
+    qubo = lagrangian.augmented(x_step.duals, x_step.block)
+    return qubo._replace(linear=qubo.linear + x_step.bit_costs)
 
 
 def _merged(
-    lagrangian: Lagrangian, origin: Array, reads: Reads, completer: Completer | None, clock: Clock
+    lagrangian: AugmentedLagrangian,
+    origin: Array,
+    reads: Reads,
+    completer: Completer | None,
+    clock: Clock,
 ) -> Scored:
     domains = lagrangian.problem.domains
     x = np.clip(merged(lagrangian, origin, reads.scored, clock), domains.lower, domains.upper)

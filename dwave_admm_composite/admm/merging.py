@@ -7,11 +7,11 @@ from ..arrays import Array
 from ..clock import Clock
 from ..model.block import Block
 from ..model.expressions import entry_rows
+from ..model.lagrangian import Lagrangian
 from ..model.problem import Problem, Scored
-from .lagrangian import Lagrangian
 
-MOST_MOVES = 1000
-ROUNDING = 1e-9  # in steps of a row, and in objective scales
+MOST_MERGED = 1000
+NO_CHANGE = 1e-9  # in row scales, and in objective scales
 
 
 def merged(lagrangian: Lagrangian, origin: Array, reads: Scored, clock: Clock) -> Array:
@@ -20,7 +20,7 @@ def merged(lagrangian: Lagrangian, origin: Array, reads: Scored, clock: Clock) -
     A move that changes neither the violation nor the energy is made too, to cross plateaus.
     """
     problem = lagrangian.problem
-    moves = sparse.csr_array(reads.x[:MOST_MOVES] - origin)
+    moves = sparse.csr_array(reads.x[:MOST_MERGED] - origin)
     block = Block(origin, moves[np.flatnonzero(np.diff(moves.indptr))], None)
     moves, residual = block.moves, problem.rows.residual
     slopes, products = lagrangian.objective_in(block)
@@ -29,10 +29,10 @@ def merged(lagrangian: Lagrangian, origin: Array, reads: Scored, clock: Clock) -
     while not clock.is_up:
         is_left &= _keeps_bounds(problem, x, moves)
         violation, penalty = _changes(problem, residuals, effects)
-        violation[np.abs(violation) < ROUNDING] = 0
+        violation[np.abs(violation) < NO_CHANGE] = 0
         energy = slopes + penalty
         gains = is_left & (
-            (violation < 0) | ((violation == 0) & (energy <= ROUNDING * problem.objective_scale))
+            (violation < 0) | ((violation == 0) & (energy <= NO_CHANGE * problem.objective_scale))
         )
         if not gains.any():
             break

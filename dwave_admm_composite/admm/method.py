@@ -63,8 +63,8 @@ class Method(Protocol):
     def duals(self) -> Duals:
         """Return z, the multipliers and rho as they stand."""
 
-    def x_step(self) -> list[XStep]:
-        """Return the next task for each of the child's copies."""
+    def x_steps(self) -> list[XStep]:
+        """Return what each of the child's copies is to minimise next."""
 
     def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Learn from one iteration's samples. One block merges nothing; the polish may be off."""

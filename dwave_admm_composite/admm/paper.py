@@ -5,14 +5,14 @@ import numpy as np
 from ..arrays import Array
 from ..model.block import Block
 from ..model.problem import Scored
-from .lagrangian import Duals, Lagrangian
+from .lagrangian import AugmentedLagrangian, Duals
 from .method import Reads, XStep
 
 # The published parameters.
 RHO = 0.1
 MAX_ITER = 30
 PATIENCE = 10
-EPSILON = 1e-3
+CONVERGENCE = 1e-3
 NUM_READS = 2000
 
 
@@ -21,7 +21,7 @@ class Paper:
 
     def __init__(
         self,
-        lagrangian: Lagrangian,
+        lagrangian: AugmentedLagrangian,
         whole: Block,
         rho: Array,
         multipliers: Array,
@@ -30,7 +30,7 @@ class Paper:
     ) -> None:
         problem, self._whole = lagrangian.problem, whole
         self._is_equality = problem.rows.is_equality
-        self._epsilon = EPSILON if epsilon is None else epsilon
+        self._epsilon = CONVERGENCE if epsilon is None else epsilon
         z = np.zeros(len(rho))  # step 1
         multipliers, rho = np.nan_to_num(multipliers), np.nan_to_num(rho, nan=RHO)
         self._duals = Duals(z, multipliers, rho, problem.domains.lower)
@@ -42,7 +42,7 @@ class Paper:
         """Return z, the multipliers and rho as they stand."""
         return self._duals
 
-    def x_step(self) -> list[XStep]:
+    def x_steps(self) -> list[XStep]:
         """Ask for the whole model, and leave the child alone."""
         return [XStep(self._whole, self._duals, None)]
 

@@ -5,26 +5,26 @@ import numpy as np
 from ..arrays import Array
 from ..children.answers import Response
 from ..clock import Clock
-from ..completion.completer import Completer
 from ..model.block import Qubo
 from ..model.problem import Problem, Scored
 from .method import Reads, XStep
+from .protocols import Completer
 
 MOST_COMPLETED = 100  # of one call's distinct reads, or else the lowest of each block
 MOST_VALUES = 3_000_000  # of variables and rows, in all the reads of several blocks
 
 
-def ranked(problem: Problem, steps: list[XStep], qubos: list[Qubo], response: Response) -> Reads:
+def ranked(problem: Problem, x_steps: list[XStep], qubos: list[Qubo], response: Response) -> Reads:
     """Return the distinct reads of each block, in order of its E_aug."""
-    if len(steps) == 1:
-        return _of_one_block(problem, steps[0], response.bits, response.counts, 0)
-    most = max(MOST_VALUES // (len(steps) * (len(problem.domains) + len(problem.rows))), 1)
+    if len(x_steps) == 1:
+        return _of_one_block(problem, x_steps[0], response.bits, response.counts, 0)
+    most = max(MOST_VALUES // (len(x_steps) * (len(problem.domains) + len(problem.rows))), 1)
     parts = []
-    for copy, bits in enumerate(np.hsplit(response.bits, len(steps))):
+    for copy, bits in enumerate(np.hsplit(response.bits, len(x_steps))):
         # An idle bit is random, and would pass for a spread of the reads.
-        bits = bits & (np.diff(steps[copy].block.moves.indptr) > 0)
+        bits = bits & (np.diff(x_steps[copy].block.moves.indptr) > 0)
         lowest = _lowest(qubos[copy], bits, response.counts, most)
-        parts.append(_of_one_block(problem, steps[copy], *lowest, copy))
+        parts.append(_of_one_block(problem, x_steps[copy], *lowest, copy))
     scored, *others = zip(*parts, strict=True)
     scored = Scored(*map(np.concatenate, zip(*scored, strict=True)))
     places = np.concatenate([np.arange(len(part.counts)) for part in parts])
@@ -42,9 +42,9 @@ def completed(problem: Problem, reads: Reads, completer: Completer, clock: Clock
     return reads._replace(scored=problem.score(x))
 
 
-def _of_one_block(problem: Problem, step: XStep, bits: Array, counts: Array, copy: int) -> Reads:
+def _of_one_block(problem: Problem, x_step: XStep, bits: Array, counts: Array, copy: int) -> Reads:
     """Merge equal samples and order them by E_aug; among equals, as the child did."""
-    block, duals, _, bit_costs = step
+    block, duals, _, bit_costs = x_step
     x, domains = block.points(bits), problem.domains
     if problem.is_curved:  # the reals' response is only a guess
         x = np.clip(x, domains.lower, domains.upper)

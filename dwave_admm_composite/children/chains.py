@@ -10,20 +10,17 @@ import numpy as np
 from scipy.linalg import norm
 
 from ..arrays import Array
+from .tuning import ChainTuning
 
-FIRST_PREFACTOR = 1.41  # Ocean's
 PAPERS_PREFACTOR = 0.7  # method="paper" holds this one, so that its results stay comparable
-PREFACTORS = (0.3, 4.0)  # past these, the chains fall apart or drown the problem
-BROKEN_AIM = 0.02  # with none broken they are too strong, and the problem sinks into noise
-RESPONSE, CHANGES = 0.15, (0.93, 1.3)  # weakening is slower, since broken chains cost more
 
 
 @dataclass(frozen=True)
 class ChainStrength:
     """A `chain_strength` function: a multiple of the typical pull of a variable's couplers."""
 
-    prefactor: float = FIRST_PREFACTOR
-    is_fixed: bool = False
+    prefactor: float
+    tuning: ChainTuning | None = None  # None holds the prefactor fixed
     is_by_copy: bool = False  # whether the labels are `(copy, i)`, and each copy gets its own
 
     def __call__(self, bqm: dimod.BinaryQuadraticModel, embedding: Any = None) -> Any:
@@ -48,7 +45,7 @@ class ChainStrength:
 
     def after(self, broken: float) -> "ChainStrength":
         """Return the strength for the next call, given the share of chains that broke."""
-        if self.is_fixed:
+        if (tuning := self.tuning) is None:
             return self
-        change = np.clip((broken / BROKEN_AIM) ** RESPONSE, *CHANGES)
-        return replace(self, prefactor=float(np.clip(self.prefactor * change, *PREFACTORS)))
+        change = np.clip((broken / tuning.aim) ** tuning.response, *tuning.changes)
+        return replace(self, prefactor=float(np.clip(self.prefactor * change, *tuning.limits)))

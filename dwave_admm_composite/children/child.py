@@ -18,6 +18,7 @@ from .keywords import accepted, names_variables, with_defaults
 from .kinds import Kind, kind_of
 from .layout import for_the_paper, lay_out
 from .stack import has_layer, layers
+from .tuning import ChildTuning
 
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
 MOST_ENUMERATED = 30  # variables; `ExactSolver` would need 60 GB for one more
@@ -57,19 +58,18 @@ class Child:
         compiled: Compiled,
         block_size: int | None,
         paper_reads: int | None,
+        tuning: ChildTuning,
     ) -> None:
         self.sampler, self.kind, self._given = sampler, kind_of(sampler, parameters), parameters
         if paper_reads is None:
-            layout = lay_out(sampler, self.kind, parameters, compiled, block_size)
-            self.chains = ChainStrength()
+            layout = lay_out(sampler, self.kind, parameters, compiled, block_size, tuning.layout)
+            self.chains = ChainStrength(tuning.chains.first, tuning.chains, layout.copies > 1)
         else:
             layout = for_the_paper(sampler, compiled)
-            self.chains = ChainStrength(PAPERS_PREFACTOR, is_fixed=True)
+            self.chains = ChainStrength(PAPERS_PREFACTOR)
         self.labels, self.block_size, self.num_edges, self.keeps_graph, self.copies = layout
         self.bits_per_copy = len(self.labels) // self.copies
         self.ranges = ranges_of(sampler, parameters)
-        if self.copies > 1:
-            self.chains = ChainStrength(is_by_copy=True)
         if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
             raise ValueError(self.too_large(len(self.labels)))
         known, is_keyed = accepted(sampler), names_variables(parameters)

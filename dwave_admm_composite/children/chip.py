@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from .stack import has_layer, layers
 
 USUAL_FIELDS, USUAL_COUPLERS = (-4.0, 4.0), (-2.0, 1.0)  # an Advantage's
-INSIDE = 1 - 1e-9  # the share of a range from which rounding cannot carry a bias out
+SAFE_SHARE = 1 - 1e-9  # the share of a range from which rounding cannot carry a bias out
 
 
 class Ranges(NamedTuple):
@@ -31,7 +31,7 @@ def ranges_of(sampler: Any, parameters: Mapping[str, Any]) -> Ranges:
         return ranges
     if has_layer(embedder, "SpinReversalTransformComposite"):  # it turns chains' couplers over
         ranges = ranges._replace(chain=ranges.coupler)
-    return Ranges(*(INSIDE * limit for limit in ranges))  # the chip refuses anything outside
+    return Ranges(*(SAFE_SHARE * limit for limit in ranges))  # the chip refuses anything outside
 
 
 def reads_in_time(sampler: Any, parameters: Mapping[str, Any], wanted: int) -> int:

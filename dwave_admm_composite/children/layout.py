@@ -7,17 +7,14 @@ from typing import Any, NamedTuple
 
 import dimod
 
+from ..arrays import NONE
 from ..model.compile import Compiled, fits_whole
-from ..model.structure.groups import NONE, one_hot_rows
+from ..model.structure.groups import one_hot_rows
 from .faults import misfit
 from .keywords import names_variables
 from .kinds import Kind
 from .stack import REWRITERS, fixed_graph, has_layer, is_a, layers, states_a_clique, structure
-
-ANNEALERS_WHOLE = 100_000  # interactions, past which annealing does better in blocks
-MATRICES_WHOLE = 500_000  # the same for an assignment matrix, where a block holds few swaps
-FEWEST_EDGES = 15_000  # of a block whose size is ours to choose
-TERMS_PER_EDGE = 50  # a larger model's blocks grow, to keep the child's share of the work
+from .tuning import LayoutTuning
 
 
 class Layout(NamedTuple):
@@ -31,7 +28,12 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    sampler: Any, kind: Kind, parameters: Mapping[str, Any], compiled: Compiled, asked: int | None
+    sampler: Any,
+    kind: Kind,
+    parameters: Mapping[str, Any],
+    compiled: Compiled,
+    asked: int | None,
+    tuning: LayoutTuning,
 ) -> Layout:
     """Choose blocks where asked, or where no program that relies on the labels could have run."""
     encoding = compiled.encoding
@@ -58,10 +60,10 @@ def lay_out(
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
     if most == len(encoding):
-        is_large = kind is Kind.ANNEALER and _anneals_better_in_blocks(compiled)
+        is_large = kind is Kind.ANNEALER and _anneals_better_in_blocks(compiled, tuning)
         if (asked or not is_large) and fits_whole(encoding):
             return whole(compiled)
-        most = _natural_size(compiled)
+        most = _natural_size(compiled, tuning)
     embeds = kind is Kind.QPU or has_layer(sampler, "EmbeddingComposite")
     degree = most - 1 if embeds else min(most - 1, 2 * encoding.most_interactions / len(encoding))
     return Layout(list(range(int(most))), int(most), int(most * degree / 2), embeds)
@@ -84,16 +86,17 @@ def whole(compiled: Compiled) -> Layout:
     return Layout(compiled.bit_labels, None, len(compiled.encoding.edges[0]))
 
 
-def _anneals_better_in_blocks(compiled: Compiled) -> bool:
+def _anneals_better_in_blocks(compiled: Compiled, tuning: LayoutTuning) -> bool:
     count = compiled.encoding.most_interactions
-    if ANNEALERS_WHOLE < count <= MATRICES_WHOLE:
+    if tuning.most_whole < count <= tuning.most_whole_matrix:
         return bool((one_hot_rows(compiled.problem)[1] == NONE).any())
-    return count > ANNEALERS_WHOLE
+    return count > tuning.most_whole
 
 
-def _natural_size(compiled: Compiled) -> int:
+def _natural_size(compiled: Compiled, tuning: LayoutTuning) -> int:
     """Return the size at which a block has about as many edges as suit the model."""
-    encoding, edges = compiled.encoding, max(FEWEST_EDGES, compiled.problem.size / TERMS_PER_EDGE)
+    encoding = compiled.encoding
+    edges = max(tuning.fewest_edges, compiled.problem.size / tuning.terms_per_edge)
     degree = 2 * encoding.most_interactions / len(encoding)
     return int(min(max(math.sqrt(2 * edges), 2 * edges / degree), len(encoding)))
 

@@ -10,13 +10,14 @@ from ..model.problem import Problem
 from ..solvers.highs.lp import WarmLP, solve_precisely
 from ..solvers.program import Answer, Verdict
 from ..solvers.relaxation import Relaxation, nonlinear_variables
+from .base import BaseCompleter
 from .rounding_repair import RoundingRepair
 
 ELASTIC_COST = 30.0  # in objective scales per step of a hard row, where the rows cannot all hold
 RELAXATION_SHARE = 0.3  # of a time limit
 
 
-class ByLinearProgram:
+class ByLinearProgram(BaseCompleter):
     """Completes any dependents that appear linearly. If HiGHS fails, they get the best at hand."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:

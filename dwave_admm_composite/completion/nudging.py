@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NONE, Array
 from ..jit import helper, kernel
 
-NONE = -1
 MOST_TRIED = 8  # variables of a row, for one move
 NEIGHBOURS = 5  # values tried around the one that would meet a row exactly
-DEAREST = 20.0  # the most that a move's cost counts for, in rows broken
+MOST_HARM = 20.0  # the most that a move's cost counts for, in rows broken
 ULP = 2.0**-52
 
 
@@ -54,7 +53,7 @@ def _miss(s: Sums, row: int) -> float:
 def _harm(s: Sums, variable: int, value: float) -> float:
     """Return the weight of the rows that would be broken with a variable at a value."""
     before = s.value[variable]
-    harm = min(max(s.cost[variable] * (value - before), 0.0), DEAREST)
+    harm = min(max(s.cost[variable] * (value - before), 0.0), MOST_HARM)
     s.value[variable] = value
     for row in s.column_row[s.column_start[variable] : s.column_start[variable + 1]]:
         miss = _miss(s, row)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..model.problem import Problem
 from ..solvers.convex.active_set import refined
@@ -14,10 +14,12 @@ from ..solvers.convex.qp import solve_qp
 from ..solvers.program import Answer, Program
 from ..solvers.relaxation import Relaxation
 from ..solvers.scaling import scaling_of
+from .base import BaseCompleter
 from .linear import elastic_prices
+from .response import response
 from .rounding_repair import RoundingRepair
 
-MOST_REMEMBERED = 5_000_000  # values, in all the completions that are kept
+MOST_KEPT_VALUES = 5_000_000  # values, in all the completions that are kept
 NOTICED = 1e-7  # of the energy
 
 
@@ -25,7 +27,7 @@ class Completion(NamedTuple):
     """A sample with its best reals, and the rows' dual values there."""
 
     x: Array
-    prices: Array
+    dual_values: Array
 
 
 class RealsQP:
@@ -73,7 +75,7 @@ class RealsQP:
         return answer._replace(x=found.x, multipliers=found.multipliers)
 
 
-class ByQuadraticProgram:
+class ByQuadraticProgram(BaseCompleter):
     """Completes reals in a convex objective, and reals that a discrete variable multiplies."""
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
@@ -88,18 +90,15 @@ class ByQuadraticProgram:
 
     def dual_values(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
-        return self._completion(x).prices
+        return self._completion(x).dual_values
 
-    def relaxed(self, x: Array) -> Array:
-        """Return a completion of a fractional point, to begin from."""
-        return self.complete(x)
-
-    def pause(self) -> None:
-        """Do nothing: all that it holds survives pickling."""
+    def response(self, x: Array, dual_values: Array) -> Sparse:
+        """Return how curved reals move along with each variable."""
+        return response(self._problem, x, dual_values)
 
     def _completion(self, x: Array) -> Completion:
         problem = self._problem
-        if len(self._known) * (len(x) + len(problem.rows)) > MOST_REMEMBERED:
+        if len(self._known) * (len(x) + len(problem.rows)) > MOST_KEPT_VALUES:
             self._known.clear()
         key = (x[~problem.domains.is_real] + 0.0).tobytes()
         if key not in self._known:

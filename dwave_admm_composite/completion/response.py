@@ -17,33 +17,27 @@ from ..model.problem import Problem
 from ..solvers.convex.kkt import solve_kkt
 from ..solvers.scaling import typical, unit_of
 
-DAMPING = 1e-4  # where no real can make up for a change, breaking the row costs its inverse
-FAR = 1e9  # a range that is as good as open
-INSIDE = 1e-7  # relative; a real that is nearer to a bound is held by it
+ROW_DAMPING = 1e-4  # where no real can make up for a change, breaking the row costs its inverse
+OPEN_RANGE = 1e9  # a range that is as good as open
+AT_A_BOUND = 1e-7  # relative; a real that is nearer to a bound is held by it
 MOST_CELLS = 4_000_000  # of the response; past these, the other reals stay as they are
 
 
-def bound_rows(problem: Problem) -> Array:
-    """Return which rows only bound one real."""
-    is_bound: Array = (problem.dependent_counts == 1) & problem.rows.is_hard
-    return is_bound
-
-
-def response(problem: Problem, x: Array, prices: Array) -> Sparse:
+def response(problem: Problem, x: Array, dual_values: Array) -> Sparse:
     """Return, by variable, the change of the reals for each unit by which it leaves a sample.
 
     Args:
         x: A completed sample.
-        prices: The rows' dual values there.
+        dual_values: The rows' dual values there.
     """
-    rows, is_bound = problem.rows, bound_rows(problem)
+    rows, is_bound = problem.rows, problem.bounds_one_dependent
     slopes, residuals = rows.residual.jacobian(x), rows.residual.at(x)
-    is_tight = residuals >= -INSIDE * rows.residual.sizes(np.abs(x)) - rows.tolerance
-    is_active = (problem.dependent_counts > 1) & (rows.is_equality | (is_tight & (prices > 0)))
+    is_tight = residuals >= -AT_A_BOUND * rows.residual.sizes(np.abs(x)) - rows.tolerance
+    is_active = (problem.dependent_counts > 1) & (rows.is_equality | (is_tight & (dual_values > 0)))
     is_held = (is_bound & is_tight) @ rows.residual.support > 0
     room = np.minimum(x - problem.domains.lower, problem.domains.upper - x)
-    is_free = problem.domains.is_real & ~is_held & (room > INSIDE * np.abs(x))
-    gradient = problem.objective.jacobian(x).toarray()[0] + (prices * ~is_bound) @ slopes
+    is_free = problem.domains.is_real & ~is_held & (room > AT_A_BOUND * np.abs(x))
+    gradient = problem.objective.jacobian(x).toarray()[0] + (dual_values * ~is_bound) @ slopes
     own = _of_switches(problem, x, gradient, slopes, residuals)
     sizes = (abs(slopes) @ problem.domains.is_real)[is_active]
     active = sparse.diags_array(1 / np.where(sizes > 0, sizes, 1.0)) @ slopes[is_active]
@@ -55,7 +49,7 @@ def _of_switches(
 ) -> Sparse:
     """Return what each two-valued variable does to the reals that it bounds."""
     domains, size = problem.domains, len(x)
-    bounds = np.flatnonzero(bound_rows(problem))
+    bounds = np.flatnonzero(problem.bounds_one_dependent)
     support = problem.rows.residual.support[bounds]
     real = support.indices[domains.is_real[support.indices]]  # by row
     flips = np.where(domains.is_two_valued, domains.lower + domains.upper - 2 * x, 0.0)
@@ -75,10 +69,10 @@ def _of_switches(
     np.minimum.at(high, pair, np.where((slope > 0) | (is_equality & (slope != 0)), limit, np.inf))
     curvature = problem.hessian.diagonal()[moved]
     best = -gradient[moved] / np.where(curvature > 0, curvature, np.inf)
-    is_straight = (curvature <= 0) & (high - low < FAR)
+    is_straight = (curvature <= 0) & (high - low < OPEN_RANGE)
     best = np.where(is_straight, -np.sign(gradient[moved]) * (high - low), best)
     steps = np.minimum(np.maximum(best, low), np.maximum(high, low))
-    steps[np.abs(steps) < INSIDE * np.abs(x[moved])] = 0.0
+    steps[np.abs(steps) < AT_A_BOUND * np.abs(x[moved])] = 0.0
     own = sparse.csr_array((steps / flips[switch], (switch, moved)), shape=(size, size))
     own.eliminate_zeros()
     return own
@@ -98,7 +92,7 @@ def _with_the_others(
     if not (len(free) and len(used)) or size * (len(used) + len(free)) > MOST_CELLS:
         return own
     sides = np.hstack([-pulls[:, used].toarray(), np.eye(size, len(free))])
-    solved = solve_kkt(hessian[:, free], active[:, free], sides, DAMPING)[: len(free)]
+    solved = solve_kkt(hessian[:, free], active[:, free], sides, ROW_DAMPING)[: len(free)]
     changes, inverse = solved[:, : len(used)].T, solved[:, len(used) :]
     # A real that a switch has moved must stay there, so a force on it undoes its part.
     own_free = own[used][:, free]

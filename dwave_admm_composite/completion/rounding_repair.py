@@ -10,6 +10,7 @@ from scipy import sparse
 from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..model.expressions import entry_rows
+from ..model.original_rows import OriginalRows
 from ..model.problem import Problem
 from ..model.ranges import EPSILON
 from ..solvers.highs.lp import solve_precisely

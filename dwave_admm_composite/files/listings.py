@@ -31,7 +31,9 @@ def _listing(heading: str, row: str, omits_zeros: bool = False) -> Listing:
 
 
 HIGHS = r"# Primal solution values\n(?:[^#].*\n)*# Columns "
-SCIP = _listing(r"objective value:", r"(?P<name>.+?)[ \t]+(?P<value>\S+)(?:\s*\(obj:.*)?$", True)
+SCIP_LISTING = _listing(
+    r"objective value:", r"(?P<name>.+?)[ \t]+(?P<value>\S+)(?:\s*\(obj:.*)?$", True
+)
 HIGHS_SPARSE = _listing(rf"{HIGHS}[-0]", r"(?P<name>.+)[ \t](?P<value>\S+)[ \t]+\d+$", True)
 HIGHS_RAW = _listing(HIGHS, NAME_AND_VALUE)
 # The index, a status, two bounds, the value, a dual value, a type and the name
@@ -41,7 +43,7 @@ HIGHS_PRETTY = _listing(
     r"(?:(?:Integer|Continuous) +)?(?P<name>.+)",
 )
 # A name is padded to 12 bytes, or has a line to itself. A mark or a status may follow it.
-GLPK = _listing(
+GLPK_LISTING = _listing(
     r" +No\. Column name.*\n-",
     r" *\d+ (?P<name>.{13,}(?=\n {20})|[ -~]{12}|\S+)\s+(?:[*B] +|N[LUFS] +)?(?P<value>\S+).*",
 )
@@ -51,4 +53,4 @@ CBC = _listing(
     r"[* ]*\d+ (?P<name>.+?) +(?P<value>\S+) +\S+$",
     True,
 )
-LISTINGS = SCIP, HIGHS_SPARSE, HIGHS_RAW, HIGHS_PRETTY, GLPK, CBC
+LISTINGS = SCIP_LISTING, HIGHS_SPARSE, HIGHS_RAW, HIGHS_PRETTY, GLPK_LISTING, CBC

@@ -10,7 +10,7 @@ from .expressions import Expressions
 
 # How far below 0 an eigenvalue may be, with ones on the diagonal. A singular covariance that a
 # file gives to six digits is that far off.
-ROUNDING = 1e-5
+CONVEXITY_TOLERANCE = 1e-5
 FILLING_SHARE, FILLING_DEGREE = 0.004, 8  # nonzeros: of all cells, and in each row
 
 
@@ -28,7 +28,7 @@ def nonconvex_variables(hessian: Sparse) -> Array:
         culprit = int(is_flat.argmax())
     else:
         part = with_unit_diagonal(part)
-        culprit = first_bad_pivot(part + ROUNDING * sparse.eye_array(len(curved)))
+        culprit = first_bad_pivot(part + CONVEXITY_TOLERANCE * sparse.eye_array(len(curved)))
     if culprit < 0:
         return curved[:0]
     sizes = np.abs(part[[culprit]].toarray()[0])

@@ -13,11 +13,11 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from .problem import Problem
-from .ranges import ROUNDING, greatest, least, rounding_error
+from .ranges import ROUNDING_ALLOWANCE, greatest, least, rounding_error
 
-MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
+DIRECTION_MEMORY = 0.97  # the share of the last direction in the next, where there are many rows
 GROWTH, SHRINKAGE = 1.2, 0.95  # of the gain aimed for, after a better and a worse step
-SETTLED = 1e-5  # the gain aimed for at which the ascent ends, in objective scales
+LEAST_AIMED_GAIN = 1e-5  # the gain aimed for at which the ascent ends, in objective scales
 
 # Given multipliers, returns a lower bound on the Lagrangian and the residuals where it is attained.
 Minimiser = Callable[[Array], tuple[float, Array]]
@@ -44,7 +44,7 @@ def linear_relaxation(problem: Problem) -> Minimiser:
 
 
 class Dual:
-    """The dual function, over multipliers measured per step of their rows."""
+    """The dual function, over multipliers measured per row scale."""
 
     def __init__(self, problem: Problem, minimiser: Minimiser) -> None:
         rows, domains = problem.rows, problem.domains
@@ -59,21 +59,21 @@ class Dual:
         )
         self._objective_error = float(rounding_error(problem.objective, domains)[0])
 
-    def ascend(self, steps: int, clock: Clock) -> Ascent:
+    def ascend(self, iterations: int, clock: Clock) -> Ascent:
         """Climb along averaged slopes from the best point: Barahona and Anbil's volume method."""
         point, unit = np.zeros(len(self._scale)), self._problem.objective_scale
         best, direction = self._evaluate(point)
         slope_at_best = direction
         gain, worst = unit * math.sqrt(len(self._problem.domains)), self.worst_energy()
-        memory = MEMORY if len(point) > 1 else 0.0
-        for _ in range(steps):
+        memory = DIRECTION_MEMORY if len(point) > 1 else 0.0
+        for _ in range(iterations):
             free = self._unblocked(direction, point)
             if not free.any():  # overlong steps turned the average around
                 direction, gain = slope_at_best, gain / 2
                 free = self._unblocked(direction, point)
-            if not free.any() or gain < SETTLED * unit or best > worst or clock.is_up:
+            if not free.any() or gain < LEAST_AIMED_GAIN * unit or best > worst or clock.is_up:
                 break
-            length = gain / max(float(free @ free), SETTLED)
+            length = gain / max(float(free @ free), LEAST_AIMED_GAIN)
             trial = np.minimum(np.maximum(point + length * free, self._floor), self._ceiling)
             value, slope = self._evaluate(trial)
             if memory or value > best:
@@ -102,4 +102,4 @@ class Dual:
         reach = np.maximum(greatest(rows.residual, domains), -least(rows.residual, domains))
         penalty = rows.penalties(reach[np.newaxis])[0]
         worst = float(greatest(self._problem.objective, domains, rounded_up=True)[0])
-        return worst + float(penalty) * (1 + ROUNDING)
+        return worst + float(penalty) * (1 + ROUNDING_ALLOWANCE)

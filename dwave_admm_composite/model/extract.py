@@ -12,13 +12,13 @@ from scipy import sparse
 from ..arrays import Array
 from .curvature import hessian_of, nonconvex_variables
 from .expressions import Expressions, Products, entry_rows
-from .original_rows import original_rows_of
+from .original_rows import OriginalRows, original_rows_of
 from .parts import Domains, Rows
 from .problem import Problem
 from .ranges import summing_error
 from .tolerance import tolerances
 
-LARGEST = 1e100  # a larger coefficient could overflow when it is squared
+LARGEST_COEFFICIENT = 1e100  # a larger coefficient could overflow when it is squared
 GE, EQ = dimod.sym.Sense.Ge, dimod.sym.Sense.Eq
 
 
@@ -34,7 +34,7 @@ def extract(cqm: dimod.ConstrainedQuadraticModel) -> Problem:
     if _unusable(objective)[0]:
         raise ValueError("the objective has a NaN, infinite or huge coefficient; correct it")
     is_unusable = _unusable(rows.residual) | np.isnan(rows.weight)
-    is_unusable |= rows.is_squared & (np.abs(rows.residual.constant) >= LARGEST)
+    is_unusable |= rows.is_squared & (np.abs(rows.residual.constant) >= LARGEST_COEFFICIENT)
     if is_unusable.any():
         label = list(cqm.constraints)[int(is_unusable.argmax())]
         raise ValueError(
@@ -194,6 +194,8 @@ def _quadratic_terms(side: Any, position: dict[Hashable, int]) -> tuple[Array, A
 
 def _unusable(expressions: Expressions) -> Array:
     bad: Array = ~np.isfinite(expressions.constant)
-    bad[entry_rows(expressions.linear)[~(np.abs(expressions.linear.data) < LARGEST)]] = True
-    bad[expressions.products.row[~(np.abs(expressions.products.bias) < LARGEST)]] = True
+    bad[
+        entry_rows(expressions.linear)[~(np.abs(expressions.linear.data) < LARGEST_COEFFICIENT)]
+    ] = True
+    bad[expressions.products.row[~(np.abs(expressions.products.bias) < LARGEST_COEFFICIENT)]] = True
     return bad

@@ -12,8 +12,8 @@ from dimod.variables import deserialize_variable
 from ..arrays import Array
 from .compile import Compiled
 
-WHOLE = 1e-5  # how near to a whole number MIP solvers write an integer
-SAME = 1e-9  # relative; a real that moved less has not changed
+WRITTEN_WHOLE = 1e-5  # how near to a whole number MIP solvers write an integer
+UNCHANGED = 1e-9  # relative; a real that moved less has not changed
 
 
 class Initial(NamedTuple):
@@ -24,7 +24,7 @@ class Initial(NamedTuple):
 
     def distances(self, x: Array) -> Array:
         """Return in how many of the first sample's given values each sample differs from it."""
-        differs = np.abs(x - self.x[0]) > np.minimum(SAME * np.abs(self.x[0]), 0.5)
+        differs = np.abs(x - self.x[0]) > np.minimum(UNCHANGED * np.abs(self.x[0]), 0.5)
         counts: Array = np.count_nonzero(differs & self.is_given, axis=1)
         return counts
 
@@ -106,7 +106,7 @@ def _in_their_vartypes(values: Array, cqm: dimod.ConstrainedQuadraticModel) -> A
     """Round the discrete values. One outside its bounds is no error, as those may have moved."""
     kinds = np.array([cqm.vartype(label).name for label in cqm.variables], dtype=str)
     rounded = np.where(kinds == "REAL", values, np.round(values))
-    is_wrong = np.abs(values - rounded) > WHOLE
+    is_wrong = np.abs(values - rounded) > WRITTEN_WHOLE
     is_wrong |= (kinds == "BINARY") & (rounded != 0) & (rounded != 1)
     is_wrong |= (kinds == "SPIN") & (np.abs(rounded) != 1)
     for row, column in np.argwhere(is_wrong & ~np.isnan(values))[:1].tolist():

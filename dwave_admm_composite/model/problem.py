@@ -113,6 +113,12 @@ class Problem:
         return self.dependent_counts > 0
 
     @cached_property
+    def bounds_one_dependent(self) -> Array:
+        """Whether each row is hard and has just one, as a switch on a real does."""
+        is_bound: Array = (self.dependent_counts == 1) & self.rows.is_hard
+        return is_bound
+
+    @cached_property
     def row_counts(self) -> Array:
         """In how many rows each variable stands."""
         return np.bincount(self.rows.residual.support.indices, minlength=len(self.domains))

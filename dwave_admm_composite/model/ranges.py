@@ -8,7 +8,7 @@ from ..arrays import Array
 from .expressions import Expressions, Products, entry_rows
 from .parts import Domains, Rows
 
-ROUNDING = 1e-14  # relative allowance, so that no deduction rests on rounding error
+ROUNDING_ALLOWANCE = 1e-14  # relative allowance, so that no deduction rests on rounding error
 SPARE_ROUNDINGS = 64  # for the products, and the sums over an integer's bits
 EXACT_INTEGERS = 2.0**53
 EPSILON, TINIEST = float(np.finfo(float).eps), float(np.finfo(float).smallest_subnormal)
@@ -71,7 +71,7 @@ def never_holds(rows: Rows, domains: Domains) -> Array:
     unit, base = spacing(residual, domains), np.clip(domains.step - 1, domains.lower, domains.upper)
     value = residual.at(base)
     miss = np.abs(value - unit * np.round(value / np.where(unit > 0, unit, 1.0)))
-    misses_zero = (unit > 0) & (miss > allowed + ROUNDING * residual.sizes(np.abs(base)))
+    misses_zero = (unit > 0) & (miss > allowed + ROUNDING_ALLOWANCE * residual.sizes(np.abs(base)))
     is_above = least(residual, domains, rounded_down=True) > allowed
     is_below = greatest(residual, domains, rounded_up=True) < -allowed
     fails: Array = is_above | (rows.is_equality & (misses_zero | is_below))

@@ -32,7 +32,7 @@ def step_sizes(expressions: Expressions, domains: Domains, mean: Array) -> Array
 def typical_point(rows: Rows, domains: Domains) -> Array:
     """Return the centre of the domains, moved most of the way onto the hard rows.
 
-    The centre itself would overstate the objective scale many times where the rows leave most variables at zero.
+    The centre itself would overstate the objective scale where rows leave most variables at zero.
     """
     point = domains.centre
     slope = rows.residual.jacobian(point)

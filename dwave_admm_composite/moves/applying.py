@@ -7,8 +7,6 @@ import numpy as np
 from ..jit import helper, inlined
 from .tables import State, Tables
 
-NONE = -1
-
 
 @inlined
 def signed(index: Any) -> Any:

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, Sparse
+from ..arrays import NONE, Array, Sparse
 from ..model.expressions import entry_rows
 from ..model.problem import Problem
-from ..model.structure.groups import NONE, at_most_one_groups, one_hot_groups
+from ..model.structure.groups import at_most_one_groups, one_hot_groups
 
 LEAST_COLUMN = 3  # variables of a row that serves as a head
 

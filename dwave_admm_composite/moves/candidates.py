@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Sparse
+from ..arrays import NONE, Array, Sparse
 from ..model.expressions import pair_positions
 from ..model.problem import Problem
-from ..model.structure.groups import NONE, one_hot_rows
+from ..model.structure.groups import one_hot_rows
 from .lattice import lattice_of
 
 LADDER = np.array([1.0, 0.5, 0.25])  # an integer's steps in one direction, as shares of the longest

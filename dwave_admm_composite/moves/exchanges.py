@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NONE, Array
 from ..jit import helper, inlined
-from .applying import NONE
 
 LONGEST_CYCLE, ONE_MORE = 6, 0.4  # arcs dropped, and the chance of dropping another
 LONGEST_STRETCH = 3  # nodes that move together

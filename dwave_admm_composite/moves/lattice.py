@@ -13,8 +13,8 @@ from ..model.expressions import entry_rows
 from ..model.problem import Problem
 from ..model.ranges import spacing
 
-MOST_VARIABLES = 40  # the reduction takes about 0.1 s there, and grows with the fourth power
-LARGEST = 1e9  # coefficient, past which floats would lose the lattice
+MOST_REDUCED = 40  # the reduction takes about 0.1 s there, and grows with the fourth power
+LARGEST_WEIGHT = 1e9  # coefficient, past which floats would lose the lattice
 EMPHASIS = 1e4  # on the equalities, so that the reduction clears them first
 LOVASZ = 0.99
 
@@ -56,7 +56,7 @@ def lattice_of(problem: Problem) -> Lattice | None:
     is_weighted = is_usable & (np.bincount(entry_rows(linear), has_weight, len(rows)) > 0)
     for chosen in is_usable, is_weighted:
         variables = np.flatnonzero(chosen @ rows.residual.support)
-        if is_weighted.any() and len(variables) <= MOST_VARIABLES:
+        if is_weighted.any() and len(variables) <= MOST_REDUCED:
             step, picked = domains.step[variables], np.flatnonzero(chosen)
             matrix = linear[picked][:, variables].toarray() * step / unit[picked, np.newaxis]
             missing = -rows.residual.at(domains.lower)[picked] / unit[picked]
@@ -66,7 +66,7 @@ def lattice_of(problem: Problem) -> Lattice | None:
 
 def _solved(matrix: Array, missing: Array, variables: Array, problem: Problem) -> Lattice | None:
     """Solve `matrix @ steps == missing`, for the steps above the lower bounds."""
-    if np.abs(matrix).max() > LARGEST:
+    if np.abs(matrix).max() > LARGEST_WEIGHT:
         return None
     domains, size = problem.domains.take(variables), len(variables)
     metric = np.sqrt(domains.span.min() / domains.span)

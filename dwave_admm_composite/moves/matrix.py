@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NONE, Array
 from ..model.problem import Problem
-from .applying import NONE
 from .assignment import Assignment
 from .exchanges import LONGEST_CYCLE, AssignmentMatrix
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NONE, Array
 from ..jit import helper, inlined, kernel
-from .applying import NONE, move, signed
+from .applying import move, signed
 from .tables import State, Tables
 
-ROUNDING, ULPS = 1e-10, 2.0**-51  # absolute, and as a share of a row's terms
+LEAST_EXCESS, ULPS = 1e-10, 2.0**-51  # absolute, and as a share of a row's terms
 CYCLE = 1e3  # the lateness of a dependent that is pushed up without end
 ROW_WORK, DEPENDENT_WORK = 6, 25  # for each visit
 DEPENDENT = np.dtype(
@@ -64,7 +64,7 @@ class PrecedenceGraph(NamedTuple):
 @inlined
 def _noise(s: State, row: int, slope: float, value: float) -> float:
     """Return how far rounding may move a row's excess."""
-    return float(ROUNDING + ULPS * (abs(s.residual[row]) + abs(slope * value)))
+    return float(LEAST_EXCESS + ULPS * (abs(s.residual[row]) + abs(slope * value)))
 
 
 @inlined
@@ -77,7 +77,7 @@ def _refresh(t: Tables, s: State, line: PrecedenceGraph, row: int) -> None:
             slope = s.slope[line.entries[row, side]]
             most += slope * (line.ceiling[v] if slope > 0 else t.lower[v])
             least += slope * (t.lower[v] if slope > 0 else line.ceiling[v])
-    is_on = most > ROUNDING or (t.is_equality[row] and least < -ROUNDING)
+    is_on = most > LEAST_EXCESS or (t.is_equality[row] and least < -LEAST_EXCESS)
     count = line.counts[0]
     for side in range(2):
         v, entry = line.members[row, side], line.entries[row, side]
@@ -149,7 +149,7 @@ def _raise(t: Tables, s: State, line: PrecedenceGraph, v: int) -> bool:
         excess = s.residual[row] + slope * (value - (line.now[other].value if other != NONE else 0))
         if t.is_equality[row] and excess < 0:
             excess, slope = -excess, -slope
-        if excess <= ROUNDING:
+        if excess <= LEAST_EXCESS:
             continue
         noise = _noise(s, row, slope, value)
         if excess <= (noise if line.is_real[v] else line.tolerance[row]):

@@ -52,7 +52,7 @@ class Tables(NamedTuple):
     weight: Array  # of a soft row's linear penalty
     square_weight: Array  # of its quadratic penalty
     least_gain: float
-    violation_cost: float  # what a repair will pay to mend one step of a row
+    violation_cost: float  # what a repair will pay to mend one row scale
 
 
 class State(NamedTuple):

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import dimod
 import numpy as np
 
-from ..admm.lagrangian import Lagrangian
 from ..arrays import Array
 from ..clock import Clock
 from ..model.block import Block
 from ..model.dual import Dual, Minimiser, linear_relaxation
 from ..model.encoding import Encoding
+from ..model.lagrangian import Lagrangian
 from ..model.precision import optimality_gap
 from ..model.problem import Problem
 from ..model.ranges import (
@@ -34,8 +34,8 @@ from .certificates import dual_bound, without_noise
 from .convex import convex_bound
 from .outer import bounding_program
 
-MOST_STEPS = 3000
-FEWEST_STEPS = 30
+MOST_ASCENTS = 3000
+FEWEST_ASCENTS = 30
 # The widest gap that rounding may excuse: as a share of the bound, and of the least coefficient.
 CLOSED, UNNOTICED = 1e-9, 1e-6
 CURVED_ROUNDING = 1e-11  # the same, as a share of a convex objective's terms, which may cancel
@@ -63,12 +63,12 @@ def lower_bound(problem: Problem, clock: Clock) -> Bound:
         return max(relaxed_bound(problem, clock)[0], _term_by_term(problem))
     if not problem.is_linear:
         terms = problem.objective.num_terms + problem.rows.residual.num_terms
-        steps = min(MOST_STEPS, max(FEWEST_STEPS, ROOF_DUALITY_TERMS // terms))
-        return _by_ascent(problem, _roof_relaxation(problem), steps, clock)
+        iterations = min(MOST_ASCENTS, max(FEWEST_ASCENTS, ROOF_DUALITY_TERMS // terms))
+        return _by_ascent(problem, _roof_relaxation(problem), iterations, clock)
     lp_clock = clock.share(LP_SHARE)
     bound = _linear_bound(problem, lp_clock)[0]
     if bound == NO_BOUND or lp_clock.is_up or problem.rows.is_squared.any():
-        return max(bound, _by_ascent(problem, linear_relaxation(problem), MOST_STEPS, clock))
+        return max(bound, _by_ascent(problem, linear_relaxation(problem), MOST_ASCENTS, clock))
     return bound
 
 
@@ -136,11 +136,11 @@ def _around(problem: Problem, x: Array) -> Problem:
     return replace(problem, domains=replace(domains, lower=lower, upper=upper))
 
 
-def _by_ascent(problem: Problem, minimiser: Minimiser, steps: int, clock: Clock) -> Bound:
+def _by_ascent(problem: Problem, minimiser: Minimiser, iterations: int, clock: Clock) -> Bound:
     if problem.domains.has_open_end.any():  # rounding over such a range says nothing
         return _term_by_term(problem)
     dual = Dual(problem, minimiser)
-    value = dual.ascend(steps, clock).value
+    value = dual.ascend(iterations, clock).value
     return (
         Bound(math.inf, -math.inf) if value > dual.worst_energy() else _rounded_up(value, problem)
     )

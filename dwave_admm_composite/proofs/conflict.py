@@ -16,7 +16,7 @@ from .feasibility import Holds, holds
 from .infeasible import clashing_rows
 from .outer import outer_program
 
-LP_SHARE = 0.3  # of the time left, for each of the two steps on the relaxation
+RELAXATION_TIME_SHARE = 0.3  # of the time left, for each of the two steps on the relaxation
 TRIAL_SHARE = 0.1  # of the time left, for one subset
 PLAIN_SHARE = 0.7  # of the time, for the rows that a MIP solver takes as they are
 
@@ -67,12 +67,12 @@ def _conflict_in(problem: Problem, clock: Clock) -> Conflict | None:
 
 def _in_the_relaxation(problem: Problem, clock: Clock) -> Array:
     """Return rows that are proven to clash as an LP: HiGHS's irreducible set, if that is true."""
-    rows = clashing_rows(problem, clock.share(LP_SHARE))
+    rows = clashing_rows(problem, clock.share(RELAXATION_TIME_SHARE))
     if not len(rows):
         return rows
     part = _only(problem, rows)
     relaxation, program = outer_program(part, part.rows.weight, part.rows.tolerance)
-    fewer = rows[relaxation.rows[irreducible_rows(program, clock.share(LP_SHARE))]]
+    fewer = rows[relaxation.rows[irreducible_rows(program, clock.share(RELAXATION_TIME_SHARE))]]
     proven = fewer[clashing_rows(_only(problem, fewer), clock)]
     return proven if len(proven) else rows
 

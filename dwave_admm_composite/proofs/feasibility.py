@@ -12,7 +12,7 @@ from ..completion.completer import make_completer
 from ..model.compile import without_fixed
 from ..model.parts import Domains
 from ..model.presolve.big_m import without_big_m
-from ..model.presolve.tightening import FAR, tightened
+from ..model.presolve.tightening import FAR_BOUND, tightened
 from ..model.problem import Problem
 from ..model.ranges import never_holds
 from ..solvers.expansion import with_bits
@@ -120,7 +120,7 @@ def _halves(node: Problem, x: Array) -> list[Domains]:
     rows = node.rows.take(np.flatnonzero(is_broken))
     _, u, v, _ = rows.residual.products
     can_split = np.where(domains.is_real, domains.span > NARROWEST * (1 + np.abs(x)), domains.span)
-    can_split = (can_split > 0) & (np.abs(x) < FAR)
+    can_split = (can_split > 0) & (np.abs(x) < FAR_BOUND)
     is_product = (domains.span[u] > 0) & (domains.span[v] > 0)
     sides = np.unique([u[is_product], v[is_product]])
     sides = sides[can_split[sides]]

@@ -20,7 +20,7 @@ SMALL_CLIQUE = 8
 NEAR_THE_LARGEST = 1.1  # how far past the quick table a longer search may still reach
 WINDOW = 160  # couplers searched at once, for each pair of nodes; a search's time grows with them
 GAP_WINDOW, GAP_SEARCHES = 8, 100  # the same for the slower search, and how often that may run
-LONGER = 1  # qubits by which a later copy's chains may exceed the first one's
+EXTRA_QUBITS = 1  # qubits by which a later copy's chains may exceed the first one's
 
 
 def many_cliques(size: int, graph: "networkx.Graph", most: int | None) -> list[Clique]:
@@ -63,7 +63,7 @@ def _in_turn(size: int, graph: "networkx.Graph") -> Iterator[Clique]:
         clique = _quickly(size, graph, edges[:window])
         if clique and max(map(len, clique)) <= longest:
             yield clique
-            longest = min(longest, max(map(len, clique)) + LONGER)
+            longest = min(longest, max(map(len, clique)) + EXTRA_QUBITS)
             edges = _without(edges, clique)
         elif window < len(edges):
             window *= 2

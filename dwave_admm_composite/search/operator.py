@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import WORK_PER_SECOND, Clock
-from ..completion.completer import Completer
+from ..completion.base import BaseCompleter
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
+from .tuning import SearchTuning
 
 
 class Stopwatch:
@@ -28,12 +29,13 @@ class SearchContext(NamedTuple):
     """What the operators of one start share."""
 
     problem: Problem
-    completer: Completer | None
+    completer: BaseCompleter | None
     rng: np.random.Generator
     clock: Clock
     goal: Rank  # a sample this good ends the run
     stopwatch: Stopwatch | None = None  # if only a time limit ends it
     initial: Initial | None = None  # the user's samples, completed
+    tuning: SearchTuning = SearchTuning()
 
     @property
     def is_timed(self) -> bool:
@@ -68,7 +70,7 @@ class Found(NamedTuple):
 class Prior(NamedTuple):
     """What an operator asks for."""
 
-    prior: float  # its weight before it has gained anything; 0 where it cannot help
+    weight: float  # before it has gained anything; 0 where it cannot help
     turn: float = 0.0  # the work that it must save up, if it cannot stop at any moment
 
 
@@ -76,7 +78,7 @@ class Operator(Protocol):
     """A way to look for a better sample."""
 
     def prior(self, state: SearchState) -> Prior:
-        """Return its claim to work."""
+        """Return what it asks for, as the search stands."""
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Search for about so much work. What it uses beyond that is taken from later turns."""

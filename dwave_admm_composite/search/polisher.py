@@ -12,7 +12,7 @@ from ..completion.schedule import Schedule
 from ..model.problem import Rank, Scored, smallest_problem
 from ..moves.tables import LEAST_GAIN
 from .lns.proximity import ProximitySearch
-from .lns.search import LNSStatistics, neighbourhood_searches
+from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
 from .local.annealing import Annealing
 from .local.backtracking import Backtracking
 from .local.descent import Descent
@@ -24,28 +24,30 @@ from .operator import Operator, Prior, SearchContext, SearchState
 from .relaxed import Relaxed
 from .selector import CHILD, OperatorSelector
 
-CHILD_PRIOR, FEASIBLE_PRIOR = 0.3, 8.0  # the second is added if all its reads are new and feasible
-FIRST_FEASIBLE_SHARE, MEMORY = 0.2, 0.1  # how that is guessed at first; the last call's part in it
-SETTLED = 0.1  # a factor on the operators' priors, once HiGHS says that nothing is better
-# What a call counts for: its anneal several times, Python's share, and by term for each completion.
-CALLS_WEIGHT, ITERATION_WORK, COMPLETION_WORK = 2, 600_000, 100
-# The most for all operators after one call; under a time limit, also as a multiple of that call.
-MOST_WORK, TIMED_RATIO = 50_000_000, 10
-LEAST_TURN, MOST_TURN = 300_000, 20_000_000
+ITERATION_WORK, COMPLETION_WORK = 600_000, 100  # Python's share of a call; by term, a completion
 
 
 def operators_for(
     context: SearchContext, descent: Descent, statistics: LNSStatistics
-) -> list[Operator]:
-    """Return the operators that suit a model, the cheapest first."""
+) -> list[tuple[Operator, float]]:
+    """Return the operators that suit a model, the cheapest first, each with its factor."""
+    factors, relaxed = context.tuning.operators, Relaxed(context)
     backtracking = Backtracking(context, descent)
-    operators: list[Operator] = [backtracking, Perturbation(context, descent)]
-    operators.append(Annealing(context, descent.tables))
+    operators: list[tuple[Operator, float]] = [
+        (backtracking, factors.backtracking),
+        (Perturbation(context, descent), factors.perturbation),
+        (Annealing(context, descent.tables), factors.annealing),
+    ]
     if isinstance(context.completer, Schedule):
-        operators.append(CriticalPathSearch(context, descent.tables))
-    relaxed = Relaxed(context)
-    operators.append(Rounding(context, descent, backtracking, relaxed, statistics.linearity))
-    return operators + neighbourhood_searches(context, statistics, relaxed)
+        operators.append((CriticalPathSearch(context, descent.tables), factors.critical_path))
+    rounding = Rounding(context, descent, backtracking, relaxed, statistics.linearity)
+    searches = neighbourhood_searches(context, statistics, relaxed)
+    return [
+        *operators,
+        (rounding, factors.rounding),
+        *((search, factors.neighbourhoods) for search in searches),
+        (FirstSolution(context, statistics), factors.first_solution),
+    ]
 
 
 class Polisher:
@@ -60,14 +62,16 @@ class Polisher:
         descent = Descent(context.problem, context.rng)
         self._from_reads = FromReads(context, descent)
         self._statistics = LNSStatistics(context.problem)
-        self._operators = operators_for(context, descent, self._statistics)
+        self._operators, self._factors = zip(
+            *operators_for(context, descent, self._statistics), strict=True
+        )
         self._proximity = (
             None if context.initial is None else ProximitySearch(context, context.initial)
         )
-        self._selector = OperatorSelector(1 + len(self._operators))
+        self._selector = OperatorSelector(1 + len(self._operators), context.tuning.selector)
         self._rank: Rank | None = None
         self._begun: set[int] = set()  # who has had a turn
-        self._feasible_share = FIRST_FEASIBLE_SHARE
+        self._feasible_share = context.tuning.child.first_feasible_share
 
     def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
         """Return samples that come from some reads and the incumbent, the latest first."""
@@ -101,20 +105,18 @@ class Polisher:
 
     def _searched(self, state: SearchState) -> tuple[list[Array], SearchState]:
         """Give the operators their turns, until the child's has come again."""
-        found = []
+        found, (least, most) = [], self._context.tuning.turns.limits
         while not self._is_over(state):
             index, due = self._selector.next_turn(*self._priors(state))
             if index == CHILD:
                 break
-            allowance = self._context.clock.affordable(np.clip(due, LEAST_TURN, MOST_TURN))
+            allowance = self._context.clock.affordable(np.clip(due, least, most))
             samples, work = self._operators[index - 1].improve(state, allowance)
             if samples:
                 state = self._at_best(state, [state.incumbent, *samples])
                 found += samples
             before, after = self._note_best(state)
-            self._selector.record(
-                index, self._measured(index, max(work, LEAST_TURN)), before, after
-            )
+            self._selector.record(index, self._measured(index, max(work, least)), before, after)
         return found, state
 
     def _is_over(self, state: SearchState) -> bool:
@@ -122,13 +124,15 @@ class Polisher:
 
     def _record_call(self, state: SearchState, descents_work: float) -> None:
         """Charge the child for its call, its completions and the descents from its reads."""
-        context = self._context
-        counted = descents_work + CALLS_WEIGHT * self._childs_work + ITERATION_WORK
+        context, turns = self._context, self._context.tuning.turns
+        counted = (
+            descents_work + context.tuning.child.anneal_weight * self._childs_work + ITERATION_WORK
+        )
         if context.completer is not None:
             completion = ITERATION_WORK / 4 + COMPLETION_WORK * context.problem.size
             counted += len(state.reads) * completion
         work = self._measured(CHILD, counted)
-        most_work = max(MOST_WORK, TIMED_RATIO * work) if context.is_timed else MOST_WORK
+        most_work = max(turns.most_work, turns.timed_ratio * work * context.is_timed)
         priors, _ = self._priors(state)
         before, after = self._note_best(state)
         self._selector.record_call(work, most_work, priors, before, after)
@@ -137,17 +141,16 @@ class Polisher:
         """A child needs many calls to show a gain, but feasible reads tell early that it may."""
         is_useful = self._context.problem.score(x).is_feasible & (x != incumbent).any(axis=1)
         share = 0.0 if self._context.completer else float(is_useful.mean()) ** 0.5
-        self._feasible_share += MEMORY * (share - self._feasible_share)
+        self._feasible_share += self._context.tuning.child.memory * (share - self._feasible_share)
 
     def _priors(self, state: SearchState) -> Array:
         """Return the priors and the turns, with the child's first."""
-        claims = [
-            Prior(CHILD_PRIOR + FEASIBLE_PRIOR * self._feasible_share),
-            *(operator.prior(state) for operator in self._operators),
-        ]
-        table = np.array(claims).T
+        tuning = self._context.tuning
+        child = Prior(tuning.child.prior + tuning.child.feasible_prior * self._feasible_share)
+        table = np.array([child, *(operator.prior(state) for operator in self._operators)]).T
+        table[0, 1:] *= self._factors
         if state.rank == self._statistics.unbeaten:
-            table[0, 1:] *= SETTLED
+            table[0, 1:] *= tuning.turns.settled
         return table
 
     def _at_best(self, state: SearchState, samples: list[Array]) -> SearchState:

@@ -11,8 +11,6 @@ from .polisher import Polisher
 from .postsolve import Postsolve
 from .rewriting.forms import hardened, rewritten
 
-REWRITING_SHARE = 0.15  # of a time limit
-
 
 class Portfolio:
     """Polishes a model both as it is and with its heavy penalties as hard rows.
@@ -40,14 +38,15 @@ class Portfolio:
 
 def polisher_for(context: SearchContext, childs_work: float) -> Polisher | Postsolve | Portfolio:
     """Rewrite the problem, unless that could lose the few values of a partial initial sample."""
-    if context.initial is not None and not context.initial.is_given.all():
+    tuning, initial = context.tuning.rewriting, context.initial
+    if not tuning.is_on or (initial is not None and not initial.is_given.all()):
         return Polisher(context, childs_work)
-    problem, clock = context.problem, context.clock.share(REWRITING_SHARE)
+    problem, clock = context.problem, context.clock.share(tuning.time_share)
     exact: Polisher | Postsolve
     if (form := rewritten(problem, clock)) is None:
         exact = Polisher(context, childs_work)
     else:
         exact = Postsolve(context, form, childs_work)
-    if (strict := hardened(problem, clock)) is None:
+    if (strict := hardened(problem, clock, tuning.heavy)) is None:
         return exact
     return Portfolio(exact, Postsolve(context, strict, childs_work))

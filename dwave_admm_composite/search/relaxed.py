@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..arrays import Array
 from ..solvers.highs.lp import solve_roughly
 from ..solvers.relaxation import Relaxation, nonlinear_variables
+from .operator import SearchContext
 
 MOST_WORK = 300_000_000  # however long the run, since Ctrl-C does not reach the first-order method
 

@@ -6,12 +6,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..model.problem import Rank
+from .tuning import SelectorTuning
 
 CHILD = 0  # its place, where it stands with the descents from its reads
-REWARD = 1.4  # for a usual gain, in units of a usual prior
-RECENCY = 0.85  # of all rewards is kept at each gain, since late gains are the hard ones
-PATIENCE = 150_000_000  # the work without a gain that halves a weight, besides as much as ever paid
-MEMORY, GREATEST = 0.15, 2.0  # of the last gain in their mean; the most that one counts for
 
 
 class OperatorSelector:
@@ -21,7 +18,8 @@ class OperatorSelector:
     weights move towards those that gain most for their work. Turns go by weighted fair queueing.
     """
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, tuning: SelectorTuning) -> None:
+        self._tuning = tuning
         self._rewards, self._priors = np.zeros(count), np.zeros(count)
         self._paid = np.zeros(count)  # the work up to the last gain
         self._idle = np.zeros(count)  # and since
@@ -56,7 +54,7 @@ class OperatorSelector:
         self._used[index] += work / self._weights(self._priors)[index]
 
     def _weights(self, priors: Array) -> Array:
-        fatigue = 1 + self._idle / (PATIENCE + self._paid)
+        fatigue = 1 + self._idle / (self._tuning.patience + self._paid)
         return np.where(priors > 0, (priors + self._rewards) / fatigue, 0.0)
 
     def _reward(self, index: int, work: float, before: Rank, after: Rank) -> None:
@@ -68,12 +66,14 @@ class OperatorSelector:
         if before.violation and not after.violation:  # the search for a better one begins anew
             self._rewards[:] = self._idle[:] = 0
             self._used = np.minimum(self._used, self._used[CHILD])
-        self._rewards *= RECENCY
-        self._rewards[index] += REWARD * self._size_of_gain(before, after)
+        self._rewards *= self._tuning.recency
+        self._rewards[index] += self._tuning.reward * self._size_of_gain(before, after)
 
     def _size_of_gain(self, before: Rank, after: Rank) -> float:
         if before.violation:
             return math.sqrt(1 - after.violation / before.violation)
         gain = before.energy - after.energy
-        self._mean_gain += (gain - self._mean_gain) * (MEMORY if self._mean_gain else 1.0)
-        return min(math.sqrt(gain / self._mean_gain), GREATEST)
+        self._mean_gain += (gain - self._mean_gain) * (
+            self._tuning.memory if self._mean_gain else 1.0
+        )
+        return min(math.sqrt(gain / self._mean_gain), self._tuning.greatest)

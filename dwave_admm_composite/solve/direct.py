@@ -24,7 +24,7 @@ from .pool import Entry
 from .summary import Outcome
 
 
-def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -> Outcome:
+def solve_directly(compiled: Compiled, options: Options, clock: Clock, started: float) -> Outcome:
     """Complete the dependents, if there are any, and prove what can be proven."""
     problem = compiled.problem
     if len(compiled.impossible):
@@ -41,7 +41,7 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
         narrowed = earliest
     elif problem.is_curved:  # a QP that is cut short need not be feasible
         scored = _best(problem, [_completed(problem.without_objective(), clock.share(1 / 2))])
-    bound, point, prices = relaxed_bound(narrowed, clock)
+    bound, point, dual_values = relaxed_bound(narrowed, clock)
     if point is not None and (problem.is_curved or not _meets(problem, scored, bound)):
         point = np.where(problem.domains.is_real, point, np.round(point))
         scored = _best(
@@ -57,7 +57,9 @@ def settle(compiled: Compiled, options: Options, clock: Clock, started: float) -
     elif clock.is_up:
         status = clock.halt.status or Status.TIME_LIMIT
     outcome = _outcome(scored, (status, bound.value), options, started)
-    return replace(outcome, prices=prices, clash=tuple(problem.rows.source[clash]) or None)
+    return replace(
+        outcome, dual_values=dual_values, clash=tuple(problem.rows.source[clash]) or None
+    )
 
 
 def _only_point(compiled: Compiled) -> tuple[Status, float]:

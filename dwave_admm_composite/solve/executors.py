@@ -6,9 +6,10 @@ from contextlib import contextmanager, suppress
 
 from ..clock import Halt, caught_signals
 from ..status import Status
+from .job import Job
 from .record import Record
 from .slices import FirstSlice, Slice
-from .start import Ending, Job, Start
+from .start import Ending, Start
 
 POLL_SECONDS = 0.2  # an endless wait would be deaf to Ctrl-C on Windows
 

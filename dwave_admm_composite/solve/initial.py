@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..completion.completer import Completer
+from ..completion.base import BaseCompleter
 from ..model.initial import Initial
 from ..model.problem import Problem, Scored
 from .pool import Entry
@@ -13,7 +13,9 @@ from .record import sample_capacity
 MOST_SEARCHED = 8  # samples that are completed and repaired, besides the first
 
 
-def best_completed(problem: Problem, x: Array, completer: Completer | None, clock: Clock) -> Scored:
+def best_completed(
+    problem: Problem, x: Array, completer: BaseCompleter | None, clock: Clock
+) -> Scored:
     """Return the first of some samples and the best of the others, also with new dependents."""
     others = problem.score(x[1:])
     best = np.lexsort((others.energy, others.violations @ problem.hardness))[:MOST_SEARCHED]

@@ -23,7 +23,7 @@ NAMED = 5  # constraints that one warning lists, at most
 POINTER = ". find_conflict(cqm) looks for a few constraints that contradict each other"
 
 
-def complaints(
+def warnings_about(
     outcome: Outcome,
     compiled: Compiled,
     cqm: dimod.ConstrainedQuadraticModel,

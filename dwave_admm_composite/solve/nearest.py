@@ -17,7 +17,7 @@ from ..solvers.relaxation import Relaxation
 from .pool import Entry
 from .stopping import ENERGY_ROUNDING
 
-ROUNDS = 4  # of weighing the changes anew
+REWEIGHTINGS = 4  # of weighing the changes anew
 SMALL_CHANGE = 1e-3  # of the largest
 
 
@@ -48,7 +48,7 @@ def _nearest(problem: Problem, x: Array, initial: Initial, clock: Clock) -> Arra
         return x
     part, energy = held_at(problem, x, ~is_free), problem.score(x[np.newaxis]).energy[0]
     program, candidates = _no_dearer(part, x[is_free], home), [x]
-    for _ in range(ROUNDS):
+    for _ in range(REWEIGHTINGS):
         costs = np.pad(np.tile(weights, 2), (len(program.costs) - 2 * len(home), 0))
         answer = solve_precisely(program._replace(costs=costs), clock)
         if answer.x is None or answer.verdict is not Verdict.OPTIMAL:

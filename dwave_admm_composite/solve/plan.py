@@ -11,7 +11,6 @@ import numpy as np
 
 from ..admm import paper
 from ..admm.adaptive.rule import Adaptive
-from ..admm.blocks.scope import InBlocks
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
@@ -21,15 +20,10 @@ from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import tightened
 from ..model.structure.dependents import is_schedule
 from .iteration import Labelling
+from .job import Job
 from .options import Options, by_constraint
-from .start import Job
 from .stopping import Limits
-
-PATIENCE_SHARE = 1 / 3  # of max_iter
-LEAST_PATIENCE = 10
-MISS_PATIENCE = 30
-PERSISTENCE = 2.5e8  # the work that a free child spends on a first feasible sample; about 5 s
-LARGE_BQM, LARGE_PATIENCE_SHARE = 10_000, 1 / 5  # interactions, past which waiting costs more
+from .tuning import StoppingTuning, Tuning
 
 
 class Given(NamedTuple):
@@ -82,13 +76,14 @@ def plan(
     sampler: Any,
     parameters: Mapping[str, Any],
     seed: int,
+    tuning: Tuning,
 ) -> Job:
     """Fill in what the user left open."""
     problem, is_paper = compiled.problem, options.method == "paper"
     rho, multipliers = given.rho[problem.rows.source], given.multipliers[problem.rows.source]
     reads = paper.NUM_READS if is_paper else None
     block_size = None if options.block_size is None else int(options.block_size)
-    child = Child(sampler, parameters, compiled, block_size, reads)
+    child = Child(sampler, parameters, compiled, block_size, reads, tuning.children)
     make_method: Callable[..., Method]
     if is_paper:
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
@@ -96,20 +91,20 @@ def plan(
         # A given rho is meant for the row as the user wrote it.
         implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
         problem = replace(problem, rows=without_big_m(problem.rows, implied, np.isnan(rho)))
-        rule = Adaptive if child.block_size is None else InBlocks
-        make_method = partial(rule, encoding=compiled.encoding, child=child)
+        make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)
     return Job(
         problem=problem,
         open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
         may_widen=not is_paper,
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
-        limits=_limits(options, child),
+        limits=_limits(options, child, tuning.stopping),
         polish=options.polishes,
         is_schedule=is_schedule(problem),
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,
+        tuning=tuning,
         initial=given.initial,
         labelling=None if options.callback is None else _labelling(compiled),
     )
@@ -120,7 +115,7 @@ def _labelling(compiled: Compiled) -> Labelling:
     return Labelling(compiled.all_labels, fixed, compiled.original.domains.span > 0)
 
 
-def _limits(options: Options, child: Child) -> Limits:
+def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:
     max_iter: float
     patience: float
     if options.method == "paper":
@@ -129,13 +124,13 @@ def _limits(options: Options, child: Child) -> Limits:
         max_iter = patience = math.inf
     else:
         max_iter = options.max_iter or child.max_iter
-        share = LARGE_PATIENCE_SHARE if child.num_edges > LARGE_BQM else PATIENCE_SHARE
-        patience = max(LEAST_PATIENCE, round(max_iter * share))
+        share = tuning.large_share if child.num_edges > tuning.large_bqm else tuning.share
+        patience = max(tuning.least, round(max_iter * share))
     if child.kind.is_paid:
         max_iter = min(max_iter, child.max_iter)
     empty_handed = options.max_iter or max_iter
     if options.max_iter is None and options.method != "paper":
-        calls = PERSISTENCE / (child.work_per_call * child.kind.slowness)
+        calls = tuning.persistence / (child.work_per_call * child.kind.slowness)
         empty_handed = max(empty_handed, round(calls))
     target = options.target_energy
     return Limits(
@@ -144,5 +139,5 @@ def _limits(options: Options, child: Child) -> Limits:
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
         max_calls=(options.max_iter or max_iter) if child.kind.is_paid else math.inf,
-        miss_patience=0 if child.kind.is_paid else MISS_PATIENCE,
+        miss_patience=0 if child.kind.is_paid else tuning.for_misses,
     )

@@ -61,31 +61,31 @@ class Record:
         """How long the last iteration took, without the steps that a clock can cut short."""
         return self._finished - self._began - self._avoidable_s
 
-    def begin_iteration(self, step: Sampled) -> None:
+    def begin_iteration(self, half: Sampled) -> None:
         """Open an iteration with what the child returned."""
-        scored, counts, response = step.reads.scored, step.reads.counts, step.response
-        self._avoidable_s = step.completion_s
-        self._began = time.time() - step.seconds
+        scored, counts, response = half.reads.scored, half.reads.counts, half.response
+        self._avoidable_s = half.completion_s
+        self._began = time.time() - half.seconds
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
         self.keep(scored, counts)
-        if step.merged is not None:
-            self.keep(step.merged)
+        if half.merged is not None:
+            self.keep(half.merged)
         self._refresh(0.0)
         self.num_interactions = max(self.num_interactions, response.num_interactions)
         self.num_reads += int(counts.sum())
         self.num_satisfying += counts @ (scored.violations == 0)
         self.child_s += response.seconds
 
-    def finish_iteration(self, step: Updated) -> Iteration:
+    def finish_iteration(self, half: Updated) -> Iteration:
         """Add what the polish and the update made of those reads."""
-        if step.polished is not None:
-            self.polish_s += step.polish_s
-            self._avoidable_s += step.polish_s
-            self.keep(step.polished, polished=True)
+        if half.polished is not None:
+            self.polish_s += half.polish_s
+            self._avoidable_s += half.polish_s
+            self.keep(half.polished, polished=True)
         self._finished = time.time()
-        return self._refresh(step.residual)
+        return self._refresh(half.residual)
 
     def fail(self, error: BaseException, culprit: str) -> None:
         """End on an error, keeping all that was found before it."""

@@ -15,8 +15,7 @@ from .doubts import Doubt, doubt_about
 from .summary import Outcome
 from .unbounded import ray_of_the_reals, unbounded_error
 
-CONFLICT_SECONDS = 2.0  # at most; `find_conflict` is there for a longer search
-SETUP_SECONDS = 4e-6  # of that search, for each term
+SETUP_SECONDS = 4e-6  # of a search for a conflict, for each term
 
 
 class Findings(NamedTuple):
@@ -33,16 +32,19 @@ def review(
     outcome: Outcome,
     compiled: Compiled,
     ray: Ray | None,
-    polish: bool,
+    seconds: float,
     clock: Clock,
 ) -> Findings:
     """Look for a ray or a doubt at the best sample, or for a conflict if there is none.
+
+    Args:
+        seconds: The most for that conflict.
 
     Raises:
         ValueError: If a sample is feasible, and there is a ray from every such sample.
     """
     if not sampleset.record.is_feasible.any():
-        return Findings(False, ray, conflict=_conflict(compiled.given, polish, clock))
+        return Findings(False, ray, conflict=_conflict(compiled.given, seconds, clock))
     if ray:
         raise unbounded_error(ray, compiled)
     if compiled.problem.has_real_products:
@@ -52,9 +54,9 @@ def review(
     return Findings(True, ray, doubt_about(sampleset, compiled, None if is_proven else clock))
 
 
-def _conflict(given: Problem, polish: bool, clock: Clock) -> Conflict | None:
-    """Search briefly. Without the polish's MIP solver, or time to set it up, try single rows."""
-    seconds = min(CONFLICT_SECONDS, clock.seconds_left)
-    if not polish or seconds < SETUP_SECONDS * given.size:
+def _conflict(given: Problem, seconds: float, clock: Clock) -> Conflict | None:
+    """Search briefly. With no time to set a MIP up, try only single rows."""
+    seconds = min(seconds, clock.seconds_left)
+    if seconds < SETUP_SECONDS * given.size:
         seconds = 0.0
     return conflict_in(given, Clock(time.time() + seconds, clock.halt))

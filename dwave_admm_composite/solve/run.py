@@ -9,14 +9,13 @@ from ..model.problem import Problem
 from ..proofs.bound import lower_bound
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
+from .job import Job
 from .options import Options
 from .record import Record, sample_capacity
 from .samples import merged_samples
-from .start import Job
 from .starts import run_starts
 from .summary import Outcome
 
-BOUND_SHARE = 0.3  # of a time limit
 # Kept back to write the result: a share of the time to read the model, and some for each value.
 REPORT_SHARE, CELL_SECONDS = 0.1, 3e-8
 GRACE_SECONDS = 0.9  # that a first answer may take, however short the time limit
@@ -42,7 +41,7 @@ def run(job: Job, options: Options, clock: Clock, grace: float, started: float) 
     job = replace(job, halt=clock.halt, grace_s=grace_s)
     proven = None
     if options.bound:  # first, so that a sample which meets it can end the run
-        job, proven = _with_bound(job, clock.share(BOUND_SHARE))
+        job, proven = _with_bound(job, clock.share(job.tuning.proofs.bound_share))
     setup_s = time.time() - started
     if job.clash is not None and not options.include_infeasible:
         return Outcome([], Status.INFEASIBLE, None, setup_s, clash=job.clash)

@@ -9,8 +9,9 @@ from typing import Any
 from ..status import Status
 from .executors import on_executor
 from .iteration import Iteration
+from .job import Job
 from .options import Options
-from .start import Ending, Job, Start
+from .start import Ending, Start
 
 TIMED_BAR = "{desc}: {percentage:3.0f}%|{bar}| {n:.1f}/{total:g} s{postfix}"
 

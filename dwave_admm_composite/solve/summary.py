@@ -32,7 +32,7 @@ class Outcome:
     failures: dict[int, Exception] = field(default_factory=dict)  # by start
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
-    prices: Array | None = None  # the rows' dual values, where there were only dependents
+    dual_values: Array | None = None  # the rows' dual values, where there were only dependents
     clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
 
     @property
@@ -139,8 +139,8 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
         duals, source = outcome.best.duals, compiled.problem.rows.source
         multipliers[source] = duals.multipliers
         rho[source] = np.where(np.isnan(given.rho[source]), duals.rho, rho[source])
-    elif outcome.prices is not None:
-        multipliers[compiled.problem.rows.source] = outcome.prices
+    elif outcome.dual_values is not None:
+        multipliers[compiled.problem.rows.source] = outcome.dual_values
     # A dual value may be negative by rounding, which `initial_multipliers` would refuse.
     floor = np.where(compiled.original.rows.is_equality, -np.inf, 0.0)
     return np.maximum(multipliers, floor), rho

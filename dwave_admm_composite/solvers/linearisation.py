@@ -11,7 +11,7 @@ from ..model.problem import Problem
 from ..model.ranges import spacing
 from .program import Program
 
-BENDS = np.array([0.0, 1, 2, 3, 4, 6, 8, 16])  # of a squared penalty, in steps of its row
+BENDS = np.array([0.0, 1, 2, 3, 4, 6, 8, 16])  # of a squared penalty, in row scales
 
 
 class Linearised(NamedTuple):

@@ -13,7 +13,7 @@ from ..model.expressions import entry_rows
 from .program import Answer, Program
 
 PASSES = 4  # over the rows and the columns
-LARGEST = 2.0**20  # cost or side beside which HiGHS's rounding stays below its tolerances
+LARGEST_SAFE = 2.0**20  # cost or side beside which HiGHS's rounding stays below its tolerances
 
 
 class Scaling(NamedTuple):
@@ -58,7 +58,7 @@ def centred(sizes: Array) -> float:
 
 def widest(sizes: Array) -> float:
     """Return the unit in which the largest of some numbers is just safe."""
-    return float(sizes.max()) / LARGEST
+    return float(sizes.max()) / LARGEST_SAFE
 
 
 def scaling_of(

@@ -135,7 +135,7 @@ def test_the_response_to_dropping_an_asset_is_exact():
     compiled = compile_cqm(portfolio(np.eye(4) + 0.1 * covariance_of(4, 30), 4))
     problem, completer = compiled.problem, make_completer(compiled.problem, Clock())
     x = completer.complete(np.ones(8))
-    changes = response(problem, x, completer.prices(x)).toarray()
+    changes = response(problem, x, completer.dual_values(x)).toarray()
     for switch in map(compiled.labels.index, range(4)):
         dropped = x - np.eye(8)[switch]
         assert dropped - changes[switch] == pytest.approx(completer.complete(dropped), abs=1e-3)

@@ -13,7 +13,8 @@ from benchmarks.mixed_models import brute_force, random_model
 from dwave_admm_composite import ADMMWarning, interaction_graph
 from dwave_admm_composite.model import extract, graph
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.solve import plan
+from benchmarks.quality.worker import tuned
+from dwave.samplers import SimulatedAnnealingSampler
 
 a, b, c = dimod.Binaries("abc")
 mixed_models = st.integers(0, 2**32).map(lambda seed: random_model(np.random.default_rng(seed)))
@@ -194,11 +195,11 @@ def test_a_row_that_can_never_hold(row):
     assert_sound(result, cqm)
 
 
-def test_failing_to_find_a_sample_claims_nothing(monkeypatch):
-    monkeypatch.setattr(plan, "PERSISTENCE", plan.PERSISTENCE / 5)
+def test_failing_to_find_a_sample_claims_nothing():
+    sampler = tuned(SimulatedAnnealingSampler(), {"stopping.persistence": 5e7})
     cqm = model(a, c >= 0, a + b == 1, b + c == 1, a + c == 1)
     with pytest.warns(ADMMWarning, match="no feasible sample.*'c[123]'") as caught:
-        result = solve(cqm)
+        result = sampler.sample_cqm(cqm, seed=1)
         assert solve(cqm, max_iter=3).info["admm"]["num_iterations"] == 3
     assert "is infeasible" not in str(caught[0].message) and "'c0'" not in str(caught[0].message)
     assert (len(result), status(result)) == (0, "max_iter")

@@ -27,7 +27,7 @@ from benchmarks.mixed_models import random_model
 from benchmarks.scale import sparse_model
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import ADMMWarning, MinimizeEnergyComposite, clique_embedding, random_qkp
-from dwave_admm_composite.admm.lagrangian import Lagrangian
+from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian
 from dwave_admm_composite.admm.merging import merged
 from dwave_admm_composite.children.calling import Caller
 from dwave_admm_composite.clock import Clock
@@ -95,9 +95,9 @@ def test_asking_for_copies():
 
 @pytest.mark.parametrize("cqm", [random_qkp(30, 0.5, 1), structures.assignment(8, 3, 1)])
 def test_each_copy_holds_its_blocks_e_aug_up_to_a_scale(cqm, monkeypatch):
-    qubos, augmented = [], Lagrangian.augmented
+    qubos, augmented = [], AugmentedLagrangian.augmented
     monkeypatch.setattr(
-        Lagrangian, "augmented", lambda *a: qubos.append(augmented(*a)) or qubos[-1]
+        AugmentedLagrangian, "augmented", lambda *a: qubos.append(augmented(*a)) or qubos[-1]
     )
     monkeypatch.setattr(Caller, "_shaken", lambda self, qubo, temperature: qubo)
     child = side_by_side(5, 3)
@@ -198,7 +198,7 @@ def test_merging_weighs_the_reads_together():
     a, b, c, d, e = dimod.Binaries("abcde")
     problem = compile_cqm(model(-5 * a - 4 * b - 3 * c - 2 * d - e + 9 * a * b, a + c <= 1)).problem
     reads = np.vstack([np.eye(5), [0, 0, 0, 1, 1]])
-    x = merged(Lagrangian(problem), np.zeros(5), problem.score(reads), Clock())
+    x = merged(AugmentedLagrangian(problem), np.zeros(5), problem.score(reads), Clock())
     assert x.tolist() == [1, 0, 0, 1, 1]
 
 
@@ -255,13 +255,13 @@ def test_the_papers_method_on_one_clique_under_any_labels():
 
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
 def test_a_given_rho_holds_on_every_copy(monkeypatch):
-    seen, augmented = [], Lagrangian.augmented
+    seen, augmented = [], AugmentedLagrangian.augmented
 
     def noting(self, duals, block):
         seen.extend(duals.rho[duals.rho > 0])
         return augmented(self, duals, block)
 
-    monkeypatch.setattr(Lagrangian, "augmented", noting)
+    monkeypatch.setattr(AugmentedLagrangian, "augmented", noting)
     x = list(dimod.Binaries(range(30)))
     cqm = model(sum(x), sum((7 + i) * v for i, v in enumerate(x)) == 301)
     solve(cqm, side_by_side(4, 3), rho=1.0, max_iter=2, polish=False)

@@ -18,6 +18,7 @@ from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.search.lns import submip
 from dwave_admm_composite.search.operator import SearchContext, SearchState
 from dwave_admm_composite.search.selector import CHILD, OperatorSelector
+from dwave_admm_composite.search.tuning import SelectorTuning
 from dwave_admm_composite.solvers.highs import mip
 from dwave_admm_composite.solvers.highs.session import Session
 from dwave_admm_composite.solvers.program import Answer, Verdict
@@ -149,7 +150,7 @@ def test_a_seed_repeats_through_the_mip_solver_in_another_process():
 
 
 def test_the_work_follows_the_gain():
-    shares, priors, turn = OperatorSelector(4), np.array([1.0, 1, 1, 0]), 1e7
+    shares, priors, turn = OperatorSelector(4, SelectorTuning()), np.array([1.0, 1, 1, 0]), 1e7
     spent, rank = np.zeros(4), Rank(0, 0)
     for _ in range(3000):
         index, _ = shares.next_turn(priors, np.zeros(4))

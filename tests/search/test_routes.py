@@ -11,7 +11,7 @@ from benchmarks.routes import pyvrp
 from benchmarks.structures import job_shop
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer
-from dwave_admm_composite.completion.schedule import Propagator
+from dwave_admm_composite.moves.propagator import Propagator
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.assignment import assignment_of

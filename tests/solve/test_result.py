@@ -12,7 +12,7 @@ from helpers import assert_sound, model, scripted_child, small_knapsack, solve
 from dwave_admm_composite import (
     random_qkp,
 )
-from dwave_admm_composite.solve import start
+from dwave_admm_composite.solve import assembly
 
 INFO_KEYS = {
     *("method", "seed", "num_iterations", "status", "message", "multipliers", "rho"),
@@ -72,13 +72,13 @@ def test_include_infeasible_appends_the_near_misses():
 
 
 def test_the_historys_seconds_include_a_starts_set_up(monkeypatch):
-    make_completer = start.make_completer
+    make_completer = assembly.make_completer
 
     def slowly(*arguments):
         time.sleep(0.1)
         return make_completer(*arguments)
 
-    monkeypatch.setattr(start, "make_completer", slowly)
+    monkeypatch.setattr(assembly, "make_completer", slowly)
     info = solve(small_knapsack(), max_iter=1).info["admm"]
     assert 0.1 <= info["history"]["seconds"][0] <= info["timing"]["total_s"]
 

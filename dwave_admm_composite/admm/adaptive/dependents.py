@@ -1,75 +1,76 @@
-"""How the dependents' answer reaches the child's next BQM."""
+"""What stands for the dependent variables in the child's BQM, which has no bits for them."""
 
 import numpy as np
 
 from ...arrays import Array, Sparse
-from ...completion.completer import Completer
-from ...completion.response import bound_rows, response
 from ...model.block import Block
 from ...model.problem import Problem
 from ..lagrangian import Duals
+from ..method import XStep
+from ..protocols import Completer
+from ..scope import Scope
+from ..tuning import DependentTuning
 
-FRESH = 0.5  # the share of the newest dual values in the prices
-NOISE = 0.5  # the spread of the random factor on each price, in its logarithm
-DISTANCE, RESPONSE = 2.0, 0.3  # bits by which the best read should leave the incumbent
-PROXIMAL_RANGE = (1e-3, 1e6)  # in objective scales
 
+class DependentTerms:
+    """The dual values of their rows, and a proximal term, since those hold only nearby.
 
-class Following:
-    """Prices the dependents' rows by their dual values, which hold only near the incumbent.
-
-    So each bit that leaves the incumbent has a proximal cost, which is steered to let a few go.
+    Attributes:
+        response: By variable, how curved reals move along with it; None if none do.
     """
 
     def __init__(
-        self, problem: Problem, completer: Completer, prices: Array, rng: np.random.Generator
+        self,
+        problem: Problem,
+        completer: Completer,
+        given: Array,
+        rng: np.random.Generator,
+        tuning: DependentTuning,
     ) -> None:
-        self._problem, self._completer, self._rng = problem, completer, rng
-        self.prices = prices * problem.has_dependent
-        self.proximal = problem.objective_scale
+        self._problem, self._completer, self._rng, self._tuning = problem, completer, rng, tuning
+        self.dual_values = np.nan_to_num(given) * problem.has_dependent
         self.response: Sparse = None
-        self._incumbent = np.empty(0)
+        self._origin = np.empty(0)  # of that response
+        self._proximal = problem.objective_scale  # the cost of each bit that leaves the origin
 
-    def priced(self, duals: Duals, incumbent: Array) -> Duals:
-        """Return the x-step's duals, with the dependents' rows centred on the incumbent."""
+    def added_to(self, duals: Duals, origin: Array) -> Duals:
+        """Return the x-step's duals, with the dependents' rows centred on the origin."""
         rows, has_dependent = self._problem.rows, self._problem.has_dependent
-        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(incumbent), 0))
-        duals = duals._replace(z=np.where(has_dependent, here, duals.z), point=incumbent)
-        prices = self._completer.dual_values(incumbent) * has_dependent
-        return (self._with_response if self._problem.is_curved else self._with_prices)(
-            duals, prices
-        )
+        here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(origin), 0))
+        duals = duals._replace(z=np.where(has_dependent, here, duals.z), point=origin)
+        fresh = self._completer.dual_values(origin) * has_dependent
+        if self._problem.is_curved and self._tuning.uses_curvature:
+            return self._with_response(duals, fresh)
+        return self._with_mean(duals, fresh)
 
-    def _with_prices(self, duals: Duals, fresh: Array) -> Duals:
-        rows = self._problem.rows
-        self.prices = self.prices + FRESH * (fresh - self.prices)
-        # The prices of equalities balance each other, and would not if each were drawn apart.
-        noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, NOISE, len(rows))
-        return duals._replace(multipliers=duals.multipliers + self.prices * noise)
-
-    def _with_response(self, duals: Duals, prices: Array) -> Duals:
-        """Curved reals move with the bits, which keeps the rows that bound them."""
-        z, multipliers, rho, incumbent = duals
-        if not np.array_equal(incumbent, self._incumbent):
-            self._incumbent, self.response = incumbent, response(self._problem, incumbent, prices)
-        self.prices, is_needed = prices, ~bound_rows(self._problem)
-        return Duals(z, (multipliers + prices) * is_needed, rho * is_needed, incumbent)
-
-    def answered(self, block: Block) -> Block:
-        """Return a block in which curved reals move along."""
+    def carried_along(self, x_step: XStep, scope: Scope) -> XStep:
+        """Add the proximal term, and let curved reals move with the bits."""
+        if not scope.completes_moves:
+            x_step = x_step._replace(bit_costs=self._proximal * (1 - 2 * scope.origin_bits))
         if self.response is None:
-            return block
-        origin = (
-            block.origin
-            + (block.origin - self._incumbent) * ~self._problem.domains.is_dependent @ self.response
-        )
-        return Block(origin, block.moves + block.moves @ self.response, block.edges)
+            return x_step
+        origin, moves, edges = x_step.block
+        away = (origin - self._origin) * ~self._problem.domains.is_dependent
+        block = Block(origin + away @ self.response, moves + moves @ self.response, edges)
+        return x_step._replace(block=block)
 
-    def follow(self, distance: float) -> None:
-        """Learn from how many bits the best read changed."""
-        proximal = (
-            self.proximal
-            / self._problem.objective_scale
-            * (max(distance, 0.3) / DISTANCE) ** RESPONSE
-        )
-        self.proximal = self._problem.objective_scale * float(np.clip(proximal, *PROXIMAL_RANGE))
+    def update(self, distance: float) -> None:
+        """Steer the proximal term by how many bits the best read changed."""
+        tuning, unit = self._tuning, self._problem.objective_scale
+        proximal = self._proximal / unit * (max(distance, 0.3) / tuning.distance) ** tuning.response
+        self._proximal = unit * float(np.clip(proximal, *tuning.proximal_limits))
+
+    def _with_mean(self, duals: Duals, fresh: Array) -> Duals:
+        rows, tuning = self._problem.rows, self._tuning
+        self.dual_values = self.dual_values + tuning.fresh * (fresh - self.dual_values)
+        # Those of equalities balance each other, and would not if each were drawn apart.
+        noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, tuning.noise, len(rows))
+        return duals._replace(multipliers=duals.multipliers + self.dual_values * noise)
+
+    def _with_response(self, duals: Duals, fresh: Array) -> Duals:
+        """Curved reals move with the bits, which keeps the rows that bound them."""
+        z, multipliers, rho, origin = duals
+        if not np.array_equal(origin, self._origin):
+            self._origin, self.response = origin, self._completer.response(origin, fresh)
+        self.dual_values, is_needed = fresh, ~self._problem.bounds_one_dependent
+        return Duals(z, (multipliers + fresh) * is_needed, rho * is_needed, origin)

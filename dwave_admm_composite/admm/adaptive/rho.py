@@ -1,70 +1,89 @@
 """Keeps each rho as low as the reads allow: under a high one, no single flip pays."""
 
+import math
+
 import numpy as np
 
 from ...arrays import Array
-from ...model.problem import Problem
+from ...model.problem import Problem, Scored
+from ..method import Reads
+from ..tuning import AdmmTuning
 from .shapes import Shapes
 
-# Starting values and limits, in objective scales.
-FIRST_TIGHT, FIRST_TWO_VALUED, FIRST_OTHER = 0.2, 1.0, 0.07
-RHO_RANGE = (1e-5, 1e4)
 
-# The mean squared violation, in steps, at which rho neither grows nor falls.
-AIM, AIM_COUNTING = 0.3, 0.05
-VARIABLES_PER_ROW = 10  # with fewer, the rows share one allowance
-RATE, MOST_GROWTH = 0.1, 0.3  # of log(rho), per iteration
+class Rho:
+    """Each row's penalty weight, in objective scales per squared row scale.
 
-KICK, KICK_CEILING = 30, 2.0  # a factor, and the rho it stops at; overlapping rows share them
+    Args:
+        given: In the model's own units; NaN where it is ours to choose.
 
-# What an iteration without a feasible sample does, and one with a feasible sample undoes.
-TIGHTENING, TIGHTEST = 1.3, 2e-3
-MARGIN_STEP, MARGIN_DECAY = 0.1, 0.8
+    Attributes:
+        margins: By how much each inequality aims inside its limit.
+    """
 
-
-class Penalties:
-    """Each row's rho, and the margin by which an inequality aims inside its limit."""
-
-    def __init__(self, problem: Problem, shapes: Shapes, given: Array) -> None:
-        self._shapes = shapes
+    def __init__(self, problem: Problem, shapes: Shapes, given: Array, tuning: AdmmTuning) -> None:
+        self._shapes, self._tuning, own = shapes, tuning, tuning.rho
         self._is_rigid = shapes.is_tight | shapes.is_two_valued
         self._takes_margin = problem.rows.is_hard & ~self._is_rigid
         self.is_given = ~np.isnan(given)
         first = np.select(
             [shapes.is_tight, shapes.is_two_valued],
-            [FIRST_TIGHT, FIRST_TWO_VALUED],
-            FIRST_OTHER / np.sqrt(shapes.overlap),
+            [own.first_tight, own.first_two_valued],
+            own.first_other / np.sqrt(shapes.overlap),
         )
-        self.rho = np.where(self.is_given, given, first)
-        self.margin = np.zeros(len(given))
-        crowding = VARIABLES_PER_ROW * len(given) / len(problem.domains)
-        self._aim = np.where(shapes.is_counting, AIM_COUNTING, AIM) / max(crowding, 1)
-        self._tightness = 1.0
+        given = given * problem.row_scales**2 / problem.objective_scale
+        self.values, self.margins = np.where(self.is_given, given, first), np.zeros(len(given))
+        crowding = own.variables_per_row * len(given) / len(problem.domains)
+        self._aims = np.where(shapes.is_counting, own.aim_counting, own.aim) / max(crowding, 1)
+        self._tightness, self._since_kick = 1.0, tuning.kicks.every
 
-    def follow(self, squared_violation: Array, num_reads: int, is_active: Array) -> None:
-        """Raise rho where the reads stray more than is aimed for, and lower it elsewhere."""
-        aim = self._aim * np.where(self._is_rigid, self._tightness, np.sqrt(self._tightness))
-        # Few reads cannot resolve a small aim, so they move rho less.
-        change = RATE * (squared_violation - aim) / np.maximum(aim, 1 / (2 * num_reads))
-        self._scale_rho(np.exp(np.minimum(change, MOST_GROWTH) * is_active))
+    def typical(self, is_active: Array) -> float:
+        """Return the geometric mean over the terms of some rows, or 0 if there are none."""
+        lengths = self._shapes.length * is_active
+        return math.exp(lengths @ np.log(self.values) / lengths.sum()) if lengths.any() else 0.0
 
-    def loosen(self) -> None:
-        """Answer an iteration that gave a feasible sample."""
-        self._tightness = min(1.0, self._tightness * TIGHTENING)
-        self.margin = self.margin * MARGIN_DECAY
+    def update(
+        self, reads: Reads, squares: Array, is_active: Array, polished: Scored | None
+    ) -> None:
+        """Learn from the reads' squared violations, and from whether anything was feasible."""
+        scored, count = reads.scored, int(reads.counts.sum())
+        self._follow(reads.counts @ squares / count, count, is_active)
+        if scored.is_feasible.any() or (polished is not None and polished.is_feasible.any()):
+            self._loosen()
+        elif polished is None or len(polished.x):  # a polish that sat out says nothing
+            self._tighten(reads.counts @ (scored.violations > 0) / count)
 
-    def tighten(self, failed_share: Array) -> None:
-        """Answer an iteration that gave none. If that does not help for long, begin again."""
-        self._tightness /= TIGHTENING
-        widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
-        self.margin = np.minimum(self.margin + MARGIN_STEP * failed_share, widest)
-        if self._tightness < TIGHTEST:
-            self._tightness, self.margin = 1.0, np.zeros(len(self.margin))
-
-    def kick(self) -> None:
+    def kick_if_stuck(self, idle: int) -> None:
         """Raise the rho of weighted rows for a while, which draws the reads to an exact fit."""
-        factor = np.maximum(np.minimum(KICK, KICK_CEILING / self.rho) / self._shapes.overlap, 1.0)
-        self._scale_rho(np.where(self._shapes.is_counting, 1.0, factor))
+        kicks, shapes = self._tuning.kicks, self._shapes
+        self._since_kick += 1
+        if idle >= kicks.after and self._since_kick >= kicks.every:
+            factor = np.minimum(kicks.factor, kicks.ceiling / self.values) / shapes.overlap
+            self._scale(np.where(shapes.is_counting, 1.0, np.maximum(factor, 1.0)))
+            self._since_kick = 0
 
-    def _scale_rho(self, factor: Array) -> None:
-        self.rho = np.where(self.is_given, self.rho, np.clip(self.rho * factor, *RHO_RANGE))
+    def _follow(self, mean_squares: Array, num_reads: int, is_active: Array) -> None:
+        """Raise rho where the reads stray more than is aimed for, and lower it elsewhere."""
+        tuning = self._tuning.rho
+        aims = self._aims * np.where(self._is_rigid, self._tightness, np.sqrt(self._tightness))
+        # Few reads cannot resolve a small aim, so they move rho less.
+        change = tuning.rate * (mean_squares - aims) / np.maximum(aims, 1 / (2 * num_reads))
+        self._scale(np.exp(np.minimum(change, tuning.most_growth) * is_active))
+
+    def _loosen(self) -> None:
+        tuning = self._tuning.tightening
+        self._tightness = min(1.0, self._tightness * tuning.factor)
+        self.margins = self.margins * tuning.margin_decay
+
+    def _tighten(self, failed_share: Array) -> None:
+        """Allow less violation, and aim further inside. If that does not help, begin again."""
+        tuning = self._tuning.tightening
+        self._tightness /= tuning.factor
+        widest = (self._shapes.z_high - self._shapes.z_low) / 2 * self._takes_margin
+        self.margins = np.minimum(self.margins + tuning.margin_growth * failed_share, widest)
+        if self._tightness < tuning.tightest:
+            self._tightness, self.margins = 1.0, np.zeros(len(self.margins))
+
+    def _scale(self, factor: Array) -> None:
+        scaled = np.clip(self.values * factor, *self._tuning.rho.limits)
+        self.values = np.where(self.is_given, self.values, scaled)

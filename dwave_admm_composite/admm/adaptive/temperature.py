@@ -6,94 +6,65 @@ import numpy as np
 
 from ...arrays import Array
 from ...children.child import Child, Guidance
-from ...model.problem import Problem, Rank, Scored
+from ...model.problem import Problem
 from ..method import Reads
-
-FIRST_TEMPERATURE = 0.07  # in objective scales
-TEMPERATURES = (1e-6, 100.0)  # in objective scales; the limits, should none give the wanted spread
-COLDEST = 0.1  # in rho, below which no move that breaks a row for a moment is ever made
-COOLING = 4  # the ratio of an anneal's first temperature to its last
-FRESH_HEAT = 2  # how much hotter an anneal from random states begins
-
-SPREAD = 8  # bits by which reads should differ
-DEPENDENTS_SPREAD = 1  # the same, where the dependents' prices hold only nearby
-SPREAD_SHARE = 0.6  # of the root of the number of bits, for small models
-RESPONSE, MOST_CHANGE = 0.2, 1.4  # how the temperature answers a miss of the spread
-
-# Anneals start short, as the first multipliers are too rough to deserve more.
-FEWEST_SWEEPS, MOST_SWEEPS, LENGTHENING = 16, 250, 1.3
-DENSE_DEGREE = 250  # past this, anneals lengthen in step with the cost of handing over a BQM
-
-REHEATED_SHARE = 0.9  # of the calls, the rest starting from random states
+from ..tuning import AdmmTuning
 
 
-class Search:
-    """One temperature, set from the spread of the reads, and the sample to go on from.
+class Temperature:
+    """One temperature, set from the spread of the reads, and the anneal that goes with it.
 
     A child that takes no temperature gets noise, which spreads one call from the next, and not
     the reads within a call.
+
+    Args:
+        reheats: Whether the first anneal begins at the incumbent, and not at random states.
     """
 
-    def __init__(self, problem: Problem, child: Child, rng: np.random.Generator) -> None:
-        self._problem, self._rng, self._size = problem, rng, child.bits_per_copy
-        self._is_steered, self._in_blocks = child.is_steered, child.block_size is not None
-        self._spread = min(SPREAD, SPREAD_SHARE * math.sqrt(self._size))
-        if (
-            problem.domains.is_dependent.any() and child.copies == 1
-        ):  # many copies can afford misses
-            self._spread = min(self._spread, DEPENDENTS_SPREAD)
-        self.incumbent: Array | None = None
-        self._rank = Rank(math.inf, math.inf)
-        self._stretch = max(1.0, 2 * child.num_edges / self._size / DENSE_DEGREE)
-        self.idle = 0
-        self._temperature, self._sweeps = FIRST_TEMPERATURE, float(FEWEST_SWEEPS)
-        self.reheats = False
+    def __init__(
+        self,
+        problem: Problem,
+        child: Child,
+        reheats: bool,
+        rng: np.random.Generator,
+        tuning: AdmmTuning,
+    ) -> None:
+        self._tuning, self._schedule, self._rng = tuning.temperature, tuning.schedule, rng
+        self._unit, self._child, size = problem.objective_scale, child, child.bits_per_copy
+        self._spread = min(self._tuning.spread, self._tuning.spread_share * math.sqrt(size))
+        if problem.domains.is_dependent.any() and child.copies == 1:  # many can afford misses
+            self._spread = min(self._spread, self._tuning.spread_with_dependents)
+        self._value, self._sweeps = self._tuning.first, self._schedule.fewest_sweeps
+        self._reheats = reheats
         self._last_bits: Array | None = None
 
-    @property
-    def is_feasible(self) -> bool:
-        """Whether the incumbent is feasible."""
-        return self._rank.violation == 0
+    def guidance(self, typical_rho: float, origin_bits: Array) -> Guidance:
+        """Return the next call's anneal, with its temperatures in units of energy."""
+        schedule, child = self._schedule, self._child
+        self._value = max(self._value, self._tuning.coldest * typical_rho)
+        heat = self._unit * self._value
+        hot, start = (heat, origin_bits) if self._reheats else (schedule.fresh_heat * heat, None)
+        stretch = max(1.0, 2 * child.num_edges / child.bits_per_copy / schedule.dense_degree)
+        return Guidance(hot, heat / schedule.cooling, round(self._sweeps * stretch), start)
 
-    def guidance(self, rho: Array, lengths: Array) -> Guidance:
-        """Return the next call's temperatures, in units of energy, given rho in objective scales."""
-        if lengths.any():
-            typical_rho = math.exp(lengths @ np.log(rho) / lengths.sum())
-            self._temperature = max(self._temperature, COLDEST * typical_rho)
-        heat = self._problem.objective_scale * self._temperature
-        hot = heat if self.reheats else FRESH_HEAT * heat
-        return Guidance(hot, heat / COOLING, round(self._sweeps * self._stretch), None)
-
-    def update(self, reads: Reads, *others: Scored | None) -> None:
-        """Adjust the temperature, and choose where the next call starts."""
-        spread = self._measured_spread(reads)
-        if spread is not None:
+    def update(self, reads: Reads) -> None:
+        """Adjust the temperature, and choose where the next anneal begins."""
+        tuning, schedule = self._tuning, self._schedule
+        if (spread := self._measured_spread(reads)) is not None:
             miss = self._spread / max(spread, 0.1)
-            change = min(max(miss**RESPONSE, 1 / MOST_CHANGE), MOST_CHANGE)
-            self._temperature = float(np.clip(self._temperature * change, *TEMPERATURES))
-        self._sweeps = min(self._sweeps * LENGTHENING, MOST_SWEEPS)
-        self.idle += 1
-        for scored in reads.scored, *others:
-            if scored is not None and len(scored.x):
-                self.offer(scored)
-        self.reheats = self.incumbent is not None and self._rng.random() < REHEATED_SHARE
+            change = min(max(miss**tuning.response, 1 / tuning.most_change), tuning.most_change)
+            self._value = float(np.clip(self._value * change, *tuning.limits))
+        self._sweeps = min(self._sweeps * schedule.lengthening, schedule.most_sweeps)
+        self._reheats = self._rng.random() < schedule.reheated_share
 
     def _measured_spread(self, reads: Reads) -> float | None:
-        bits, count = reads.bits, reads.counts.sum()
-        previous = self._last_bits
+        bits, count, previous = reads.bits, reads.counts.sum(), self._last_bits
         # The bits of a block are moves, so the next call begins with none made.
-        self._last_bits = np.zeros_like(bits[0]) if self._in_blocks else bits[0]
-        if previous is None or (self._is_steered and count > 1 and not self.reheats):
+        self._last_bits = bits[0] if self._child.block_size is None else np.zeros_like(bits[0])
+        spreads_within_a_call = self._child.is_steered and count > 1
+        if previous is None or (spreads_within_a_call and not self._reheats):
             return None  # fresh anneals differ however cold they are
-        if self._is_steered and count > 1:
+        if spreads_within_a_call:
             ones = reads.counts @ bits
             return float(2 * ones @ (count - ones) / (count * (count - 1)))
         return reads.distance_from(previous)
-
-    def offer(self, scored: Scored) -> None:
-        """Anchor at the least violating sample, then the cheapest. A tie moves along a plateau."""
-        best, rank = self._problem.best_of(scored)
-        if rank < self._rank:
-            self.idle = 0
-        if rank <= self._rank:
-            self.incumbent, self._rank = scored.x[best], rank

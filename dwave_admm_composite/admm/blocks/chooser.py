@@ -9,17 +9,11 @@ from scipy import sparse
 from ...arrays import Array, Sparse
 from ...model.block import Block
 from ...model.expressions import entry_rows
+from ...model.lagrangian import Lagrangian
 from ...moves.candidates import Moves
-from ...moves.routes.routes import ROUNDING, Routes
-from ..lagrangian import Lagrangian
+from ...moves.routes.routes import LEAST_EASING, Routes
+from ..tuning import ChooserTuning
 
-HEAD_START = 0.25  # of a block: ranks that count as about equal
-LEAST_NOISE = 0.2  # the power of the random factor on a rank is from this to 1
-LEADERS = (0.15, 0.6)  # of a block: gaining moves, after which the others are priced again
-SHUNNING = 1.0  # the power of a move's uses in this call, as a factor on its rank
-EASING_GAIN = (
-    10.0  # in objective scales, for an exchange that eases routes by one step of their rows
-)
 TIE_BREAK = 1e-9  # in objective scales
 
 
@@ -61,10 +55,11 @@ class Chooser:
         size: int,
         is_clique: bool,
         rng: np.random.Generator,
-        routes: Routes | None = None,
+        routes: Routes | None,
+        tuning: ChooserTuning,
     ) -> None:
         self._lagrangian, self._size, self._rng = lagrangian, size, rng
-        self._moves, self._routes = Moves(lagrangian.problem), routes
+        self._moves, self._routes, self._tuning = Moves(lagrangian.problem), routes, tuning
         self.response: Sparse = None  # of curved reals, to each variable
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
@@ -154,9 +149,9 @@ class Chooser:
         """Put drawn exchanges in place of the swaps of arcs, which would cut a route in two."""
         exchanges, violation = routes.exchanges(x)
         is_swap = (abs(moves) @ routes.is_arc > 1) & (len(violation) > 0)
-        kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= ROUNDING)
+        kept, useful = np.flatnonzero(~is_swap), np.flatnonzero(violation <= LEAST_EASING)
         costs = (
-            -EASING_GAIN
+            -self._tuning.easing_gain
             * self._lagrangian.problem.objective_scale
             * np.sqrt(np.abs(violation[useful]))
         )
@@ -168,7 +163,9 @@ class Chooser:
         order = self._shuffled(candidates.costs / candidates.lengths, uses)
         if candidates.gains is None:
             return order
-        leaders = order[candidates.gains[order]][: int(self._rng.uniform(*LEADERS) * self._size)]
+        leaders = order[candidates.gains[order]][
+            : int(self._rng.uniform(*self._tuning.leaders) * self._size)
+        ]
         ahead = candidates.x + candidates.moves[leaders].sum(axis=0)
         later = self._reduced_costs(candidates.multipliers, ahead, candidates.moves)
         order = self._shuffled(np.minimum(candidates.costs, later) / candidates.lengths, uses)
@@ -180,9 +177,9 @@ class Chooser:
         order = np.argsort(
             costs + TIE_BREAK * self._lagrangian.problem.objective_scale * rng.random(count)
         )
-        noise = rng.standard_exponential(count) ** rng.uniform(LEAST_NOISE, 1)
-        noise *= (1 + uses[order]) ** SHUNNING
-        return order[np.argsort((np.arange(count) + HEAD_START * self._size) * noise)]
+        noise = rng.standard_exponential(count) ** rng.uniform(self._tuning.least_noise, 1)
+        noise *= (1 + uses[order]) ** self._tuning.shunning
+        return order[np.argsort((np.arange(count) + self._tuning.equal_share * self._size) * noise)]
 
 
 def grown(

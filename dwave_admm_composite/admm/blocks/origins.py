@@ -8,8 +8,7 @@ from ...arrays import Array
 from ...model.problem import Scored
 from ..lagrangian import Duals
 
-BLUR = 0.3  # the power of the random factor on a read's rank
-MOST_REMEMBERED = 100_000
+MOST_ORIGINS = 100_000
 
 
 class BlockOrigins:
@@ -19,17 +18,17 @@ class BlockOrigins:
     the incumbent than one block reaches.
     """
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._rng = rng
+    def __init__(self, rng: np.random.Generator, noise: float) -> None:
+        self._rng, self._noise = rng, noise
         self._seen: set[int] = set()
 
     def among(self, reads: Scored, incumbent: Array, duals: Duals, count: int) -> list[Array]:
         """Return up to `count` reads."""
-        if len(self._seen) > MOST_REMEMBERED:
+        if len(self._seen) > MOST_ORIGINS:
             self._seen.clear()
         prices = np.abs(duals.multipliers) + duals.rho * reads.violations / 2
         order = np.argsort(reads.energy + (prices * reads.violations).sum(axis=1))
-        noise = self._rng.standard_exponential(len(order)) ** BLUR
+        noise = self._rng.standard_exponential(len(order)) ** self._noise
         found: list[Array] = []
         for x in reads.x[order[np.argsort((np.arange(len(order)) + count) * noise)]]:
             key = zlib.crc32(x.tobytes())

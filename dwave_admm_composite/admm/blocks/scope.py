@@ -1,72 +1,55 @@
-"""The default rule, with its x-step over a block around the best sample."""
-
-from typing import Any
+"""An x-step over blocks of moves from the incumbent."""
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Sparse
 from ...children.child import Child
-from ...model.problem import Scored
-from ..adaptive.rule import Adaptive
-from ..lagrangian import Duals, Lagrangian
+from ...model.lagrangian import Lagrangian
+from ...moves.routes.routes import Routes
+from ..lagrangian import Duals
 from ..method import Reads, XStep
+from ..tuning import AdmmTuning
 from .chooser import Choice, Chooser
 from .origins import BlockOrigins
 
-# While nothing is feasible, each copy tries a higher rho, since growing it would take paid calls.
-MOST_URGENCY = 100.0
-OUTPOST_SHARE = 0.8  # of the copies, after a call that gained nothing
 
-
-class InBlocks(Adaptive):
-    """The same z, multipliers and rho. A row that a block cannot break sits the step out."""
+class Blocks:
+    """A `Scope` whose bits are moves. A row that a block cannot break sits its x-step out."""
 
     def __init__(
-        self, lagrangian: Lagrangian, child: Child, rng: np.random.Generator, **others: Any
+        self,
+        lagrangian: Lagrangian,
+        child: Child,
+        routes: Routes | None,
+        is_rho_given: Array,
+        rng: np.random.Generator,
+        tuning: AdmmTuning,
     ) -> None:
-        super().__init__(lagrangian, child=child, rng=rng, **others)
-        size = child.bits_per_copy
-        self._chooser = Chooser(lagrangian, size, child.keeps_graph, rng, self._routes)
-        self._outposts = BlockOrigins(rng)
+        self._problem, self._copies, size = lagrangian.problem, child.copies, child.bits_per_copy
+        self._is_rho_given, self._rng, self._tuning = is_rho_given, rng, tuning.copies
+        self._chooser = Chooser(lagrangian, size, child.keeps_graph, rng, routes, tuning.chooser)
+        self._origins = BlockOrigins(rng, tuning.copies.origin_noise)
         self._other_origins: list[Array] = []
-        self._is_active_by_copy = np.tile(self._is_active, (child.copies, 1))
+        self._is_active_by_copy = np.ones((child.copies, len(self._problem.rows)), dtype=bool)
+        self.is_active: Array = self._is_active_by_copy[0]
+        self.origin_bits: Array = np.zeros(size, dtype=np.int8)
+        self.completes_moves = routes is not None  # each exchange is tried alone first
 
-    def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
-        """Learn from one iteration's samples."""
-        super().update(reads, merged, polished)
-        self._other_origins = []
-        if self._search.idle and (count := int(OUTPOST_SHARE * self._copies)):
-            outposts = self._outposts.among(reads.scored, self._origin, self.duals(), count)
-            self._other_origins = outposts
-
-    def _steps(self, duals: Duals) -> list[XStep]:
-        self._chooser.response = self._following.response if self._following else None
+    def x_steps(
+        self, origin: Array, duals: Duals, response: Sparse, is_feasible: bool
+    ) -> list[XStep]:
+        """Return another block for each copy."""
+        self._chooser.response = response
         choose, multipliers = self._chooser.choose, duals.multipliers
-        choices = choose(self._origin, multipliers, self._copies - len(self._other_origins))
+        choices = choose(origin, multipliers, self._copies - len(self._other_origins))
         for x in self._other_origins:
-            choices += choose(x, multipliers, 1, locked=x != self._origin)
+            choices += choose(x, multipliers, 1, locked=x != origin)
         self._is_active_by_copy = np.array([self._active_rows(choice) for choice in choices])
-        self._is_active = np.logical_or.reduce(self._is_active_by_copy)
+        self.is_active = np.logical_or.reduce(self._is_active_by_copy)
         pairs = zip(choices, self._is_active_by_copy, strict=True)
-        return [self._step_over(choice, is_active, duals) for choice, is_active in pairs]
+        return [self._x_step(choice, is_active, duals, is_feasible) for choice, is_active in pairs]
 
-    def _active_rows(self, choice: Choice) -> Array:
-        rows, lowest, highest = self._problem.rows, choice.lowest, choice.highest
-        can_break = rows.violations(lowest) + rows.violations(highest) > 0
-        active: Array = can_break & (lowest < highest)
-        # On routes, the exchanges' own costs stand for the dependents' rows.
-        return active & ~self._problem.has_dependent if self._routes else active
-
-    def _step_over(self, choice: Choice, is_active: Array, duals: Duals) -> XStep:
-        is_priced = is_active if self._routes else is_active | self._problem.has_dependent
-        rho = duals.rho * is_active
-        if self._copies > 1 and not self._search.is_feasible:
-            rho *= np.where(self._penalties.is_given, 1.0, MOST_URGENCY ** self._rng.random())
-        own = Duals(duals.z, duals.multipliers * is_priced, rho, choice.block.origin)
-        costs = choice.costs if self._routes else self._proximal_costs()
-        return XStep(choice.block, own, None, costs)
-
-    def _emphasis(self, reads: Reads) -> Array | float:
+    def emphasis(self, reads: Reads) -> Array | float:
         """A row learns from the blocks that it took part in, if there were any."""
         if self._copies == 1:
             return 1.0
@@ -74,3 +57,26 @@ class InBlocks(Adaptive):
         took_part |= ~took_part.any(axis=0)
         emphasis: Array = took_part * (reads.counts.sum() / (reads.counts @ took_part))
         return emphasis
+
+    def update(self, reads: Reads, origin: Array, duals: Duals, has_gained: bool) -> None:
+        """After a call that gained nothing, let most of several blocks begin elsewhere."""
+        count = 0 if has_gained else int(self._tuning.elsewhere_share * self._copies)
+        self._other_origins = (
+            self._origins.among(reads.scored, origin, duals, count) if count else []
+        )
+
+    def _active_rows(self, choice: Choice) -> Array:
+        rows, lowest, highest = self._problem.rows, choice.lowest, choice.highest
+        can_break = rows.violations(lowest) + rows.violations(highest) > 0
+        active: Array = can_break & (lowest < highest)
+        return active & ~self._problem.has_dependent if self.completes_moves else active
+
+    def _x_step(self, choice: Choice, is_active: Array, duals: Duals, is_feasible: bool) -> XStep:
+        has_multiplier = is_active | (self._problem.has_dependent & (not self.completes_moves))
+        rho = duals.rho * is_active
+        if self._copies > 1 and not is_feasible:  # growing rho would take paid calls
+            rho *= np.where(
+                self._is_rho_given, 1.0, self._tuning.most_urgency ** self._rng.random()
+            )
+        own = Duals(duals.z, duals.multipliers * has_multiplier, rho, choice.block.origin)
+        return XStep(choice.block, own, None, choice.costs)

@@ -13,7 +13,7 @@ from .sections import split_sections
 from .syntax import check_syntax
 from .words import INFINITY, WORD_START, pattern
 
-INFINITE = pattern(rf"{WORD_START}{INFINITY}")
+INFINITY_WORD = pattern(rf"{WORD_START}{INFINITY}")
 
 
 def load_lp(text: str) -> tuple[dimod.ConstrainedQuadraticModel, bool]:
@@ -42,7 +42,9 @@ def _loaded(content: bytes) -> dimod.ConstrainedQuadraticModel:
 
 
 def _names_infinity(text: str) -> bool:
-    return "inf" in text.lower() and bool(INFINITE.search(text))  # the first test is far quicker
+    return "inf" in text.lower() and bool(
+        INFINITY_WORD.search(text)
+    )  # the first test is far quicker
 
 
 def _remove_open_rows(cqm: dimod.ConstrainedQuadraticModel) -> None:

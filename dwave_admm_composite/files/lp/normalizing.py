@@ -8,7 +8,7 @@ from ..escapes import escaped
 from .words import DELIMITERS
 from .writers import GLPK, HEADER_CHARACTERS, check_whole_names, spelt_out
 
-COMMENT = re.compile(r"\\[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))", re.DOTALL)
+LP_COMMENT = re.compile(r"\\[^\n]*|/\*.*?(?:\*/|(?P<unclosed>\Z))", re.DOTALL)
 LINE_COMMENT = re.compile(r"\\[^\n]*")
 LOOKALIKES = {
     " ": "\t\v\f\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B))),
@@ -46,7 +46,7 @@ def normalize(text: str) -> str:
             text = text.replace(lookalike, plain)
     header, text = text[:HEADER_CHARACTERS], spelt_out(text)
     if "/" in text and "/*" in text:
-        text = COMMENT.sub(_blank, text)
+        text = LP_COMMENT.sub(_blank, text)
     elif "\\" in text:
         text = LINE_COMMENT.sub(" ", text)
     check_characters(text)

@@ -12,7 +12,7 @@ from .words import DELIMITERS, INFINITY, NAME, WORD_END, pattern
 NUMBER_LIKE_NAME = pattern(rf"([{DELIMITERS}])(?=inf|nan)(?!{INFINITY})")
 ZERO_TIMES_X = pattern(rf"0(?<=[{DELIMITERS}]0)(?=x)")
 # In dimod, `free` would also discard an upper bound that stands before it.
-FREE = pattern(rf"(?<=\s)free{WORD_END}")
+FREE_KEYWORD = pattern(rf"(?<=\s)free{WORD_END}")
 PLAIN_NAME = pattern(NAME)
 
 
@@ -31,7 +31,7 @@ def _body(section: Section) -> str:
     body = section.body
     if section.kind in OBJECTIVES and (label := ROW_LABEL.match(body)):
         return body[label.end() :]  # dimod refuses some labels, and keeps none
-    return FREE.sub(">= -inf", body) if section.kind == "bounds" else body
+    return FREE_KEYWORD.sub(">= -inf", body) if section.kind == "bounds" else body
 
 
 def _is_plain(outline: Outline) -> bool:

@@ -18,14 +18,14 @@ from .writers import conventions_of
 OPENING = re.compile(r"(?im)^[ \t]*ROWS[ \t]*$")
 FIRST_WORD = re.compile(r"(?i)(?:\s*+\*.*+)*+\s*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b")
 ENDATA = re.compile(r"(?i)\nENDATA *+\n")
-COMMENT = re.compile(r"(?m)^\*.*")
+MPS_COMMENT = re.compile(r"(?m)^\*.*")
 LINE = re.compile(r"(?m)^.*")
-NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
+MPS_NUMBER = re.compile(r"(?ai)[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)")
 FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
 SECTIONS = {"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 MATRICES, TRIANGLES = {"QMATRIX", "QCMATRIX"}, {"QUADOBJ", "QSECTION"}
-QUADRATIC = MATRICES | TRIANGLES
-UNSUPPORTED = {
+QUADRATIC_SECTIONS = MATRICES | TRIANGLES
+UNSUPPORTED_SECTIONS = {
     **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
     "INDICATORS": "indicator constraints",
     "CSECTION": "cones",
@@ -34,7 +34,7 @@ UNSUPPORTED = {
     "LAZYCONS": "lazy constraints",
     "USERCUTS": "user cuts",
 }
-KEYWORDS = {*SECTIONS, *QUADRATIC, *UNSUPPORTED}
+MPS_KEYWORDS = {*SECTIONS, *QUADRATIC_SECTIONS, *UNSUPPORTED_SECTIONS}
 ALIASES = {"OBJSENS": "OBJSENSE"}
 SENSES = dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], True)
 SENSES |= dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE"], False)
@@ -72,7 +72,7 @@ class Parsed:
         self._read(text)
 
     def _read(self, text: str) -> None:
-        text = COMMENT.sub("", text).replace("\t", " ").replace("\xa0", " ")
+        text = MPS_COMMENT.sub("", text).replace("\t", " ").replace("\xa0", " ")
         end = ENDATA.search(text)
         check_characters(text[: end.start()] if end else text)
         for number, match in enumerate(LINE.finditer(text), 1):
@@ -93,9 +93,11 @@ class Parsed:
         keyword = fields[0].upper()
         keyword = ALIASES.get(keyword, keyword)
         if self._section == "ENDATA":  # some files end in notes
-            if keyword in QUADRATIC or (keyword in KEYWORDS - {"ENDATA"} and len(fields) == 1):
+            if keyword in QUADRATIC_SECTIONS or (
+                keyword in MPS_KEYWORDS - {"ENDATA"} and len(fields) == 1
+            ):
                 raise ValueError("a section after ENDATA; move it before that")
-        elif keyword in KEYWORDS and not self._is_data(line, fields):
+        elif keyword in MPS_KEYWORDS and not self._is_data(line, fields):
             self._heading(keyword, fields[1:])
         elif read := self._READERS.get(self._section):
             self._data(read, line, fields)
@@ -119,15 +121,15 @@ class Parsed:
         return self._section not in ("", "NAME", "OBJSENSE") and len(fields) > longest_heading
 
     def _heading(self, keyword: str, rest: list[str]) -> None:
-        if keyword in UNSUPPORTED:
-            raise ValueError(f"{UNSUPPORTED[keyword]} are not supported")
+        if keyword in UNSUPPORTED_SECTIONS:
+            raise ValueError(f"{UNSUPPORTED_SECTIONS[keyword]} are not supported")
         if self._section in MATRICES and any(
             self._matrix.get((v, u)) != bias for (u, v), bias in self._matrix.items()
         ):
             raise ValueError("the matrix before this line is not symmetric; a triangle is QUADOBJ")
         self._close_matrix()
         self._section = keyword
-        if keyword in QUADRATIC:
+        if keyword in QUADRATIC_SECTIONS:
             self._open_matrix(rest[0] if rest else self.objective)
         elif keyword in ("OBJSENSE", "OBJNAME") and rest:
             self._READERS[keyword](self, rest)
@@ -213,7 +215,9 @@ class Parsed:
         kind, rest = fields[0].upper(), fields[1:]
         if kind in ("SC", "SI"):
             raise ValueError("semi-continuous variables are not supported")
-        has_value = kind in VALUED_BOUNDS or (len(rest) == 3 and bool(NUMBER.fullmatch(rest[2])))
+        has_value = kind in VALUED_BOUNDS or (
+            len(rest) == 3 and bool(MPS_NUMBER.fullmatch(rest[2]))
+        )
         if kind not in VALUED_BOUNDS | BARE_BOUNDS or len(rest) - has_value not in (1, 2):
             raise ValueError("expected a bound such as 'UP BND x 4', or a section keyword")
         value = _number(rest.pop()) if has_value else 0.0
@@ -271,7 +275,7 @@ class Parsed:
         "RHS": _right_sides,
         "RANGES": _right_sides,
         "BOUNDS": _bound,
-        **dict.fromkeys(QUADRATIC, _product),
+        **dict.fromkeys(QUADRATIC_SECTIONS, _product),
     }
 
 
@@ -293,6 +297,6 @@ def _coefficient(value: float) -> float:
 
 @lru_cache(maxsize=1024)  # most files repeat a few numbers
 def _number(field: str) -> float:
-    if not NUMBER.fullmatch(field):
+    if not MPS_NUMBER.fullmatch(field):
         raise ValueError(f"{field} is no number; use a decimal point and no thousands separator")
     return float(field.lower().replace("d", "e"))

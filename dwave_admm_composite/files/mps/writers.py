@@ -3,12 +3,12 @@
 import re
 from typing import NamedTuple
 
-GLPK = re.compile(r"(?m)^\*\sFormat:\s+(?:Free|Fixed)\sMPS")
+GLPK_HEADER = re.compile(r"(?m)^\*\sFormat:\s+(?:Free|Fixed)\sMPS")
 OR_TOOLS_OR_PULP = re.compile(r"(?im)^\*(?:\sGenerated\sby\sMPModelProtoExporter|SENSE:M)")
 PULPS_MAXIMUM = re.compile(r"(?i)\s*+\*SENSE:Maximize[ \t]*+\n")
 # PuLP 3 writes 2.000000000000e+00 and PuLP 4 2.000000000000e0. Nothing else tells them apart.
 PULP_4 = re.compile(r"\.\d{12}e(?:\d|-\d\b)")
-HEADER_CHARACTERS = 2000
+MPS_HEADER_CHARACTERS = 2000
 
 
 class Conventions(NamedTuple):
@@ -22,10 +22,10 @@ class Conventions(NamedTuple):
 
 def conventions_of(text: str) -> Conventions:
     """Return those of the text's writer, or the usual ones."""
-    header, maximize = text[:HEADER_CHARACTERS], bool(PULPS_MAXIMUM.match(text))
+    header, maximize = text[:MPS_HEADER_CHARACTERS], bool(PULPS_MAXIMUM.match(text))
     return Conventions(
         maximize,
         sign=-1.0 if maximize and not PULP_4.search(text) else 1.0,  # PuLP 4 has negated it
-        constant_sign=1.0 if GLPK.search(header) else -1.0,
+        constant_sign=1.0 if GLPK_HEADER.search(header) else -1.0,
         omits_empty_columns=bool(OR_TOOLS_OR_PULP.search(header)),
     )

@@ -10,7 +10,7 @@ from ..parts import Domains
 from ..problem import Problem
 
 LEAST_REACH, MOST_REACH = 16, 2.0**50
-ROUNDS = 4  # in which one open integer's range may widen another's
+WIDENING_ROUNDS = 4  # in which one open integer's range may widen another's
 OUTER = 0.2  # the share of a range that is near its end
 
 
@@ -23,7 +23,7 @@ def boxed(problem: Problem) -> Domains:
     ends = np.where(domains.is_open, 0.0, np.abs([domains.lower, domains.upper]))
     known, is_open = ends.max(axis=0), domains.has_open_end
     size = np.where(is_open, np.maximum(known, _vertices(problem, known)), known)
-    for _ in range(ROUNDS):
+    for _ in range(WIDENING_ROUNDS):
         size = np.where(is_open, np.maximum(size, _turning_points(problem, size, is_open)), size)
     reach = np.minimum(2 ** np.ceil(np.log2(np.maximum(2 * size, LEAST_REACH))), MOST_REACH) - 1
     return replace(
@@ -83,7 +83,7 @@ def _vertices(problem: Problem, known: Array) -> Array:
     triangle = objective.products_of_one
     squares, crosses = triangle.diagonal(), abs(triangle) + abs(triangle.T)
     size, costs = known, np.abs(objective.linear_of_one)
-    for _ in range(ROUNDS):
+    for _ in range(WIDENING_ROUNDS):
         pull = costs + crosses @ size - 2 * np.abs(squares) * size
         size = np.maximum(size, pull / np.where(squares > 0, 2 * squares, np.inf))
     return size

@@ -7,10 +7,10 @@ import numpy as np
 from ...arrays import Array
 from ..expressions import entry_positions, entry_rows
 from ..parts import Domains, Rows
-from ..ranges import ROUNDING, least_of_parabolas, least_of_products
+from ..ranges import ROUNDING_ALLOWANCE, least_of_parabolas, least_of_products
 
 MAX_TIGHTENING_ROUNDS = 100
-FAR = 2.0**31
+FAR_BOUND = 2.0**31
 WORTH_A_ROUND = 0.9  # a real's range must shrink to this share, or it could creep for ever
 
 
@@ -32,9 +32,9 @@ def tightened(rows: Rows, domains: Domains, chosen: Array) -> Domains:
             break
     # A fraction of dimod's default bound is as good as no bound.
     is_low, is_high = given.is_open
-    is_far = domains.span > FAR
-    lower = np.where(is_low & is_far & (domains.lower < -FAR), given.lower, domains.lower)
-    upper = np.where(is_high & is_far & (domains.upper > FAR), given.upper, domains.upper)
+    is_far = domains.span > FAR_BOUND
+    lower = np.where(is_low & is_far & (domains.lower < -FAR_BOUND), given.lower, domains.lower)
+    upper = np.where(is_high & is_far & (domains.upper > FAR_BOUND), given.upper, domains.upper)
     return replace(domains, lower=lower, upper=upper)
 
 
@@ -54,10 +54,10 @@ def _implied_bounds(rows: Rows, sign: float, domains: Domains) -> tuple[Array, A
     shared = sign * residual.constant + np.bincount(
         crosses.row, least_of_products(crosses, domains, sign), len(rows)
     )
-    allowed = rows.tolerance + rows.rounding_error + ROUNDING * np.abs(shared)
+    allowed = rows.tolerance + rows.rounding_error + ROUNDING_ALLOWANCE * np.abs(shared)
     room = (allowed - shared)[row] - _sum_of_others(own, row)
     with np.errstate(all="ignore"):  # each formula is used only where it is defined
-        reach = np.sqrt(np.maximum(a * a * (1 + ROUNDING) + 4 * q * room, 0))
+        reach = np.sqrt(np.maximum(a * a * (1 + ROUNDING_ALLOWANCE) + 4 * q * room, 0))
         high = np.where(
             q > 0, (reach - a) / (2 * q), np.where((q == 0) & (a > 0), room / a, np.inf)
         )
@@ -81,7 +81,7 @@ def _sum_of_others(terms: Array, row: Array) -> Array:
     order = np.lexsort((-np.abs(terms), row))
     is_largest = np.zeros(len(terms), dtype=bool)
     is_largest[order[np.flatnonzero(np.diff(row[order], prepend=-1))]] = True
-    low = terms - ROUNDING * np.abs(terms)
+    low = terms - ROUNDING_ALLOWANCE * np.abs(terms)
     largest, rest = np.where(is_largest, low, 0.0), np.where(is_largest, 0.0, low)
     total: Array = (np.bincount(row, rest)[row] - rest) + (np.bincount(row, largest)[row] - largest)
     return total

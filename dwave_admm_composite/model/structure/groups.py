@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from ...arrays import Array, Sparse
+from ...arrays import NONE, Array, Sparse
 from ..expressions import entry_rows
 from ..problem import Problem
-
-NONE = -1
 
 
 def is_one_hot(problem: Problem) -> Array:

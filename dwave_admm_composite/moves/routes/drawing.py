@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import NONE, Array
 from ...jit import inlined, kernel
-from ..applying import NONE
 from ..exchanges import AssignmentMatrix, below, draw_exchange
 from ..propagation import PrecedenceGraph, propagate, restore, shift
 from ..tables import State, Tables

@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, Sparse
+from ...arrays import NONE, Array, Sparse
 from ...clock import Clock
 from ...model.problem import Problem
 from ...model.structure.dependents import is_schedule
-from ...model.structure.groups import NONE
 from ..assignment import Assignment, assignment_of
 
 DRAWS, MEAN_LENGTH = 30, 12  # moves for each line of the matrix; room for the variables of each
 MOST_IDLE = 100  # rounds in which the first routes come no closer to holding
-ROUNDING = 1e-9
+LEAST_EASING = 1e-9
 
 
 class Exchanges(NamedTuple):
@@ -29,8 +28,8 @@ class Routes:
     """A model whose assignment matrix holds each node's successor."""
 
     def __init__(self, problem: Problem, assignment: Assignment, rng: np.random.Generator) -> None:
-        from ...completion.schedule import Propagator
         from ..matrix import build_matrix
+        from ..propagator import Propagator
         from ..tables import build_tables
 
         self._problem, self._rng = problem, rng
@@ -66,12 +65,12 @@ class Routes:
             if not len(changes):
                 break
             costs = (moves @ self._problem.objective.jacobian(x).T).toarray()[:, 0]
-            if (is_easing := changes < -ROUNDING).any():
+            if (is_easing := changes < -LEAST_EASING).any():
                 chosen = np.where(is_easing, costs, np.inf).argmin()
             else:  # a random step out of the dead end
                 chosen = (np.abs(changes) + self._rng.exponential(size=len(costs))).argmin()
             x, violation = x + moves[[chosen]].toarray()[0], violation + changes[chosen]
-            idle, least = (0, violation) if violation < least - ROUNDING else (idle + 1, least)
+            idle, least = (0, violation) if violation < least - LEAST_EASING else (idle + 1, least)
         return x
 
     def _is_broken(self, x: Array) -> bool:

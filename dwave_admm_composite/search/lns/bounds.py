@@ -14,24 +14,22 @@ from ...solvers.convex.singletons import singletons_of
 from ...solvers.relaxation import Relaxation, nonlinear_variables
 from ..operator import SearchContext
 
-WIDE = 100  # values, from which HiGHS does far better to take an integer for a real at first
-REACH = 8  # how far a dependent may go, as a multiple of the incumbent's farthest
-HUGE = 1e3  # a big M is cut to that reach if it is this many times larger
 BLOCKING_ROUNDS = 2
-WINDOW = 15  # steps to either side, for an integer that multiplies a real
 
 
-def like_reals(problem: Problem) -> Array:
+def like_reals(context: SearchContext) -> Array:
     """Return the variables that every neighbourhood frees: dependents, and very wide integers."""
-    domains = problem.domains
-    is_like: Array = domains.is_dependent | ((domains.span >= WIDE) & ~nonlinear_variables(problem))
+    domains, is_linear = context.problem.domains, ~nonlinear_variables(context.problem)
+    is_like: Array = domains.is_dependent | (
+        (domains.span >= context.tuning.submip.wide) & is_linear
+    )
     return is_like
 
 
 def neighbourhood_bounds(context: SearchContext, x: Array, free: Array) -> Domains:
     """Return the bounds of the neighbourhood, in which every product has a narrow side."""
-    problem, domains = context.problem, context.problem.domains
-    lower, upper = domains.around(x, free | like_reals(problem))
+    problem, domains, tuning = context.problem, context.problem.domains, context.tuning.submip
+    lower, upper = domains.around(x, free | like_reals(context))
     is_wide, in_products = upper - lower > domains.step, np.zeros(len(x), dtype=bool)
     is_wide |= domains.is_real
     is_curved, has_real = in_products.copy(), in_products.copy()
@@ -44,13 +42,13 @@ def neighbourhood_bounds(context: SearchContext, x: Array, free: Array) -> Domai
     # Those may take one step, in a direction drawn at random. With a real, they go into bits.
     is_curved &= ~domains.is_dependent
     is_down = (x == upper) | ((x > lower) & (context.rng.random(len(x)) < 0.5))
-    below, above = np.where(has_real, WINDOW, is_down), np.where(has_real, WINDOW, ~is_down)
+    below, above = (np.where(has_real, tuning.window, side) for side in (is_down, ~is_down))
     lower = np.where(is_curved, np.maximum(lower, x - below), lower)
     upper = np.where(is_curved, np.minimum(upper, x + above), upper)
     if domains.is_dependent.any():
         origin = domains.centre
-        reach = np.ceil(REACH * np.abs(x - origin)[domains.is_dependent].max()) or np.inf
-        if _has_huge_m(problem, reach) or in_products[domains.is_dependent].any():
+        reach = np.ceil(tuning.reach * np.abs(x - origin)[domains.is_dependent].max()) or np.inf
+        if _has_huge_m(problem, tuning.huge * reach) or in_products[domains.is_dependent].any():
             lower = np.where(domains.is_dependent, np.maximum(lower, origin - reach), lower)
             upper = np.where(domains.is_dependent, np.minimum(upper, origin + reach), upper)
     return replace(domains, lower=lower, upper=upper)
@@ -96,4 +94,4 @@ def _has_huge_m(problem: Problem, reach: float) -> bool:
     linear, is_dependent = problem.rows.residual.linear, problem.domains.is_dependent
     swing = (abs(linear) @ is_dependent)[entry_rows(linear)]
     is_switch = ~is_dependent[linear.indices] & (swing > 0)
-    return bool((np.abs(linear.data[is_switch]) > HUGE * reach * swing[is_switch]).any())
+    return bool((np.abs(linear.data[is_switch]) > reach * swing[is_switch]).any())

@@ -27,7 +27,7 @@ class Neighbourhoods:
 
     def __init__(self, context: SearchContext, relaxed: Relaxed) -> None:
         self._problem, self._rng = context.problem, context.rng
-        self._relaxed, self._can_move = relaxed, ~like_reals(context.problem)
+        self._relaxed, self._can_move = relaxed, ~like_reals(context)
 
     def in_the_graph(self, state: SearchState) -> Array:
         """Favour the variables that share rows with one of them, or with a broken row."""

@@ -13,7 +13,7 @@ from ...model.problem import Problem
 from ...solvers.linearisation import Linearised, linearised
 from ...solvers.program import Program
 
-BENDS = np.array([0.0, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 2.0, 5.0])  # in a usual real's size
+CHORD_ENDS = np.array([0.0, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0, 2.0, 5.0])  # in a usual real's size
 LOWERING = 0.92  # of the chords, which would otherwise lie above the parabola by that much
 FLAT = 1e-9  # an eigenvalue below this share of the largest is 0
 MOST_TIED = 400  # reals that products tie together; more would make a MIP too dense to search
@@ -39,7 +39,7 @@ def with_parabolas(problem: Problem, x: Array, prices: Array, size: float) -> Li
     program, start = linearised(replace(problem, objective=rest), x, prices)
     axes, curvatures = principal
     # Along each axis, the distance from the sample is a sum of pieces, forwards or backwards.
-    bends = size * BENDS
+    bends = size * CHORD_ENDS
     widths, chords = np.append(np.diff(bends)[:-1], np.inf), LOWERING * (bends[1:] + bends[:-1]) / 2
     pieces = sparse.kron(sparse.eye_array(len(curvatures)), [np.repeat([-1.0, 1.0], len(widths))])
     here, count = axes @ x, pieces.shape[1]

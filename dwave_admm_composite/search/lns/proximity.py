@@ -11,13 +11,7 @@ from ...model.problem import Problem, Rank
 from ...model.ranges import spacing
 from ..operator import SearchContext, SearchState
 from .neighbourhoods import spread
-from .search import SOLVE_WORK
 from .submip import solve_within
-
-MOST_TRIES, NEIGHBOURS = 4, 600  # at one energy; the variables that a later try frees besides
-LEAST_UNIT = (
-    1e-3  # in objective scales; what all changes together may cost, where energies have no steps
-)
 
 
 class ProximitySearch:
@@ -25,6 +19,7 @@ class ProximitySearch:
 
     def __init__(self, context: SearchContext, initial: Initial) -> None:
         self._context, self.initial = context, initial
+        self._tuning, self._work = context.tuning.proximity, context.tuning.effort.first
         self._rank: Rank | None = None
         self._nearest, self._tries = initial.x[0], 0  # at that rank
 
@@ -33,7 +28,7 @@ class ProximitySearch:
         missing = ~self.initial.is_given & ~self._context.problem.domains.is_dependent
         if not (missing.any() and state.rank.violation):
             return []
-        sample = solve_within(self._context, state, missing, SOLVE_WORK).sample
+        sample = solve_within(self._context, state, missing, self._work).sample
         return [] if sample is None else [sample]
 
     def nearer(self, state: SearchState) -> list[Array]:
@@ -43,16 +38,16 @@ class ProximitySearch:
             self._rank, self._nearest, self._tries = state.rank, state.incumbent, 0
         home, is_given = self.initial.x[0], self.initial.is_given
         away = (self._nearest - home) * (is_given & ~domains.is_dependent)
-        if state.rank.violation or self._tries >= MOST_TRIES or not away.any():
+        if state.rank.violation or self._tries >= self._tuning.tries or not away.any():
             return []
         free = (away != 0) | ~is_given
         if self._tries or not problem.objective.num_terms:
             weight = spread(problem, 1.0 * (away != 0)) * self._context.rng.random(len(home))
-            free[np.argsort(-weight * domains.is_two_valued)[:NEIGHBOURS]] = True
+            free[np.argsort(-weight * domains.is_two_valued)[: self._tuning.neighbours]] = True
         self._tries += 1
         context = self._context._replace(problem=self._pulled(away))
         state = state._replace(incumbent=self._nearest)
-        if (sample := solve_within(context, state, free, SOLVE_WORK).sample) is None:
+        if (sample := solve_within(context, state, free, self._work).sample) is None:
             return []
         if problem.best_of(problem.score(sample[np.newaxis]))[1] <= state.rank:
             self._nearest = sample
@@ -62,7 +57,8 @@ class ProximitySearch:
         """Give each change a cost, so small that all together are worth less than any gain."""
         problem, domains, home = self._context.problem, self._context.problem.domains, self.initial
         unit = max(
-            float(spacing(problem.objective, domains)[0]), LEAST_UNIT * problem.objective_scale
+            float(spacing(problem.objective, domains)[0]),
+            self._tuning.least_unit * problem.objective_scale,
         )
         outwards = np.sign(np.where(domains.is_two_valued, domains.centre - home.x[0], away))
         pull = sparse.csr_array([outwards * home.is_given * unit / (2 * np.abs(away).sum())])

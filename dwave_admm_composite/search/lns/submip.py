@@ -18,12 +18,10 @@ from ...solvers.linearisation import Linearised, linearised
 from ...solvers.program import Answer, Program, Verdict
 from ...solvers.scaling import typical, unit_of
 from ..operator import SearchContext, SearchState
-from .bounds import WINDOW, like_reals, neighbourhood_bounds, without_blocked, without_switched_off
+from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
 from .parabolas import with_parabolas
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
-ALL_ELASTIC = 0.3  # the share of repairs in which rows that hold may break too
-CHORD_SCALES = (0.5, 3.0)  # drawn, so that the same gain is not always lost between two bends
 WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
 
 
@@ -52,7 +50,7 @@ def solve_within(
     if state.rank.violation:
         # A completion may have put the blame on any row of a dependent.
         may_break = (problem.violations(incumbent[np.newaxis])[0] > 0) | problem.has_dependent
-        may_break |= context.rng.random() < ALL_ELASTIC
+        may_break |= context.rng.random() < context.tuning.submip.all_elastic
         prices = np.where(may_break | ~problem.rows.is_hard, problem.hardness, np.inf)
         problem = problem.without_objective()
     else:
@@ -98,14 +96,14 @@ def _solve(
     part = replace(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
-    part, x = with_bits(part, incumbent[columns], 2 * WINDOW)
+    part, x = with_bits(part, incumbent[columns], 2 * context.tuning.submip.window)
     prices = np.pad(prices[kept], (0, len(part.rows) - len(kept)), constant_values=np.inf)
     written = _written(context, part, x, prices)
     if written is None:
         return Result(None, False, work)
     program, start = written
     step = np.pad(np.where(part.domains.is_real, 0.0, part.domains.step), (0, len(start) - len(x)))
-    is_relaxed = np.pad(like_reals(context.problem)[columns], (0, len(start) - len(columns)))
+    is_relaxed = np.pad(like_reals(context)[columns], (0, len(start) - len(columns)))
     is_last_resort = len(columns) == len(incumbent)
     given = start if effort.has_start else None
     answer = _relaxed_first(context, program, step, is_relaxed, given, effort, is_last_resort)
@@ -125,7 +123,9 @@ def _written(context: SearchContext, part: Problem, x: Array, prices: Array) -> 
     is_curved = part.domains.is_real & (part.hessian.diagonal() > 0)
     distances = np.abs(x - part.domains.centre)[is_curved]
     size = unit_of(distances[distances > WHOLE * distances.max(initial=0)], typical)
-    return with_parabolas(part, x, prices, size * context.between(CHORD_SCALES))
+    return with_parabolas(
+        part, x, prices, size * context.between(context.tuning.submip.chord_scales)
+    )
 
 
 def _relaxed_first(

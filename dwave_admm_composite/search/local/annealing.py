@@ -4,17 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array
-from ...completion.schedule import Propagator, Schedule
-from ...moves.applying import NONE
+from ...arrays import NONE, Array
+from ...completion.schedule import Schedule
 from ...moves.assignment import assignment_of
 from ...moves.exchanges import AssignmentMatrix
 from ...moves.matrix import build_matrix, place_at
+from ...moves.propagator import Propagator
 from ...moves.tables import State, Tables
 from ..operator import Found, Prior, SearchContext, SearchState
 from .metropolis import PERIOD, RUN, Anneal, anneal
 
-PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with none
+ANNEALING_PRIOR, LEAST_PRIOR = 3.0, 0.3  # for a model that is all matrix, and one with none
 AIMS, COOLING = (0.002, 0.15), 12  # the share of moves that go uphill at first, and its fall
 FIRST_SWEEPS, LONGER = 300, 1.5  # moves for each line or loose variable; after a fruitless anneal
 DEAREST = 3  # the most that a multiplier adds to its row's weight, as a multiple
@@ -38,7 +38,7 @@ class Annealing:
         if self._context.completer and not self._is_schedule:
             return Prior(LEAST_PRIOR / 3)
         num_arcs = len(self._matrix.by_cost)
-        return Prior(max(PRIOR * num_arcs / (num_arcs + len(self._loose)), LEAST_PRIOR))
+        return Prior(max(ANNEALING_PRIOR * num_arcs / (num_arcs + len(self._loose)), LEAST_PRIOR))
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Go on with the anneal at hand, or begin one."""

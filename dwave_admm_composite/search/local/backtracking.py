@@ -4,20 +4,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import NONE, Array
 from ...model.expressions import entry_rows
 from ...model.problem import Problem
 from ...model.ranges import spacing
-from ...model.structure.groups import NONE, groups_within_rows
+from ...model.structure.groups import groups_within_rows
 from ...moves.tables import entry_variables
 from ..operator import Found, Prior, SearchContext, SearchState
 from .descent import Descent
-from .domain_propagation import COUNTS, DOWN, FREE, UP, Parts, Trail, backtrack
+from .domain_propagation import DOWN, FREE, TRAIL_COUNTS, UP, Parts, Trail, backtrack
 
-PRIOR = 2.0
+BACKTRACKING_PRIOR = 2.0
 TRY_WORK = 1000  # for each term of the rows; many short tries beat a long one
 HEAD_START = 1e4  # in blame, for weighted equalities, which force little until they are nearly set
-SETUP_WORK = 200_000
+TRAIL_WORK = 200_000
 
 
 class Backtracking:
@@ -36,7 +36,7 @@ class Backtracking:
         """Ask for nothing once a sample is feasible."""
         if not (state.rank.violation and self.applies):
             return Prior(0.0)
-        return Prior(PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
+        return Prior(BACKTRACKING_PRIOR * float(self._problem.domains.is_two_valued.mean()) ** 2)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return a sample whose hard rows hold, and the descent from it, or none."""
@@ -78,7 +78,7 @@ class Backtracking:
         base = np.where(domains.is_two_valued, domains.lower, sample)
         trail, limit = self._trail(base), min(most_work, TRY_WORK * terms)
         is_solved, spent = backtrack(self._tables, self._parts, trail, liking, limit)
-        return base + domains.step * (trail.value == UP), is_solved, spent + SETUP_WORK + 20 * terms
+        return base + domains.step * (trail.value == UP), is_solved, spent + TRAIL_WORK + 20 * terms
 
     def _trail(self, base: Array) -> Trail:
         domains, residual, size = self._problem.domains, self._problem.rows.residual, len(base)
@@ -92,7 +92,7 @@ class Backtracking:
             blame=self._blame,
             waiting=np.zeros(len(residual), dtype=np.int64),
             is_waiting=np.zeros(len(residual), dtype=bool),
-            counts=np.zeros(1, dtype=(np.record, COUNTS)),
+            counts=np.zeros(1, dtype=(np.record, TRAIL_COUNTS)),
         )
 
 

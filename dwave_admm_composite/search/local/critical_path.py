@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import NONE, Array
 from ...jit import helper, inlined, kernel
-from ...moves.applying import NONE, signed
+from ...moves.applying import signed
 from ...moves.exchanges import uniform
 from ...moves.propagation import (
     CYCLE,
@@ -18,7 +18,7 @@ from ...moves.propagation import (
 from ...moves.tables import State, Tables
 
 MOVE_WORK = 200
-MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
+RISE_MEMORY = 0.02  # of the last rise, in the mean that sets the temperature
 
 
 @helper
@@ -168,7 +168,7 @@ def walk(
         rise = np.inf if side and there[0] > 0 else there[side] - here[side]
         mean = rises[side]
         if 0 < rise < (np.inf if side else CYCLE / 2):
-            mean = mean + MEMORY * (min(rise, 3 * mean) - mean) if mean else rise
+            mean = mean + RISE_MEMORY * (min(rise, 3 * mean) - mean) if mean else rise
             rises = (rises[0], mean) if side else (mean, rises[1])
         temperature = heat * mean * (limit - now.work) / (limit - began)
         if rise <= -max(temperature, 0.0) * np.log1p(-uniform(seed)):

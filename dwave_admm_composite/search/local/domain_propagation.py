@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import NONE, Array
 from ...jit import helper, kernel
-from ...moves.applying import NONE
 from ...moves.tables import Tables
 
 FREE, DOWN, UP = np.int64(-1), np.int64(0), np.int64(1)
-STEP_WORK, MEMBER_WORK = 100, 12
-COUNTS = np.dtype([("fixed", "i8"), ("waiting", "i8")])
+FIXING_WORK, MEMBER_WORK = 100, 12
+TRAIL_COUNTS = np.dtype([("fixed", "i8"), ("waiting", "i8")])
 
 
 class Parts(NamedTuple):
@@ -39,7 +38,7 @@ class Trail(NamedTuple):
     blame: Array  # by row, how often it has failed
     waiting: Array  # the rows that have changed since they were last looked at
     is_waiting: Array
-    counts: Array  # one record of `COUNTS`: how far those two lists are filled
+    counts: Array  # one record of `TRAIL_COUNTS`: how far those two lists are filled
 
 
 @helper
@@ -97,7 +96,7 @@ def _narrow(t: Tables, p: Parts, trail: Trail, row: int) -> bool:
 @helper
 def _propagate(t: Tables, p: Parts, trail: Trail) -> tuple[bool, int]:
     """Narrow the waiting rows until none is left. Return whether all can hold, and the work."""
-    holds, work, count = True, STEP_WORK, trail.counts[0]
+    holds, work, count = True, FIXING_WORK, trail.counts[0]
     while count.waiting:
         count.waiting -= 1
         row = trail.waiting[count.waiting]

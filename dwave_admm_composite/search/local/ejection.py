@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import NONE
 from ...jit import helper, kernel
-from ...moves.applying import NONE, move, violation_of
+from ...moves.applying import move, violation_of
 from ...moves.tables import State, Tables
 
 YES, NO = np.True_, np.False_  # Numba would compile a helper again for each literal True or False
-ROUNDING = 1e-9  # in steps of a row
+LEAST_RELIEF = 1e-9  # in row scales
 PROBE_WORK = 4  # looking at a row costs about this many updates of a slope
 REPAIR_MOVES, SPARE_ROWS = 10, 3  # moves per broken row, and rows added to their number
 URGENCY_STEP = 0.4
@@ -82,7 +83,7 @@ def _mending_move(
         if now.num_broken + broken == 0 and now.cost + cost < to_beat:
             kind, key = FINISHES, cost
         else:
-            kind = EASES if in_chain and violation < -ROUNDING else SHIFTS
+            kind = EASES if in_chain and violation < -LEAST_RELIEF else SHIFTS
             key = cost + price + t.violation_cost * violation
         if kind < best_kind or (kind == best_kind and key < best_key):
             best, best_step, best_kind, best_key = variable, step, kind, key
@@ -124,7 +125,7 @@ def try_ejection_chain(t: Tables, s: State, variable: int, step: float) -> bool:
     now = s.totals[0]
     start, violation = now.cost, now.violation
     to_beat = np.inf if now.num_broken else start - t.least_gain
-    to_ease = violation * (1 - ROUNDING) - ROUNDING if now.num_broken else -np.inf
+    to_ease = violation * (1 - LEAST_RELIEF) - LEAST_RELIEF if now.num_broken else -np.inf
     length, improved = 0, False
     while variable != NONE:
         move(t, s, variable, step)

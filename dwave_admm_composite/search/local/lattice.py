@@ -7,9 +7,9 @@ from ...model.problem import Problem
 from ...moves.lattice import Lattice
 
 MOST_MOVES = 1500
-ROUNDS = 5  # of adding one more of the basis's moves to each
-MOST_STEPS = 40
-STEP_WORK = 100_000  # in the polish's units
+COMBINATIONS = 5  # of adding one more of the basis's moves to each
+MOST_DESCENTS = 40
+DESCENT_WORK = 100_000  # in the polish's units
 
 
 class OnLattice:
@@ -25,7 +25,7 @@ class OnLattice:
         values = self._lattice.nearest(sample[self._lattice.variables])
         rank: tuple[float, ...] = (np.inf,)
         moves, steps = self._moves, 0
-        while steps < MOST_STEPS:
+        while steps < MOST_DESCENTS:
             steps += 1
             candidates = values + moves
             best, new_rank = self._best(sample, candidates)
@@ -34,7 +34,9 @@ class OnLattice:
             # A move that gained is offered again at greater lengths, for wide integers.
             longer = np.outer(2.0 ** np.arange(1, np.log2(self._domains.span.max())), moves[best])
             values, rank, moves = candidates[best], new_rank, np.concatenate([self._moves, longer])
-        return None if rank[0] else self._placed(sample, values[np.newaxis])[0], STEP_WORK * steps
+        return None if rank[0] else self._placed(sample, values[np.newaxis])[
+            0
+        ], DESCENT_WORK * steps
 
     def _best(self, sample: Array, candidates: Array) -> tuple[int, tuple[float, ...]]:
         """Rank by distance from the bounds, then by violation, then by energy."""
@@ -57,7 +59,7 @@ def _shortest(lattice: Lattice) -> Array:
     moves = np.zeros((1, len(lattice.variables)))
     steps = np.concatenate([moves, lattice.basis, -lattice.basis])
     probe = np.random.default_rng(0).random(len(lattice.variables))
-    for _ in range(ROUNDS):
+    for _ in range(COMBINATIONS):
         moves = (moves[:, np.newaxis] + steps).reshape(-1, len(probe))
         moves = moves[np.unique(np.round(moves @ probe, 6), return_index=True)[1]]
         moves = moves[np.argsort(moves**2 @ lattice.metric**2, kind="stable")[:MOST_MOVES]]

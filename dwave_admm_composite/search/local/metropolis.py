@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import NONE, Array
 from ...jit import helper, inlined, kernel
-from ...moves.applying import NONE, signed
+from ...moves.applying import signed
 from ...moves.exchanges import AssignmentMatrix, below, draw_exchange, note, uniform
 from ...moves.propagation import PrecedenceGraph, propagate, remember, restore, shift
 from ...moves.tables import State, Tables

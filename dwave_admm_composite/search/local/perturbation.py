@@ -7,11 +7,11 @@ from ...model.problem import Rank
 from ..operator import Found, Prior, SearchContext, SearchState
 from .descent import Descent
 
-PRIOR, PRIOR_WITH_DEPENDENTS = 1.0, 0.1
-ONE_MORE = 0.45  # the chance of forcing another step
+PERTURBATION_PRIOR, PRIOR_WITH_DEPENDENTS = 1.0, 0.1
+ANOTHER_STEP = 0.45  # the chance of forcing another step
 FOCUS = (1, 3)  # the power that draws the steps towards the low reduced costs
 TOLERANCES = (0.03, 1.2)  # the share of the mean loss that a perturbation may keep
-MEMORY = 0.05  # the share of the last loss in that mean
+LOSS_MEMORY = 0.05  # the share of the last loss in that mean
 RETURN = 0.1  # the chance of beginning again at the incumbent, in each iteration
 
 
@@ -25,10 +25,12 @@ class Perturbation:
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for less where there are dependents, since it holds them still."""
-        return Prior(PRIOR if self._context.completer is None else PRIOR_WITH_DEPENDENTS)
+        return Prior(
+            PERTURBATION_PRIOR if self._context.completer is None else PRIOR_WITH_DEPENDENTS
+        )
 
     def improve(self, state: SearchState, work: float) -> Found:
-        """Walk on from where the last turn ended, and return the samples that beat the incumbent."""
+        """Walk on from where the last turn ended, and return what beats the incumbent."""
         descent, incumbent, found = self._descent, state.incumbent, []
         began, end = descent.work, descent.work + int(work)
         descent.go_to(incumbent)
@@ -65,7 +67,7 @@ class Perturbation:
     def _forced(self, moves: Array) -> Array:
         """Take steps up and down in turn, as one site opens for another."""
         rng, sample, is_down = self._rng, self._here.copy(), self._rng.integers(2)
-        for _ in range(rng.geometric(1 - ONE_MORE)):
+        for _ in range(rng.geometric(1 - ANOTHER_STEP)):
             is_down = 1 - is_down
             choices = moves[moves % 2 == is_down]
             choices = choices if len(choices) else moves
@@ -79,5 +81,5 @@ class Perturbation:
         if rank.violation or before.violation:
             return rank.violation <= before.violation
         if (loss := rank.energy - before.energy) > 0:
-            self._mean_loss += (loss - self._mean_loss) * (MEMORY if self._mean_loss else 1)
+            self._mean_loss += (loss - self._mean_loss) * (LOSS_MEMORY if self._mean_loss else 1)
         return loss <= self._tolerance * self._mean_loss * self._rng.standard_exponential()

@@ -8,7 +8,7 @@ from .lattice import OnLattice
 
 MODEL_WORK = 8  # added to the allowance for each term, as a sample is whole however small a block
 OVERDRAFT = 3  # iterations' allowances that one sample may use
-MOST_COMPLETED = 2  # reads, where each has to be completed again
+MOST_DESCENDED = 2  # reads, where each has to be completed again
 
 
 class FromReads:
@@ -24,7 +24,7 @@ class FromReads:
         context, descent, found = self._context, self._descent, []
         allowance = work + MODEL_WORK * context.problem.size
         descent.begin(state.multipliers)
-        for sample in state.reads[: MOST_COMPLETED if context.completer else None]:
+        for sample in state.reads[: MOST_DESCENDED if context.completer else None]:
             if self._debt + descent.work >= allowance:
                 break
             if descent.is_new(sample):

@@ -8,7 +8,7 @@ from ..relaxed import Relaxed
 from .backtracking import Backtracking
 from .descent import Descent
 
-TURN, MOST_WORK = 3_000_000, 20_000_000  # to save up, and for one search or descent
+TURN, MOST_ROUNDING_WORK = 3_000_000, 20_000_000  # to save up, and for one search or descent
 BLURS = (0.1, 1.0)  # the power of the noise on the relaxation's values
 
 
@@ -41,7 +41,7 @@ class Rounding:
         descent, clock, found = self._descent, self._context.clock, []
         best, used = state.rank, 0
         while used < work and best > self._context.goal and not clock.is_up:
-            began, limit = descent.work, clock.affordable(MOST_WORK)
+            began, limit = descent.work, clock.affordable(MOST_ROUNDING_WORK)
             rounded, spent = self._rounded(limit)
             descent.improve(rounded, limit)
             used += spent + descent.work - began

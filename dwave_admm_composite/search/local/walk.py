@@ -5,16 +5,16 @@ import functools
 import numpy as np
 
 from ...clock import Clock
-from ...completion.schedule import Propagator
 from ...model.problem import Rank, smallest_problem
 from ...moves.matrix import random_seed
+from ...moves.propagator import Propagator
 from ...moves.tables import Tables, build_tables
 from ..operator import Found, Prior, SearchContext, SearchState
 from .critical_path import walk
 
-PRIOR, PACKING_PRIOR = 2.0, 4.0  # the second while nothing is feasible
+WALK_PRIOR, PACKING_PRIOR = 2.0, 4.0  # the second while nothing is feasible
 LENGTHS = (1_000, 30_000)  # of a walk, for each term of the model
-MOST_WORK = 200_000_000  # of a walk
+MOST_WALK_WORK = 200_000_000  # of a walk
 FROM_READ = 0.6  # the share of walks that begin at a read
 LONGEST_MOVE = 5  # steps
 HEATS = (0.15, 1.0)  # a walk's first temperature, as a share of the mean rise
@@ -32,18 +32,18 @@ class CriticalPathSearch:
         has_costs = (problem.objective.support @ ~problem.domains.is_dependent).any()
         self._wandering = WANDERING if has_costs or not problem.rows.is_hard.all() else 0.0
         self._moved = np.zeros((LONGEST_MOVE, 2))
-        self._length = float(min(LENGTHS[0] * problem.size, MOST_WORK))
+        self._length = float(min(LENGTHS[0] * problem.size, MOST_WALK_WORK))
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for the work of a whole walk."""
-        return Prior(PACKING_PRIOR if state.rank.violation else PRIOR, self._length)
+        return Prior(PACKING_PRIOR if state.rank.violation else WALK_PRIOR, self._length)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Anneal from the child's best read or from the incumbent."""
         context, propagator = self._context, self._propagator
         heat = context.between(PACKING_HEATS if state.rank.violation else HEATS)
         length = context.clock.affordable(self._length)
-        self._length = min(context.between(LENGTHS) * context.problem.size, MOST_WORK)
+        self._length = min(context.between(LENGTHS) * context.problem.size, MOST_WALK_WORK)
         is_from_read = context.rng.random() < FROM_READ
         evaluation = propagator.at(state.reads[0] if is_from_read else state.incumbent)
         parts = propagator.tables, evaluation, propagator.line, self._options, self._moved

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ...clock import Clock
 from ...model.problem import Problem
@@ -13,7 +14,7 @@ from .penalties import without_heavy_penalties
 from .rewritten import Rewritten, unchanged
 
 MOST_ROUNDS = 12  # each shortens a chain of copies by about a third
-TERM_WORK = 200  # of one step, for each term of the model
+REWRITING_WORK = 200  # of one step, for each term of the model
 
 
 def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
@@ -22,9 +23,9 @@ def rewritten(problem: Problem, clock: Clock) -> Rewritten | None:
     return None if found.problem is problem else _with_dependents(found)
 
 
-def hardened(problem: Problem, clock: Clock) -> Rewritten | None:
+def hardened(problem: Problem, clock: Clock, heavy: float) -> Rewritten | None:
     """Also forbid all that has a heavy penalty, which may lose the optimum. None if nothing has."""
-    found = _in_time(without_heavy_penalties, unchanged(problem), clock)
+    found = _in_time(partial(without_heavy_penalties, heavy=heavy), unchanged(problem), clock)
     return None if found.problem is problem else _with_dependents(_simplified(found, clock))
 
 
@@ -39,12 +40,12 @@ def _simplified(found: Rewritten, clock: Clock) -> Rewritten:
 
 
 def _in_time(step: Callable[[Rewritten], Rewritten], old: Rewritten, clock: Clock) -> Rewritten:
-    work = TERM_WORK * old.problem.size
+    work = REWRITING_WORK * old.problem.size
     return step(old) if clock.affordable(work) == work else old
 
 
 def _with_dependents(found: Rewritten) -> Rewritten | None:
-    """Mark the dependents anew. Return None if a schedule was spoilt, or nothing is left to move."""
+    """Mark the dependents anew. None if a schedule was spoilt, or nothing is left to move."""
     is_dependent = dependents(found.problem)
     if (found.problem.domains.is_dependent & ~is_dependent).any() or is_dependent.all():
         return None

@@ -9,13 +9,15 @@ from ...model.expressions import NO_PRODUCTS, Expressions
 from ...model.problem import Problem
 from .rewritten import Rewritten, identity, substituting
 
-HEAVY = 5  # times what a usual term of the objective costs
 
+def without_heavy_penalties(old: Rewritten, heavy: float) -> Rewritten:
+    """Make such soft rows hard, and hold such slack variables at 0.
 
-def without_heavy_penalties(old: Rewritten) -> Rewritten:
-    """Make such soft rows hard, and hold such slack variables at 0."""
+    Args:
+        heavy: The multiple of a usual term of the objective from which a penalty is heavy.
+    """
     rows, size = old.problem.rows, len(old.kept)
-    is_heavy_row, is_heavy_slack = _heavy(old.problem)
+    is_heavy_row, is_heavy_slack = _heavy(old.problem, heavy)
     if not (is_heavy_row.any() or is_heavy_slack.any()):
         return old
     weight = np.where(is_heavy_row, np.inf, rows.weight)
@@ -25,7 +27,7 @@ def without_heavy_penalties(old: Rewritten) -> Rewritten:
     return substituting(old, kept, definitions, rows, identity(len(rows)))
 
 
-def _heavy(problem: Problem) -> tuple[Array, Array]:
+def _heavy(problem: Problem, heavy: float) -> tuple[Array, Array]:
     """Return those rows and variables. A slack has a cost, several values and just one row."""
     domains, rows, costs = problem.domains, problem.rows, problem.objective.linear_of_one
     is_slack = (problem.row_counts == 1) & ~problem.in_products & (costs > 0)
@@ -33,6 +35,6 @@ def _heavy(problem: Problem) -> tuple[Array, Array]:
     if rows.is_hard.all() and not is_slack.any():
         return ~rows.is_hard, is_slack
     usual = np.abs(np.append(costs[~is_slack & (costs != 0)], problem.objective.products.bias))
-    limit = HEAVY * usual.mean() if len(usual) else np.inf
+    limit = heavy * usual.mean() if len(usual) else np.inf
     penalties = rows.weight * problem.row_scales ** (1 + rows.is_squared)
     return ~rows.is_hard & (penalties > limit), is_slack & (costs > limit)

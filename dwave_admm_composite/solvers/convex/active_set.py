@@ -18,7 +18,7 @@ from ..scaling import PASSES, equilibrated, scaled_matrix
 from .kkt import solve_kkt
 from .singletons import singletons_of
 
-TIGHT = 1e-9  # a row with less room than this share of its terms begins as active
+ACTIVE_ROOM = 1e-9  # a row with less room than this share of its terms begins as active
 DAMPING = 8 * EPSILON  # beside a diagonal of ones, so that a flat direction has a step too
 NEWTON_STEPS, PLAIN_STEPS = 12, 2  # on one active set, and those of them that are not lengthened
 MOST_STALLS = 20  # changes of the active set in a row that move nothing
@@ -92,7 +92,9 @@ class _ActiveSet:
         return costs
 
     def _near(self) -> Array:
-        near: Array = TIGHT * (abs(self._program.matrix) @ (np.abs(self.x) + np.abs(self.x).mean()))
+        near: Array = ACTIVE_ROOM * (
+            abs(self._program.matrix) @ (np.abs(self.x) + np.abs(self.x).mean())
+        )
         return near
 
     def _precise_gradient(self) -> Array:

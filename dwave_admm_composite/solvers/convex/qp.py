@@ -14,24 +14,24 @@ from ..program import Answer, Program, Verdict
 from ..scaling import Scaling, scaled_matrix, typical, unit_of
 from .singletons import singletons_of
 
-SETTINGS = {
+PIQP_OPTIONS = {
     "eps_abs": 1e-10,
     "eps_rel": 1e-12,
     "eps_duality_gap_abs": 1e-10,
     "eps_duality_gap_rel": 1e-11,
 }
-MOST_STEPS = 80
-VERDICTS = {
+MOST_PIQP_ITERATIONS = 80
+PIQP_VERDICTS = {
     "PIQP_SOLVED": Verdict.OPTIMAL,
     "PIQP_PRIMAL_INFEASIBLE": Verdict.INFEASIBLE,
     "PIQP_DUAL_INFEASIBLE": Verdict.UNBOUNDED,
 }
-LARGE = 20_000  # entries, from which a first step is timed, since PIQP takes no time limit
+TIMED_ENTRIES = 20_000  # entries, from which a first step is timed, since PIQP takes no time limit
 SLACK = 1e-9  # by which a scaled row may miss, relative to its size
 AT_BOUND = 1e-7  # how near to a bound an interior point comes
 # A solve is repeated in another unit if its answer is this many times smaller or larger.
 MISJUDGED, MOST_TRIES = 300, 4
-FAR = 1e5  # units, past which a limit only disturbs PIQP
+FAR_LIMIT = 1e5  # units, past which a limit only disturbs PIQP
 
 
 def solve_qp(program: Program, hessian: Sparse, scaling: Scaling, clock: Clock) -> Answer:
@@ -78,7 +78,7 @@ def _solved(program: Program, hessian: Sparse, clock: Clock) -> Answer:
     for _ in range(MOST_TRIES):
         answer = _in_units(program, hessian, length, clock)
         if answer.verdict is Verdict.UNBOUNDED:  # or the optimum is too far away to be seen
-            found = length * FAR
+            found = length * FAR_LIMIT
         else:
             found = length if answer.x is None else float(np.abs(answer.x).max()) or length
         if length / MISJUDGED <= found <= length * MISJUDGED or clock.is_up:
@@ -99,7 +99,7 @@ def _in_units(program: Program, hessian: Sparse, length: float, clock: Clock) ->
     """Solve in a unit of length, since PIQP's tolerances are absolute. Far limits are left out."""
     costs, matrix, *limits = program
     floor, ceiling, lower, upper = (
-        np.where(side * limit > FAR * length, side * np.inf, limit / length)
+        np.where(side * limit > FAR_LIMIT * length, side * np.inf, limit / length)
         for side, limit in zip((-1, 1, -1, 1), limits, strict=True)
     )
     is_kept, multipliers = np.isfinite(floor) | np.isfinite(ceiling), np.zeros(len(floor))
@@ -122,7 +122,7 @@ def _by_piqp(program: Program, hessian: Sparse, clock: Clock) -> Answer:
     is_dense = fills_in(hessian) and len(floor) <= 2 * len(costs)  # or the rows would cost more
     solver = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
     form = (lambda part: part.toarray(order="F")) if is_dense else sparse.csc_matrix
-    for name, value in SETTINGS.items():
+    for name, value in PIQP_OPTIONS.items():
         setattr(solver.settings, name, value)
     equalities, others = form(matrix[is_equality]), form(matrix[~is_equality])
     solver.setup(
@@ -146,16 +146,18 @@ def _by_piqp(program: Program, hessian: Sparse, clock: Clock) -> Answer:
 
 def _run(solver: Any, entries: int, clock: Clock) -> Verdict:
     """Take as many steps as there is time for."""
-    steps = MOST_STEPS
-    if entries >= LARGE and clock.seconds_left < np.inf:
+    steps = MOST_PIQP_ITERATIONS
+    if entries >= TIMED_ENTRIES and clock.seconds_left < np.inf:
         began, solver.settings.max_iter = time.perf_counter(), 1
         solver.solve()  # which factorises twice
         steps = min(steps, int(2 * clock.seconds_left / (time.perf_counter() - began)) - 1)
     if steps < 2:
         return Verdict.STOPPED
     solver.settings.max_iter = steps
-    verdict = VERDICTS.get(solver.solve().name, Verdict.FAILED)
-    return Verdict.STOPPED if verdict is Verdict.FAILED and steps < MOST_STEPS else verdict
+    verdict = PIQP_VERDICTS.get(solver.solve().name, Verdict.FAILED)
+    return (
+        Verdict.STOPPED if verdict is Verdict.FAILED and steps < MOST_PIQP_ITERATIONS else verdict
+    )
 
 
 def _misses(program: Program, values: Array, size: Array | float = 1.0) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...clock import Clock
 from ..program import Answer, Program, Verdict
-from ..scaling import LARGEST, PASSES, scaling_of, spread, typical, widest
+from ..scaling import LARGEST_SAFE, PASSES, scaling_of, spread, typical, widest
 from .refinement import refined
 from .session import Basis, Session
 
@@ -21,9 +21,11 @@ SIMPLEX = {
 }
 INTERIOR = {"solver": "ipm", "simplex_iteration_limit": 2**31 - 1}
 FIRST_ORDER = {"presolve": "off", "solver": "hipdlp", "kkt_tolerance": 1e-3}
-STEP_WORK = 2  # of that method, for each entry, row and column
-LEAST_STEPS = 300  # fewer say little, and cost less than the set-up, which looks at no clock
-MOST_STEPS = 10_000
+PDLP_WORK = 2  # of that method, for each entry, row and column
+FEWEST_PDLP_ITERATIONS = (
+    300  # fewer say little, and cost less than the set-up, which looks at no clock
+)
+MOST_PDLP_ITERATIONS = 10_000
 SIMPLEX_SHARE = 0.07  # of the work on a rough answer
 SCALINGS = (typical, PASSES), (widest, PASSES), (typical, 0)  # tried in turn
 BOX = 2.0**40
@@ -55,8 +57,8 @@ def solve_precisely(program: Program, clock: Clock, most_work: float = math.inf)
 def solve_roughly(program: Program, clock: Clock, most_work: float) -> Answer:
     """Come near an optimum. Where the simplex method takes long, PDLP is often far sooner."""
     size = program.matrix.nnz + sum(program.matrix.shape)
-    steps = int(min(most_work / (STEP_WORK * size + 1), MOST_STEPS))
-    if steps < LEAST_STEPS:
+    steps = int(min(most_work / (PDLP_WORK * size + 1), MOST_PDLP_ITERATIONS))
+    if steps < FEWEST_PDLP_ITERATIONS:
         return Answer(Verdict.STOPPED, None, np.zeros(len(program.floor)), 0.0)
     scaling = scaling_of(program)
     scaled = scaling.applied(program)
@@ -110,7 +112,7 @@ class WarmLP:
     def _is_doubtful(self, verdict: Verdict, scaled: Program) -> bool:
         if verdict is Verdict.INFEASIBLE:
             needed = np.maximum(scaled.floor, -scaled.ceiling).max(initial=0)
-            return bool(self._is_wide or needed > LARGEST)
+            return bool(self._is_wide or needed > LARGEST_SAFE)
         return verdict in (Verdict.UNBOUNDED, Verdict.FAILED)
 
 

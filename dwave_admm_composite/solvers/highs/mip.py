@@ -14,7 +14,7 @@ from ..program import Answer, Program, Verdict
 from ..scaling import PASSES, Scaling, centred, equilibrated, scaled_matrix, unit_of
 from .session import Session
 
-OPTIONS = {
+MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_pscost_minreliable": 0,
@@ -33,7 +33,7 @@ LEAN = {
     "mip_lp_age_limit": 0,
 }
 UNTIL_FEASIBLE = {"mip_max_improving_sols": 1}  # with all of HiGHS's cuts and heuristics
-POLL_SECONDS = 0.02
+MIP_POLL_SECONDS = 0.02
 HARMLESS = 2.0**12  # a factor below this is left out, since HiGHS makes use of whole numbers
 
 
@@ -56,7 +56,7 @@ def solve_mip(
         style: `LEAN` or `UNTIL_FEASIBLE`.
     """
     scaling = _scaling(program, step)
-    options = {**OPTIONS, **style, "random_seed": seed}
+    options = {**MIP_OPTIONS, **style, "random_seed": seed}
     options["mip_heuristic_run_feasibility_jump"] = start is None
     session = Session(scaling.applied(program), options, is_integer=step > 0)
     if start is not None:
@@ -85,7 +85,7 @@ def _run_aside(session: Session, clock: Clock, seconds: float, most_work: float)
             run()
         while True:
             is_last = clock.is_up
-            if wait([future], POLL_SECONDS).done:
+            if wait([future], MIP_POLL_SECONDS).done:
                 return future.result()
             if is_last:
                 return Answer(Verdict.STOPPED, None, np.zeros(1), 0.0)  # a 0 for every row

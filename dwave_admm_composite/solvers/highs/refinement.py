@@ -16,10 +16,10 @@ from ...model.ranges import EPSILON, LONG_EPSILON
 from ..program import Answer, Program, Verdict
 from .session import Basis, Session
 
-ROUNDS = 12
-SETTLED = 2  # roundings of a sum's size, below which its error is none
+REFINEMENTS = 12
+NOISE_ROUNDINGS = 2  # roundings of a sum's size, below which its error is none
 CANCELLED = 1e-9  # a value that a correction shrinks to this share was nothing but noise
-FAR = 1e9  # magnified costs and bounds are cut here, as nothing so large takes part
+MOST_MAGNIFIED = 1e9  # magnified costs and bounds are cut here, as nothing so large takes part
 AT_LOWER = 0  # in a basis
 
 
@@ -29,7 +29,7 @@ def refined(
     """Improve an optimum for as long as that succeeds. Its arrays become long doubles."""
     state, work = _State(program, answer), answer.work
     session = None
-    for _ in range(ROUNDS):
+    for _ in range(REFINEMENTS):
         if (correction := state.correction()) is None:
             break
         if session is None:
@@ -80,11 +80,11 @@ class _State:
         lower, upper = (self._primal_zoom * (end - self.z) for end in (self._lower, self._upper))
         if is_primal:
             lower, upper = (
-                np.where(lower < -FAR, -np.inf, lower),
-                np.where(upper > FAR, np.inf, upper),
+                np.where(lower < -MOST_MAGNIFIED, -np.inf, lower),
+                np.where(upper > MOST_MAGNIFIED, np.inf, upper),
             )
         sides = (-self._primal_zoom * residuals).astype(float)
-        costs = np.clip(self._dual_zoom * reduced, -FAR, FAR).astype(float)
+        costs = np.clip(self._dual_zoom * reduced, -MOST_MAGNIFIED, MOST_MAGNIFIED).astype(float)
         return Program(costs, self._matrix, sides, sides, lower.astype(float), upper.astype(float))
 
     def correct(self, correction: Program, step: Array, multipliers: Array) -> None:
@@ -97,7 +97,7 @@ class _State:
 
 def _worst(errors: Array, rounding: Array) -> float:
     sizes = np.abs(errors)
-    worst = float(sizes[sizes > SETTLED * rounding].max(initial=0))
+    worst = float(sizes[sizes > NOISE_ROUNDINGS * rounding].max(initial=0))
     return worst if worst > 1e-200 else 0.0  # its inverse must not overflow
 
 

@@ -13,7 +13,7 @@ from ...status import Status
 from ..program import Answer, Program, Verdict
 from .meter import RUN_WORK, Meter
 
-VERDICTS = {
+HIGHS_VERDICTS = {
     "kOptimal": Verdict.OPTIMAL,
     "kModelEmpty": Verdict.OPTIMAL,
     "kInfeasible": Verdict.INFEASIBLE,
@@ -24,7 +24,7 @@ VERDICTS = {
     "kSolutionLimit": Verdict.STOPPED,
     "kInterrupt": Verdict.STOPPED,
 }
-ALWAYS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e101}
+COMMON_OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e101}
 
 
 class Basis(NamedTuple):
@@ -45,7 +45,7 @@ class Session:
         self._highspy: Any = highspy
         self._highs = self._highspy.Highs()
         self._program, self._is_mip = program, is_integer is not None
-        self.set_options(ALWAYS | dict(options))
+        self.set_options(COMMON_OPTIONS | dict(options))
         costs, matrix, floor, ceiling, lower, upper = program
         kinds = (
             np.zeros(len(costs), np.int32) if is_integer is None else is_integer.astype(np.int32)
@@ -113,7 +113,7 @@ class Session:
         with self._own_threads(), self._watched(clock, meter):
             highs.run()
         meter.pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        verdict = VERDICTS.get(highs.getModelStatus().name, Verdict.FAILED)
+        verdict = HIGHS_VERDICTS.get(highs.getModelStatus().name, Verdict.FAILED)
         if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):
             return Answer(verdict, None, nothing, meter.work)
         found = highs.getSolution()

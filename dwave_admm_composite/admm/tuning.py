@@ -1,0 +1,137 @@
+"""The default method's numbers, by mechanism. They are not public, and `make quality` varies them.
+
+Energies and weights are in objective scales, and residuals in row scales.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class MultiplierTuning:
+    """The rate at which a multiplier follows its row's residual."""
+
+    growth: float = 1.3  # while the residual keeps its sign
+    shrinkage: float = 0.7  # when it turns
+    limits: tuple[float, float] = (0.1, 100)  # as multiples of rho
+    fading: float = 0.5  # of a given multiplier on a row that needs none
+
+
+@dataclass(frozen=True)
+class RhoTuning:
+    """Where each row's rho begins, and how it follows the reads."""
+
+    first_tight: float = 0.2
+    first_two_valued: float = 1.0
+    first_other: float = 0.07
+    limits: tuple[float, float] = (1e-5, 1e4)
+    aim: float = 0.3  # the mean squared violation at which rho neither grows nor falls
+    aim_counting: float = 0.05  # the same for a row that counts things
+    variables_per_row: float = 10  # with fewer, the rows share one aim
+    rate: float = 0.1  # of log(rho), per iteration
+    most_growth: float = 0.3
+
+
+@dataclass(frozen=True)
+class TighteningTuning:
+    """What an iteration without a feasible sample does, and one with a feasible sample undoes."""
+
+    factor: float = 1.3  # by which the aims fall
+    tightest: float = 2e-3  # the share of the aims below which it begins again
+    margin_growth: float = 0.1
+    margin_decay: float = 0.8
+
+
+@dataclass(frozen=True)
+class KickTuning:
+    """A higher rho for a while, when progress has stopped."""
+
+    factor: float = 30
+    ceiling: float = 2.0  # the rho that it stops at; overlapping rows share both
+    after: int = 5  # iterations without progress
+    every: int = 20  # iterations between two, at least
+
+
+@dataclass(frozen=True)
+class TemperatureTuning:
+    """The temperature, which is steered to spread the reads."""
+
+    first: float = 0.07
+    limits: tuple[float, float] = (1e-6, 100.0)
+    coldest: float = 0.1  # of rho; below that, no move ever breaks a row for a moment
+    spread: float = 8  # bits by which the reads should differ
+    spread_with_dependents: float = 1  # whose dual values hold only nearby
+    spread_share: float = 0.6  # of the root of the number of bits, for small models
+    response: float = 0.2  # the power with which it answers a miss of the spread
+    most_change: float = 1.4
+
+
+@dataclass(frozen=True)
+class ScheduleTuning:
+    """One anneal of the child's."""
+
+    cooling: float = 4  # the ratio of its first temperature to its last
+    reheated_share: float = 0.9  # of the calls, which begin at the incumbent
+    fresh_heat: float = 2  # how much hotter the others begin, from random states
+    fewest_sweeps: float = 16  # at first, when the multipliers are too rough to deserve more
+    most_sweeps: float = 250
+    lengthening: float = 1.3
+    dense_degree: float = 250  # past this, anneals lengthen with the cost of handing over a BQM
+
+
+@dataclass(frozen=True)
+class GuessTuning:
+    """The greedy sample and its multipliers."""
+
+    takes_multipliers: bool = True
+    time_share: float = 0.3
+    rounds: int = 8  # of linearising a quadratic model
+    iterations: tuple[int, int] = (20, 600)  # of the ascent: the fewest in a round, the most in all
+    terms: int = 30_000_000  # that the ascents may visit, in all
+
+
+@dataclass(frozen=True)
+class DependentTuning:
+    """What stands for the dependent variables in a BQM."""
+
+    fresh: float = 0.5  # the share of the newest dual values in their mean
+    noise: float = 0.5  # the spread of a random factor on each, in its logarithm
+    distance: float = 2.0  # bits by which the best read should leave the incumbent
+    response: float = 0.3  # the power with which the proximal term answers a miss of that
+    proximal_limits: tuple[float, float] = (1e-3, 1e6)
+    uses_curvature: bool = True  # whether curved reals move with the bits
+
+
+@dataclass(frozen=True)
+class ChooserTuning:
+    """The order in which moves enter a block."""
+
+    equal_share: float = 0.25  # of a block: ranks that count as about equal
+    least_noise: float = 0.2  # the power of the random factor on a rank is from this to 1
+    leaders: tuple[float, float] = (0.15, 0.6)  # of a block, after which the rest are ranked again
+    shunning: float = 1.0  # the power of a move's uses in this call, as a factor on its rank
+    easing_gain: float = 10.0  # for an exchange that eases routes by one row scale
+
+
+@dataclass(frozen=True)
+class CopyTuning:
+    """How the blocks of one call differ."""
+
+    most_urgency: float = 100.0  # a factor on rho while nothing is feasible
+    elsewhere_share: float = 0.8  # of the blocks, which begin at reads after a call with no gain
+    origin_noise: float = 0.3  # the power of the random factor on such a read's rank
+
+
+@dataclass(frozen=True)
+class AdmmTuning:
+    """All of them."""
+
+    multipliers: MultiplierTuning = MultiplierTuning()
+    rho: RhoTuning = RhoTuning()
+    tightening: TighteningTuning = TighteningTuning()
+    kicks: KickTuning = KickTuning()
+    temperature: TemperatureTuning = TemperatureTuning()
+    schedule: ScheduleTuning = ScheduleTuning()
+    guess: GuessTuning = GuessTuning()
+    dependents: DependentTuning = DependentTuning()
+    chooser: ChooserTuning = ChooserTuning()
+    copies: CopyTuning = CopyTuning()

@@ -1,0 +1,32 @@
+"""The numbers for a child's layout and chains. They are not public; `make quality` varies them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LayoutTuning:
+    """When annealing gets blocks, and how large a block is whose size is ours to choose."""
+
+    most_whole: int = 100_000  # interactions, past which annealing does better in blocks
+    most_whole_matrix: int = 500_000  # the same for an assignment, where a block holds few swaps
+    fewest_edges: int = 15_000
+    terms_per_edge: float = 50  # a larger model's blocks grow, to keep the child's share of work
+
+
+@dataclass(frozen=True)
+class ChainTuning:
+    """The factor in the chain strength, and how it follows the share of broken chains."""
+
+    first: float = 1.41  # Ocean's
+    limits: tuple[float, float] = (0.3, 4.0)  # past these, chains fall apart or drown the problem
+    aim: float = 0.02  # with none broken they are too strong, and the problem sinks into noise
+    response: float = 0.15
+    changes: tuple[float, float] = (0.93, 1.3)  # weakening is slower, as broken chains cost more
+
+
+@dataclass(frozen=True)
+class ChildTuning:
+    """Both."""
+
+    layout: LayoutTuning = LayoutTuning()
+    chains: ChainTuning = ChainTuning()
