@@ -54,7 +54,7 @@ def flexible_job_shop(rng, jobs=12, steps=6, machines=6, choices=3):
     )
 
 
-def large_flexible_job_shop(rng, jobs=15, steps=8, machines=8):
+def large_flexible_job_shop(rng, jobs=15, steps=7, machines=7):
     """A flexible job shop in which a first sample is hard to find."""
     return flexible_job_shop(rng, jobs, steps, machines)
 
@@ -74,7 +74,7 @@ def flow_shop(rng, jobs=20, machines=10):
     )
 
 
-def large_flow_shop(rng, jobs=55, machines=20):
+def large_flow_shop(rng, jobs=70, machines=14):
     """A flow shop in which a first sample is hard to find, though every order is feasible."""
     return flow_shop(rng, jobs, machines)
 
