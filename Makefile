@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint wheel benchmark
+.PHONY: run test lint wheel quality benchmark
 
 run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
@@ -14,6 +14,11 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict dwave_admm_composite
+	$(BIN)/lint-imports
+
+AGAINST ?= HEAD
+quality: $(VENV)/installed-benchmarks
+	$(BIN)/python -m benchmarks.quality $(FOLDER) --against $(AGAINST) $(ARGS)
 
 benchmark: $(VENV)/installed-benchmarks
 	$(BIN)/python -m benchmarks.run --time-limit 2 --jobs 2 \

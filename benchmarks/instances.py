@@ -12,7 +12,8 @@ import numpy as np
 
 from dwave_admm_composite import random_qkp, read_cqm
 
-from . import convex_models, gurobi, mixed_models, small_models, structures
+from .models import convex, mixed, small, structures
+from .peers import gurobi
 from .tables import grouped
 
 DENSITIES = (0.2, 0.6, 1.0)
@@ -34,6 +35,8 @@ class Instance(NamedTuple):
     name: str
     load: Callable
     energy: float  # the optimum or the best known, as dimod counts it
+    is_optimal: bool = False  # whether that is known to be proven
+    path: Path | None = None  # of its file, if it has one
 
     @property
     def target(self):
@@ -45,12 +48,16 @@ class Instance(NamedTuple):
         return 0.0 if energy <= self.target else (energy - self.energy) / (abs(self.energy) or 1)
 
     def primal_gap(self, energy):
-        """Return Berthold's primal gap, which is 1 if the signs differ or nothing is feasible."""
-        if energy <= self.target:
-            return 0.0
-        if energy == math.inf or energy * self.energy < 0:
-            return 1.0
-        return (energy - self.energy) / max(abs(energy), abs(self.energy))
+        return primal_gap(energy, self.energy)
+
+
+def primal_gap(energy, best):
+    """Return Berthold's primal gap, which is 1 if the signs differ or nothing is feasible."""
+    if energy <= best + SAME_VALUE * max(abs(best), 1):
+        return 0.0
+    if energy == math.inf or energy * best < 0:
+        return 1.0
+    return (energy - best) / max(abs(energy), abs(best))
 
 
 def from_folder(folder, families=None, per_family=None):
@@ -64,8 +71,9 @@ def from_folder(folder, families=None, per_family=None):
         count = 0 if families and family not in families else min(per_family or math.inf, len(rows))
         for row in (rows[int((pick + 0.5) * len(rows) / count)] for pick in range(count)):
             energy = float(row["value"]) * (-1 if row["sense"] == "max" else 1)
-            load = partial(read_cqm, Path(folder) / row["file"])
-            instances.append(Instance(family, row["name"], load, energy))
+            path, is_optimal = Path(folder).resolve() / row["file"], row.get("status") == "optimal"
+            load = partial(read_cqm, path)
+            instances.append(Instance(family, row["name"], load, energy, is_optimal, path))
     return instances
 
 
@@ -76,7 +84,7 @@ def knapsack(n, density, seed):
     return Instance(f"N={n}, density {density}", f"{n}-{density}-{seed}", load, energy)
 
 
-def small(kind, count):
+def small_models(kind, count):
     """Return the first `count` feasible small models of a kind, with their optima."""
     draw, solve = SMALL[kind]
     optima = ((seed, solve(draw(seed))) for seed in itertools.count())
@@ -91,7 +99,7 @@ def generated(family, seed):
 
 
 def _brute_force(cqm):
-    return mixed_models.brute_force(cqm).record.energy.min(initial=math.inf)
+    return mixed.brute_force(cqm).record.energy.min(initial=math.inf)
 
 
 def _exact(cqm):
@@ -99,12 +107,12 @@ def _exact(cqm):
 
 
 def _mixed_model(seed):
-    return mixed_models.random_model(np.random.default_rng(seed))
+    return mixed.random_model(np.random.default_rng(seed))
 
 
 SMALL = {
     "mixed": (_mixed_model, _brute_force),
-    "reals": (small_models.with_reals, small_models.milp_optimum),
-    "convex": (convex_models.convex_model, convex_models.by_enumeration),
-    "equalities": (small_models.equalities, _exact),
+    "reals": (small.with_reals, small.milp_optimum),
+    "convex": (convex.convex_model, convex.by_enumeration),
+    "equalities": (small.equalities, _exact),
 }

@@ -11,8 +11,9 @@ import numpy as np
 
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from . import gurobi, instances
+from . import instances
 from .figures import plot_gap_against_time
+from .peers import gurobi
 from .solvers import PEERS, SOLVERS
 from .tables import grouped, markdown, run_all
 
@@ -76,7 +77,7 @@ def _instances(flags):
     if flags.folder:
         return instances.from_folder(flags.folder, flags.families, flags.per_family)
     if flags.small:
-        return instances.small(flags.small, flags.per_family or 100)
+        return instances.small_models(flags.small, flags.per_family or 100)
     if not flags.sizes:
         grid = itertools.product(
             flags.families or instances.GENERATED, range(flags.per_family or 5)

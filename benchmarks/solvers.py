@@ -3,21 +3,19 @@
 import math
 import warnings
 from functools import partial
-from unittest.mock import patch
 
 import dimod
 from dwave.samplers import SimulatedAnnealingSampler
 from dwave.system import FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 
-from dwave_admm_composite import ADMMInequalityComposite, MinimizeEnergyComposite, clique_embedding
-from dwave_admm_composite.admm.adaptive.dependents import Following
+from dwave_admm_composite import MinimizeEnergyComposite, clique_embedding
 from dwave_admm_composite.children.kinds import Kind
 from dwave_admm_composite.children.layout import lay_out
 from dwave_admm_composite.children.tuning import LayoutTuning
 from dwave_admm_composite.model.compile import compile_cqm
 
-from . import gurobi, linear_peers, penalties, routes, scip
+from .peers import gurobi, linear, penalties, routes, scip
 from .quality.worker import tuned
 
 MOCK_SWEEPS = 200
@@ -40,7 +38,15 @@ def chimera_stack(cqm):
     return MinimizeEnergyComposite(FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu)))
 
 
-def admm(cqm, seconds, target, seed, make_child=lambda cqm: SimulatedAnnealingSampler(), settings=None, **options):
+def admm(
+    cqm,
+    seconds,
+    target,
+    seed,
+    make_child=lambda cqm: SimulatedAnnealingSampler(),
+    settings=None,
+    **options,
+):
     """Run the composite. Under a time limit, reaching the target ends the run early."""
     if seconds:
         options |= {"time_limit": seconds, "target_energy": target}
@@ -117,9 +123,9 @@ PEERS = {
     "slack-sweep": partial(_best_of, penalties.slack, penalties.SLACK_WEIGHTS),
     "unbalanced-sweep": partial(_best_of, penalties.unbalanced, penalties.UNBALANCED_WEIGHTS),
     "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
-    "highs": linear_peers.highs,
+    "highs": linear.highs,
     "scip": scip.solve,
     "pyvrp": routes.pyvrp,
-    "cp-sat": linear_peers.cp_sat,
+    "cp-sat": linear.cp_sat,
 }
 SOLVERS = OURS | PEERS

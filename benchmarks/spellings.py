@@ -9,34 +9,24 @@ import numpy as np
 
 from . import instances, run
 from .quality.spellings import SPELLINGS, respelt
-from .switches import SWITCHES, switched
 from .tables import grouped, markdown, run_all
 
 FAMILIES = ["qkp", "qplib", "qap", "tsp", "mkp", "gap", "facility", "cvrp", "jobshop", "rcpsp"]
-PLAIN_POLISH = SWITCHES["rewriting"].changes | SWITCHES["hardening"].changes
-COLUMNS = {
-    "default": ("default", {}),
-    "no rewriting": ("default", PLAIN_POLISH),
-    "no polish": ("no-polish", {}),
-    "random child": ("random-child", {}),
-}
+SOLVERS = ["default", "no-rewriting", "no-polish", "random-child"]
 
 
-def measure(instance, spelling, column, time_limit, seed):
+def measure(instance, spelling, solver, time_limit, seed):
     """Return one record, or None where the spelling does not apply."""
-    solver, changes = COLUMNS[column]
     instance = instance._replace(load=partial(respelt, instance.load, spelling))
-    with switched(changes):
-        try:
-            record = run.measure(instance, solver, time_limit, seed)
-        except NotImplementedError:
-            return None
-    return record | {"spelling": spelling, "column": column}
+    try:
+        return run.measure(instance, solver, time_limit, seed) | {"spelling": spelling}
+    except NotImplementedError:
+        return None
 
 
 def _rows(records):
     for (spelling,), group in grouped(records, "spelling").items():
-        gaps = [[run["primal_gap"] for run in runs] for runs in grouped(group, "column").values()]
+        gaps = [[run["primal_gap"] for run in runs] for runs in grouped(group, "solver").values()]
         yield [
             spelling.__doc__.rstrip("."),
             len(gaps[0]),
@@ -55,9 +45,9 @@ def main(arguments=None):
     add("--jobs", type=int, default=1)
     flags = parser.parse_args(arguments)
     found = instances.from_folder(flags.folder, flags.families, flags.per_family)
-    cases = itertools.product(found, SPELLINGS, COLUMNS, [flags.time_limit], flags.seeds)
+    cases = itertools.product(found, SPELLINGS, SOLVERS, [flags.time_limit], flags.seeds)
     records = filter(None, run_all(measure, list(cases), flags.jobs, "runs"))
-    print(markdown(["spelling", "runs", *COLUMNS], _rows(records)))
+    print(markdown(["spelling", "runs", *SOLVERS], _rows(records)))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from benchmarks.structures import model
+from benchmarks.models.structures import model
 from dwave_admm_composite import ADMMInequalityComposite
 
 

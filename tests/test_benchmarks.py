@@ -4,9 +4,11 @@ import dimod
 import pytest
 from helpers import exact_optimum
 
-from benchmarks import ablation, qpu, reading, restart, run, scale, speed, spellings, whole_chip
+from benchmarks import run, spellings
 from benchmarks.paper.__main__ import main as paper_study
+from benchmarks.qpu import one_block, whole_chip
 from benchmarks.solvers import PEERS
+from benchmarks.speed import knapsacks, reading, restart, scale
 from dwave_admm_composite import random_qkp
 
 
@@ -58,7 +60,7 @@ def test_the_runner_on_generated_models(capsys):
 
 
 def test_speed_and_scale(folder, capsys):
-    speed.main([str(folder), "--seeds", "1"])
+    knapsacks.main([str(folder), "--seeds", "1"])
     assert "| all | 1 |" in capsys.readouterr().out
     assert scale.cost("sparse", 100, 0.1)[1:3] == ["100", "50"]
     assert scale.cost("knapsack", 600, 0.1)[-1].startswith("0.0")
@@ -71,13 +73,8 @@ def test_every_spelling_keeps_the_optimum(folder, capsys):
     assert [row.split(" | ")[2] for row in rows] == ["12.50%"] * len(spellings.SPELLINGS)
 
 
-def test_the_ablation_can_switch_everything_off(folder, capsys):
-    ablation.main([str(folder), "--families", "far", "--calls", "2", "--seeds", "1", "2"])
-    assert capsys.readouterr().out.count("±") == len(ablation.SWITCHES)
-
-
 def test_the_noisy_chip(capsys):
-    qpu.main(["--size", "6", "--per-density", "1", "--seeds", "1"])
+    one_block.main(["--size", "6", "--per-density", "1", "--seeds", "1"])
     assert "| N=6, whole, 30 calls | 3/3, 0.0000% |" in capsys.readouterr().out
 
 

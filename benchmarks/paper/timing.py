@@ -8,9 +8,9 @@ import numpy as np
 from dwave_admm_composite import BoltzmannComposite, random_qkp
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from .. import gurobi
 from ..figures import panels, save
 from ..instances import DENSITIES
+from ..peers import gurobi
 from ..solvers import admm, chimera_stack
 from ..tables import grouped, markdown, run_all
 

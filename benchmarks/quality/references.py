@@ -6,8 +6,8 @@ import math
 import dimod
 from tqdm import tqdm
 
-from .. import gurobi
 from ..instances import SAME_VALUE
+from ..peers import gurobi
 from ..solvers import SOLVERS
 from . import suite
 from .specialists import intervals, iterated_greedy

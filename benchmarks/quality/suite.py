@@ -49,8 +49,10 @@ def build(name, **sizes):
 
 def models():
     """Return the suite. Each model is a family of its own, and a spelling too."""
-    references = read_references()
-    return [Instance(name, name, partial(build, name), references[name].energy) for name in NAMES]
+    return [
+        Instance(name, name, partial(build, name), reference.energy, reference.is_proven)
+        for name, reference in read_references().items()
+    ]
 
 
 def _numbers(cqm):

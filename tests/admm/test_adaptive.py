@@ -4,8 +4,8 @@ import dimod
 import pytest
 from helpers import exact_optimum, model, solve
 
-from benchmarks import gurobi
-from benchmarks.structures import assignment, facilities, independent_set, set_cover
+from benchmarks.models.structures import assignment, facilities, independent_set, set_cover
+from benchmarks.peers import gurobi
 from dwave_admm_composite import random_qkp
 
 

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from helpers import FunctionChild, assert_sound, exact_optimum, model, solve, status
 
-from benchmarks import gurobi, structures
-from benchmarks.mixed_models import brute_force, random_model
-from benchmarks.small_models import equalities, with_reals
+from benchmarks.models import structures
+from benchmarks.models.mixed import brute_force, random_model
+from benchmarks.models.small import equalities, with_reals
+from benchmarks.peers import gurobi
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.admm.blocks.chooser import Chooser
-from dwave_admm_composite.admm.lagrangian import Duals, AugmentedLagrangian
+from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian, Duals
+from dwave_admm_composite.admm.tuning import ChooserTuning
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.moves.candidates import Moves
 
@@ -46,7 +48,10 @@ def e_aug(problem, duals, x):
 def test_a_blocks_bqm_is_e_aug_and_every_state_is_in_bounds(name, is_clique):
     compiled, rng = compile_cqm(MODELS[name]), np.random.default_rng(1)
     problem, lagrangian = compiled.problem, AugmentedLagrangian(compiled.problem)
-    domains, chooser = problem.domains, Chooser(lagrangian, SIZE, is_clique, rng)
+    domains, chooser = (
+        problem.domains,
+        Chooser(lagrangian, SIZE, is_clique, rng, None, ChooserTuning()),
+    )
     for turn in range(3 * bool(len(compiled.encoding))):
         duals = Duals(*rng.random((3, len(problem.rows))), random_point(domains, rng))
         block = chooser.choose(random_point(domains, rng), duals.multipliers, 1)[0].block
@@ -93,7 +98,9 @@ def test_switches_and_swaps_keep_the_groups_whole(cqm):
 
 def test_every_variable_gets_its_turn():
     problem = compile_cqm(random_qkp(60, 0.5, seed=1)).problem
-    chooser = Chooser(AugmentedLagrangian(problem), 10, False, np.random.default_rng(0))
+    chooser = Chooser(
+        AugmentedLagrangian(problem), 10, False, np.random.default_rng(0), None, ChooserTuning()
+    )
     blocks = [chooser.choose(np.zeros(60), np.ones(1), 1)[0].block for _ in range(300)]
     assert set(np.concatenate([block.moves.indices for block in blocks])) == set(range(60))
 
@@ -104,7 +111,14 @@ def test_a_move_comes_with_those_that_mend_it():
     cqm.objective.set_linear(0, 10**4)
     compiled = compile_cqm(cqm)
     x = np.array([v in range(4) or v[1] == 0 for v in compiled.labels], dtype=float)
-    chooser = Chooser(AugmentedLagrangian(compiled.problem), 7, False, np.random.default_rng(0))
+    chooser = Chooser(
+        AugmentedLagrangian(compiled.problem),
+        7,
+        False,
+        np.random.default_rng(0),
+        None,
+        ChooserTuning(),
+    )
     served = {compiled.labels.index((customer, 0)) for customer in range(5)}
     blocks = [chooser.choose(x, np.zeros(9), 1)[0].block.moves for _ in range(30)]
     closing = [moves for moves in blocks if moves.indices[0] == compiled.labels.index(0)]

@@ -9,11 +9,12 @@ from dwave.samplers import SimulatedAnnealingSampler
 from dwave.system.samplers import clique
 from helpers import assert_sound, exact_child, small_knapsack, solve
 
-from benchmarks import gurobi
-from benchmarks.chip import noisy_stack
+from benchmarks.peers import gurobi
+from benchmarks.qpu.chip import noisy_stack
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import MinimizeEnergyComposite, clique_embedding, random_qkp
 from dwave_admm_composite.children.chains import ChainStrength
+from dwave_admm_composite.children.tuning import ChainTuning
 
 CQM = random_qkp(40, 0.6, seed=3).relabel_variables({v: f"item {v}" for v in range(40)})
 FEW_READS = {"num_reads": 10}
@@ -97,7 +98,7 @@ def test_what_blocks_cannot_do(child, options, message):
 
 
 def test_the_chain_strength_follows_the_broken_chains():
-    usual = ChainStrength()
+    usual = ChainStrength(ChainTuning().first, ChainTuning())
     assert usual.after(0.0).prefactor < usual.prefactor < usual.after(0.5).prefactor
     cqm = random_qkp(40, 0.6, seed=1)
     info = solve(cqm, noisy_stack(cqm, 1), max_iter=24, patience=24, num_reads=5).info["admm"]

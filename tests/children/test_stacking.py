@@ -13,7 +13,7 @@ from dwave.embedding import majority_vote
 from dwave.system.samplers import clique
 from helpers import assert_sound, exact_optimum, solve
 
-from benchmarks import gurobi
+from benchmarks.peers import gurobi
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import (
     ADMMWarning,

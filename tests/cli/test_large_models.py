@@ -12,7 +12,7 @@ import dimod
 import pytest
 from helpers import failing_child
 
-from benchmarks.reading import write_short_rows
+from benchmarks.speed.reading import write_short_rows
 from dwave_admm_composite import ADMMInequalityComposite, read_cqm
 from dwave_admm_composite.cli import children, command, messages, outputs, text
 from dwave_admm_composite.cli.main import main

@@ -12,8 +12,8 @@ import pytest
 from helpers import assert_sound, exact_child, model, solve, status
 from scipy import sparse
 
-from benchmarks import gurobi
-from benchmarks.convex_models import by_enumeration, convex_model
+from benchmarks.models.convex import by_enumeration, convex_model
+from benchmarks.peers import gurobi
 from dwave_admm_composite import read_cqm
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer

@@ -13,9 +13,9 @@ import pytest
 from dwave.system import FixedEmbeddingComposite
 from helpers import assert_sound, exact_child, model, solve, status
 
-from benchmarks import structures
-from benchmarks.mixed_models import brute_force
-from benchmarks.small_models import milp_optimum, with_reals
+from benchmarks.models import structures
+from benchmarks.models.mixed import brute_force
+from benchmarks.models.small import milp_optimum, with_reals
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import ADMMWarning, clique_embedding, interaction_graph
 

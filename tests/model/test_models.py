@@ -5,16 +5,16 @@ import itertools
 import dimod
 import numpy as np
 import pytest
+from dwave.samplers import SimulatedAnnealingSampler
 from helpers import assert_sound, exact_child, model, solve, status
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.mixed_models import brute_force, random_model
+from benchmarks.models.mixed import brute_force, random_model
+from benchmarks.quality.worker import tuned
 from dwave_admm_composite import ADMMWarning, interaction_graph
 from dwave_admm_composite.model import extract, graph
 from dwave_admm_composite.model.compile import compile_cqm
-from benchmarks.quality.worker import tuned
-from dwave.samplers import SimulatedAnnealingSampler
 
 a, b, c = dimod.Binaries("abc")
 mixed_models = st.integers(0, 2**32).map(lambda seed: random_model(np.random.default_rng(seed)))

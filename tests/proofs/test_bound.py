@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from helpers import exact_optimum, model, scripted_child, solve, status
 
-from benchmarks import gurobi
-from benchmarks.structures import assignment, set_cover
+from benchmarks.models.structures import assignment, set_cover
+from benchmarks.peers import gurobi
 from dwave_admm_composite import random_qkp
 
 

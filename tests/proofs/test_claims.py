@@ -14,8 +14,8 @@ from benchmarks.claims.__main__ import KINDS, draw
 from benchmarks.claims.conflicts import judge_conflict
 from benchmarks.claims.exact import Verdict
 from benchmarks.claims.judge import INFEASIBLE, Fault, Judge, Miss, Outcome
-from benchmarks.convex_models import by_enumeration, convex_model
-from benchmarks.structures import model
+from benchmarks.models.convex import by_enumeration, convex_model
+from benchmarks.models.structures import model
 from dwave_admm_composite.model.building import empty_cqm
 
 a, b, c, s = Binary("a"), Binary("b"), Binary("c"), Spin("s")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import model, scripted_child, solve
 
-from benchmarks import restart
+from benchmarks.speed import restart
 from dwave_admm_composite import ADMMWarning, find_conflict
 from dwave_admm_composite.proofs import conflict
 from dwave_admm_composite.search.polisher import Polisher

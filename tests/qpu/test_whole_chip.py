@@ -21,11 +21,11 @@ from dwave.system import CutOffComposite, FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 from helpers import FunctionChild, assert_sound, exact_optimum, model, small_knapsack, solve, status
 
-from benchmarks import structures
-from benchmarks.convex_models import convex_model
-from benchmarks.mixed_models import random_model
-from benchmarks.scale import sparse_model
+from benchmarks.models import structures
+from benchmarks.models.convex import convex_model
+from benchmarks.models.mixed import random_model
 from benchmarks.solvers import mock_qpu
+from benchmarks.speed.scale import sparse_model
 from dwave_admm_composite import ADMMWarning, MinimizeEnergyComposite, clique_embedding, random_qkp
 from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian
 from dwave_admm_composite.admm.merging import merged

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from helpers import assert_sound, model, scripted_child, solve, status
 
-from benchmarks import structures
-from benchmarks.mixed_models import brute_force, random_model
-from benchmarks.small_models import milp_optimum
+from benchmarks.models import structures
+from benchmarks.models.mixed import brute_force, random_model
+from benchmarks.models.small import milp_optimum
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 from helpers import FunctionChild, assert_sound, model, scripted_child, solve
 
-from benchmarks import gurobi, structures
-from benchmarks.small_models import equalities
+from benchmarks.models import structures
+from benchmarks.models.small import equalities
+from benchmarks.peers import gurobi
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm

@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 from helpers import assert_sound, exact_optimum, model, solve
 
-from benchmarks.small_models import milp_optimum
+from benchmarks.models.small import milp_optimum
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.structure.dependents import is_schedule
 from dwave_admm_composite.model.structure.groups import is_one_hot
 from dwave_admm_composite.search import portfolio
 from dwave_admm_composite.search.rewriting.forms import hardened, rewritten
+from dwave_admm_composite.search.tuning import RewritingTuning
 
 a, b, c, d = dimod.Binaries("abcd")
 COST = 3 * a + 5 * b + 4 * c + 2 * a * c
@@ -241,7 +242,7 @@ def choice_with_penalties(weight, is_native):
 def test_only_a_heavy_penalty_is_tried_as_a_hard_row(is_native):
     def strict(weight):
         cqm = choice_with_penalties(weight, is_native)
-        return hardened(compile_cqm(cqm, every_bit=False).problem, Clock())
+        return hardened(compile_cqm(cqm, every_bit=False).problem, Clock(), RewritingTuning().heavy)
 
     assert strict(4) is None
     assert feasible_points(strict(100).problem).x.sum(axis=1).tolist().count(2) == 0
@@ -253,7 +254,7 @@ def test_a_heavy_penalty_is_still_paid_where_that_is_best(seed):
     x = list(dimod.Binaries(range(40)))
     cqm = model(-sum(x), *(u - x[0] <= 0 for u in x[1:]), sum(x[1:]) <= 30)
     cqm.add_constraint(x[0] + x[1] <= 0, weight=10)
-    assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock())
+    assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock(), RewritingTuning().heavy)
     assert solve(cqm, dimod.RandomSampler(), seed=seed, max_iter=6).first.energy == -21
 
 
@@ -297,5 +298,8 @@ def test_a_total_of_a_hundred_million_meets_its_row():
 def test_a_form_with_dependents_alone_is_not_used():
     k, t = dimod.Integer("k"), dimod.Real("t")
     cqm = model(100 * k + t, t + 3 * k >= 7)
-    assert hardened(compile_cqm(cqm, every_bit=False).problem, Clock()) is None
+    assert (
+        hardened(compile_cqm(cqm, every_bit=False).problem, Clock(), RewritingTuning().heavy)
+        is None
+    )
     assert solve(cqm).first.energy == 7

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from helpers import assert_sound, model, solve
 
-from benchmarks.routes import pyvrp
-from benchmarks.structures import job_shop
+from benchmarks.models.structures import job_shop
+from benchmarks.peers.routes import pyvrp
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer
-from dwave_admm_composite.moves.propagator import Propagator
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.assignment import assignment_of
 from dwave_admm_composite.moves.matrix import random_seed
+from dwave_admm_composite.moves.propagator import Propagator
 from dwave_admm_composite.moves.routes.routes import routes_of
 from dwave_admm_composite.moves.tables import build_tables
 from dwave_admm_composite.search import polisher

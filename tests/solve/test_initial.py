@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from helpers import assert_sound, exact_child, failing_child, model, small_knapsack, solve, status
 
-from benchmarks import restart, structures
+from benchmarks.models import structures
+from benchmarks.speed import restart
 from dwave_admm_composite import ADMMWarning, random_qkp
 
 a, b, c = dimod.Binaries("abc")

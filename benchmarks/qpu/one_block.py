@@ -7,10 +7,10 @@ from pathlib import Path
 import dimod
 import numpy as np
 
-from . import instances
+from .. import instances
+from ..solvers import admm
+from ..tables import grouped, markdown, run_all
 from .chip import noisy_stack
-from .solvers import admm
-from .tables import grouped, markdown, run_all
 
 READS = 20
 COLUMNS = list(itertools.product(["chip", "random child"], [True, False]))

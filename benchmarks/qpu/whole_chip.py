@@ -10,10 +10,12 @@ from scipy.stats import gmean
 
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from . import chip, instances, scale
-from .figures import NO_GAP, panels, save
-from .solvers import admm
-from .tables import grouped, markdown, run_all
+from .. import instances
+from ..figures import NO_GAP, panels, save
+from ..solvers import admm
+from ..speed import scale
+from ..tables import grouped, markdown, run_all
+from . import chip
 
 SIZE, READS, CALLS = 16, 10, 20
 PLOTTED = ["qkp1000", "mkp", "gap", "scp"]

@@ -9,9 +9,10 @@ from scipy.stats import gmean
 
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from . import gurobi, instances
-from .solvers import SOLVERS
-from .tables import grouped, markdown, run_all
+from .. import instances
+from ..peers import gurobi
+from ..solvers import SOLVERS
+from ..tables import grouped, markdown, run_all
 
 MOST_ITEMS = 200  # what Gurobi's pip licence takes
 OURS = ("default", "no-polish")

@@ -17,8 +17,8 @@ from dwave.samplers import SimulatedAnnealingSampler
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from . import instances
-from .tables import markdown
+from .. import instances
+from ..tables import markdown
 
 ITERATIONS = 10
 ROW_LENGTH = 5

@@ -8,7 +8,7 @@ import numpy as np
 
 from dwave_admm_composite.model.building import empty_cqm
 
-from . import gurobi
+from ..peers import gurobi
 
 
 def convex_model(seed):

@@ -16,7 +16,7 @@ import numpy as np
 
 from dwave_admm_composite import random_qkp, read_cqm
 
-from .tables import markdown
+from ..tables import markdown
 
 REPEATS = 3
 TIME_LIMIT = 2

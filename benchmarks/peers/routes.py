@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.arrays import NONE
+from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.moves.assignment import assignment_of
 
 SCALE = 10_000  # PyVRP takes whole distances

@@ -12,7 +12,7 @@ from scipy.stats import gmean
 from dwave_admm_composite import ADMMInequalityComposite
 from dwave_admm_composite.solve.kernels import load_kernels
 
-from .tables import markdown, run_all
+from ..tables import markdown, run_all
 
 SHIFTS, WEEK = 3, 7
 TOLERANCES = (0.01, 0.001, 0.0)  # by which an energy may miss the old quality

@@ -1,0 +1,1 @@
+"""Small generated models, for the tests and the runner."""
