@@ -7,6 +7,15 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class ShapeTuning:
+    """What is made of a row's coefficients."""
+
+    cuts_big_m: bool = True
+    finds_two_valued: bool = True
+    counting: float = 0.7  # a row counts things if its spacing is this share of its scale or more
+
+
+@dataclass(frozen=True)
 class MultiplierTuning:
     """The rate at which a multiplier follows its row's residual."""
 
@@ -125,6 +134,7 @@ class CopyTuning:
 class AdmmTuning:
     """All of them."""
 
+    shapes: ShapeTuning = ShapeTuning()
     multipliers: MultiplierTuning = MultiplierTuning()
     rho: RhoTuning = RhoTuning()
     tightening: TighteningTuning = TighteningTuning()

@@ -4,9 +4,12 @@ from ..clock import Clock
 from ..model.problem import Problem
 from ..model.structure.dependents import is_schedule
 from .base import BaseCompleter
+from .root import RootLP
 
 
-def make_completer(problem: Problem, clock: Clock) -> BaseCompleter | None:
+def make_completer(
+    problem: Problem, clock: Clock, root: RootLP | None = None
+) -> BaseCompleter | None:
     """Return a completer, if there are dependents. Only now are Numba or HiGHS imported."""
     if not problem.domains.is_dependent.any():
         return None
@@ -20,4 +23,4 @@ def make_completer(problem: Problem, clock: Clock) -> BaseCompleter | None:
         return ByQuadraticProgram(problem, clock)
     from .linear import ByLinearProgram
 
-    return ByLinearProgram(problem, clock)
+    return ByLinearProgram(problem, clock, root or RootLP(problem))

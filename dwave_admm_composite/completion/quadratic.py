@@ -15,7 +15,7 @@ from ..solvers.program import Answer, Program
 from ..solvers.relaxation import Relaxation
 from ..solvers.scaling import scaling_of
 from .base import BaseCompleter
-from .linear import elastic_prices
+from .elastic import elastic_prices
 from .response import response
 from .rounding_repair import RoundingRepair
 

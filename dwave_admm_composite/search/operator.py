@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import WORK_PER_SECOND, Clock
 from ..completion.base import BaseCompleter
+from ..completion.root import RootLP
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
 from .tuning import SearchTuning
@@ -35,6 +36,7 @@ class SearchContext(NamedTuple):
     goal: Rank  # a sample this good ends the run
     stopwatch: Stopwatch | None = None  # if only a time limit ends it
     initial: Initial | None = None  # the user's samples, completed
+    root: RootLP | None = None  # of this problem, if others share it
     tuning: SearchTuning = SearchTuning()
 
     @property

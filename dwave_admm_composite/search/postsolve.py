@@ -28,7 +28,9 @@ class Postsolve:
         self._completer, initial = make_completer(form.problem, context.clock), context.initial
         if initial is not None:
             initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])
-        inner = context._replace(problem=form.problem, completer=self._completer, initial=initial)
+        inner = context._replace(
+            problem=form.problem, completer=self._completer, initial=initial, root=None
+        )
         self._polisher = Polisher(inner, childs_work)
         self._unfinished: list[Array] = []  # its best sample, while that is infeasible
         self._was_wrong = False  # in calling its last best sample feasible

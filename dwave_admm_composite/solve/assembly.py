@@ -33,7 +33,7 @@ class Assembly:
     ) -> None:
         self.problem, self._clock = problem, clock
         self._lagrangian = AugmentedLagrangian(problem)
-        completer = self._completer = make_completer(problem, clock)
+        completer = self._completer = make_completer(problem, clock, job.root)
         known = self.known = None if x is None else best_completed(problem, x, completer, clock)
         self.method = job.make_method(
             self._lagrangian, completer=completer, rng=rng, clock=clock, known=known
@@ -64,6 +64,7 @@ class Assembly:
             goal=Rank(0.0, max(limits.target_energy - problem.offset, limits.optimal_energy)),
             stopwatch=Stopwatch() if limits.max_iter == math.inf else None,
             initial=initial,
+            root=job.root,
             tuning=job.tuning.search,
         )
         return polisher_for(context, job.child.work_per_call).polish

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from ..admm.method import Method
 from ..children.child import Child
 from ..clock import Halt
+from ..completion.root import RootLP
 from ..model.initial import Initial
 from ..model.parts import Domains
 from ..model.problem import Problem
@@ -22,6 +23,7 @@ class Job:
     problem: Problem
     open_domains: Domains | None  # the variables' own, if `problem` has guessed ranges
     may_widen: bool
+    root: RootLP  # with no guessed range; the starts in one process share it
     child: Child
     make_method: Callable[..., Method]  # of the Lagrangian, `completer`, `rng`, `clock`, `known`
     limits: Limits

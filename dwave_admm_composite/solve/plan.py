@@ -14,11 +14,14 @@ from ..admm.adaptive.rule import Adaptive
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
+from ..completion.root import RootLP
 from ..model.compile import Compiled
 from ..model.initial import Initial, initial_from, stored_multipliers
 from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import tightened
+from ..model.problem import Problem
 from ..model.structure.dependents import is_schedule
+from ..model.structure.groups import balanced_centre
 from .iteration import Labelling
 from .job import Job
 from .options import Options, by_constraint
@@ -90,12 +93,14 @@ def plan(
     else:
         # A given rho is meant for the row as the user wrote it.
         implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
-        problem = replace(problem, rows=without_big_m(problem.rows, implied, np.isnan(rho)))
+        may_cut = np.isnan(rho) & tuning.admm.shapes.cuts_big_m
+        problem = replace(problem, rows=without_big_m(problem.rows, implied, may_cut))
         make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)
     return Job(
         problem=problem,
         open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
         may_widen=not is_paper,
+        root=_root_lp(problem, compiled),
         child=child,
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child, tuning.stopping),
@@ -108,6 +113,12 @@ def plan(
         initial=given.initial,
         labelling=None if options.callback is None else _labelling(compiled),
     )
+
+
+def _root_lp(problem: Problem, compiled: Compiled) -> RootLP:
+    if not compiled.has_guesses:
+        return RootLP(problem)
+    return RootLP(replace(problem, domains=compiled.unboxed.domains), balanced_centre(problem))
 
 
 def _labelling(compiled: Compiled) -> Labelling:

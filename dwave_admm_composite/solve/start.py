@@ -72,9 +72,7 @@ class Start:
         self._widening = None
         if job.open_domains is not None and job.may_widen:
             self._widening = Widening(job.open_domains, job.tuning.widening)
-            problem = self._widening.at_first(
-                problem, x, self._clock.share(job.tuning.proofs.clash_share)
-            )
+            problem = self._widening.at_first(problem, job.root.optimum(self._clock).x, x)
         self._parts = Assembly(job, problem, x, self._rng, self._clock)
         self._caller = Caller(job.child, job.limits.max_calls, self._rng)
         method, known, bill = self._parts.method, self._parts.known, self._caller.bill

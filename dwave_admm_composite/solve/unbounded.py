@@ -6,12 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..completion.linear import ElasticLP
+from ..completion.root import RootLP
 from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import Compiled, held_at
 from ..model.problem import Problem
 from ..proofs.rays import Ray, find_ray
-from ..solvers.relaxation import nonlinear_variables
 
 
 def without_objective(compiled: Compiled) -> Compiled:
@@ -25,8 +24,7 @@ def has_plain_sample(problem: Problem, clock: Clock) -> bool:
     """Return whether the point nearest 0 is feasible, or the relaxation's once it is rounded."""
     domains = problem.domains
     points = [np.clip(domains.step - 1, domains.lower, domains.upper)]
-    lp = ElasticLP(problem, ~nonlinear_variables(problem))
-    relaxed = lp.point(lp.solve(points[0], clock)[0], points[0])
+    relaxed = RootLP(problem, points[0]).optimum(clock).x
     rounded = np.where(domains.is_real, relaxed, np.round(relaxed))
     points.append(RoundingRepair(problem, clock).moved(rounded))
     x = np.array(points)

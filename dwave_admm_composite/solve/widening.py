@@ -5,12 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..clock import Clock
-from ..completion.linear import ElasticLP
 from ..model.parts import Domains
 from ..model.presolve.open_ends import pressing, widened
 from ..model.problem import Problem
-from ..solvers.relaxation import nonlinear_variables
 from .tuning import WideningTuning
 
 
@@ -26,11 +23,9 @@ class Widening:
         self._factor, self._despair = float(tuning.factor), tuning.despair
         self._pressed_for = self._iterations = 0
 
-    def at_first(self, problem: Problem, x: Array | None, clock: Clock) -> Problem:
-        """Return the problem in ranges that hold the relaxation's optimum and some samples."""
-        box, unboxed = problem.domains, replace(problem, domains=self._given)
-        lp = ElasticLP(unboxed, ~nonlinear_variables(problem))
-        box = self._holding(box, lp.point(lp.solve(box.centre, clock)[0], box.centre)[np.newaxis])
+    def at_first(self, problem: Problem, relaxed: Array, x: Array | None) -> Problem:
+        """Return the problem in ranges that hold the root LP's optimum and some samples."""
+        box = self._holding(problem.domains, relaxed[np.newaxis])
         return replace(problem, domains=box if x is None else self._holding(box, x))
 
     def _holding(self, box: Domains, x: Array) -> Domains:

@@ -12,7 +12,7 @@ from ...model.dual import Dual, linear_relaxation
 from ...model.expressions import NO_PRODUCTS, Expressions, entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem, Scored
-from ...model.structure.groups import one_hot_groups
+from ...model.structure.groups import balanced_centre, one_hot_groups
 from ...moves.routes.routes import Routes
 from ..protocols import Completer
 from ..tuning import GuessTuning
@@ -118,10 +118,7 @@ def _rounded_relaxation(problem: Problem, completer: Completer, rng: np.random.G
     That orders a schedule by its earliest starts, and opens whatever carries a flow.
     """
     domains, rows, groups = problem.domains, problem.rows, one_hot_groups(problem)
-    point, members = domains.centre.copy(), groups.indices
-    sizes = np.diff(groups.indptr)[entry_rows(groups)]
-    point[members] = domains.lower[members] + domains.step[members] / sizes
-    point = completer.relaxed(point)
+    point = completer.relaxed(balanced_centre(problem))
     point = point + JITTER * rng.random(len(point)) * domains.is_dependent
     slope, residuals = rows.residual.jacobian(point), rows.residual.at(point)
     row, variable = entry_rows(slope), slope.indices

@@ -48,7 +48,7 @@ class Adaptive:
         tuning: AdmmTuning,
     ) -> None:
         problem, in_blocks = lagrangian.problem, child.block_size is not None
-        shapes, routes = row_shapes(problem), routes_of(problem, rng, clock)
+        shapes, routes = row_shapes(problem, tuning.shapes), routes_of(problem, rng, clock)
         self.residual, self._num_reads = 0.0, child.num_reads * child.copies
         self._rho = Rho(problem, shapes, rho, tuning)
         self._multipliers = Multipliers(problem, shapes, self._rho, multipliers, tuning.multipliers)

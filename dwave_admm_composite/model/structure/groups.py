@@ -38,6 +38,15 @@ def one_hot_groups(problem: Problem) -> Sparse:
     return problem.rows.residual.support[np.flatnonzero(is_one_hot(problem))]
 
 
+def balanced_centre(problem: Problem) -> Array:
+    """Return the centre of the domains, with each group's one shared equally by its variables."""
+    domains, groups = problem.domains, one_hot_groups(problem)
+    point, members = domains.centre.copy(), groups.indices
+    sizes = np.diff(groups.indptr)[entry_rows(groups)]
+    point[members] = domains.lower[members] + domains.step[members] / sizes
+    return point
+
+
 def one_hot_rows(problem: Problem) -> tuple[Array, Array]:
     """Return the first and the second one-hot row of each variable, or NONE."""
     first, second = np.full((2, len(problem.domains)), NONE)

@@ -52,9 +52,9 @@ class Neighbourhoods:
 
     def by_the_relaxation(self, state: SearchState) -> Array:
         """Favour where the LP relaxation differs: RINS (Danna, Rothberg and Le Pape, 2005)."""
-        relaxed, multipliers = self._relaxed.optimum
+        relaxed, dual_values = self._relaxed.optimum
         distance = np.minimum(np.abs(state.incumbent - relaxed), 1)
-        return self._blurred(np.sqrt(distance) + self._cheapness(state, multipliers))
+        return self._blurred(np.sqrt(distance) + self._cheapness(state, dual_values))
 
     def by_the_reads(self, state: SearchState) -> Array:
         """Favour where the child's reads differ, and what its multipliers make cheap to change."""
