@@ -61,7 +61,7 @@ class Clock:
 
 
 @contextmanager
-def caught_signals() -> Iterator[list[BaseException]]:
+def caught_signals(halt: Halt | None = None) -> Iterator[list[BaseException]]:
     """Collect what signal handlers raise, such as KeyboardInterrupt, for the caller to act on."""
     raised: list[BaseException] = []
 
@@ -70,6 +70,8 @@ def caught_signals() -> Iterator[list[BaseException]]:
             handler(number, frame)
         except BaseException as error:
             raised.append(error)
+            if halt and isinstance(error, KeyboardInterrupt):
+                halt.status = Status.INTERRUPTED
 
     handlers = {}
     if threading.current_thread() is threading.main_thread():
@@ -81,3 +83,13 @@ def caught_signals() -> Iterator[list[BaseException]]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def halted_by_signals(halt: Halt) -> Iterator[list[BaseException]]:
+    """Let Ctrl-C halt the clocks, and raise nothing. What other signals raise comes at the end."""
+    with caught_signals(halt) as raised:
+        yield raised
+    for error in raised:
+        if not isinstance(error, KeyboardInterrupt):
+            raise error

@@ -92,6 +92,13 @@ class Expressions:
         row, u, v, bias = self.products
         return sparse.csr_array((bias * weights[row], (u, v)), shape=(self.linear.shape[1],) * 2)
 
+    def total(self, weights: Array) -> "Expressions":
+        """Return the rows' weighted sum."""
+        terms = self.triangle(weights).tocoo()
+        products = Products(0 * terms.row, terms.row, terms.col, terms.data).where(terms.data != 0)
+        linear = sparse.csr_array([weights @ self.linear])
+        return Expressions(np.array([weights @ self.constant]), linear, products)
+
     def tangent(self, point: Array) -> "Expressions":
         """Return the linear functions that touch the rows at a point."""
         if not len(self.products.bias):

@@ -13,6 +13,7 @@ from .ranges import EPSILON
 
 # How far an energy may be from the optimum and be called optimal: a share of it, or of 1.
 OPTIMALITY_GAP = 1e-6
+DOUBTFUL = 100  # times that, from which rounding deserves a warning
 EXPANSION_ERROR = 8 * EPSILON  # of a coefficient, from multiplying out many squares
 EXACT_COEFFICIENTS = 2.0**45  # a larger one may be whole only because its fraction was lost
 PRECISE_ERROR = 1e-24  # of a sum's terms, for one made here

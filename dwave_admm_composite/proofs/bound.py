@@ -76,7 +76,7 @@ def relaxed_bound(problem: Problem, clock: Clock) -> tuple[Bound, Array | None, 
     """Return the bound of the LP or the convex relaxation, with its point and multipliers."""
     if not _needs_convex_relaxation(problem):
         return _linear_bound(problem, clock)
-    value, size, point, multipliers = convex_bound(problem, clock)
+    value, _, size, point, multipliers = convex_bound(problem, clock)
     if value == -math.inf:
         return NO_BOUND, point, multipliers
     gap = max(CLOSED * min(abs(value), abs(value - problem.offset)), CURVED_ROUNDING * size)

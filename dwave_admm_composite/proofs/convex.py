@@ -15,17 +15,18 @@ from ..arrays import Array, Sparse
 from ..clock import Clock
 from ..model.curvature import first_bad_pivot
 from ..model.precision import (
+    DOUBTFUL,
     EXPANSION_ERROR,
-    coefficient_errors,
+    PRECISE_ERROR,
     energy_error,
     matrix_errors,
     optimality_gap,
     precise_objective,
-    precise_product,
 )
+from ..model.presolve.tightening import tightened
 from ..model.problem import Problem
 from ..model.ranges import EPSILON, SPARE_ROUNDINGS
-from ..solvers.convex.active_set import Refined, refined
+from ..solvers.convex.active_set import Refined, refined, slope_noise
 from ..solvers.convex.qp import solve_qp
 from ..solvers.highs.lp import solve_precisely
 from ..solvers.program import Program
@@ -40,6 +41,7 @@ class Certified(NamedTuple):
     """A bound with the offset, the sum of its terms' sizes, and where it was found."""
 
     value: float
+    as_stored: float  # the same, if no coefficient was rounded
     size: float
     point: Array | None
     multipliers: Array
@@ -48,7 +50,7 @@ class Certified(NamedTuple):
 def convex_bound(problem: Problem, clock: Clock) -> Certified:
     """Bound the optimum from below, by minus infinity if nothing is proven."""
     relaxation, program = bounding_program(problem)
-    nothing = Certified(-math.inf, 0.0, None, np.zeros(len(problem.rows)))
+    nothing = Certified(-math.inf, -math.inf, 0.0, None, np.zeros(len(problem.rows)))
     hessian = problem.hessian.copy()
     hessian.resize(len(program.costs), len(program.costs))
     if (shift := _shift(hessian, program, clock)) is None:
@@ -64,15 +66,17 @@ def convex_bound(problem: Problem, clock: Clock) -> Certified:
     point, broken = np.split(found.x, [len(problem.domains)])
     value = precise_objective(problem, point) + float(program.costs[len(point) :] @ broken)
     value += float(shift @ ((found.x - lower) * (found.x - upper))) / 2
-    value += _on_the_tangent(lowered, hessian, found, clock)
+    value += _on_the_tangent(problem, lowered, hessian, found, clock)
     lowering = float(shift @ (np.abs(lower) + np.abs(upper)) ** 2)
-    value -= energy_error(problem, point) + SPARE_ROUNDINGS * EPSILON * (abs(value) + lowering)
+    as_stored = value - SPARE_ROUNDINGS * EPSILON * (abs(value) + lowering)
+    value = as_stored - energy_error(problem, point)
     # Rounding in the curvature itself could have moved the optimum anywhere.
-    if np.abs(point) @ matrix_errors(problem.hessian) @ np.abs(point) > optimality_gap(value):
+    roughness = np.abs(point) @ matrix_errors(problem.hessian) @ np.abs(point)
+    if roughness > DOUBTFUL * optimality_gap(value):
         value = -math.inf
     size = float(problem.objective.sizes(np.abs(point))[0]) + abs(problem.offset) + lowering
     multipliers = relaxation.multipliers(answer._replace(multipliers=found.multipliers))
-    return Certified(value, size, point, multipliers.astype(float))
+    return Certified(value, as_stored, size, point, multipliers.astype(float))
 
 
 def _shift(hessian: Sparse, program: Program, clock: Clock) -> Array | None:
@@ -119,32 +123,44 @@ def _is_convex(hessian: Sparse) -> bool:
     return first_bad_pivot(hessian + sparse.diags_array(last_bits * hessian.diagonal())) < 0
 
 
-def _on_the_tangent(program: Program, hessian: Sparse, found: Refined, clock: Clock) -> float:
+def _on_the_tangent(
+    problem: Problem, program: Program, hessian: Sparse, found: Refined, clock: Clock
+) -> float:
     """Return how far the objective can fall from a point, by an LP that has it for its origin."""
-    (costs, matrix, *limits), (x, remainder, multipliers) = program, found
-    gradient = precise_product(hessian, x, costs) + hessian @ remainder
-    # Towards a far end, a slope that is only rounding would leave no bound at all.
-    slopes = gradient + multipliers @ matrix
-    noise = coefficient_errors(costs) + matrix_errors(hessian) @ np.abs(x)
-    gradient -= slopes * (np.abs(slopes) <= noise)
-    sides = (_from_point(matrix, side, found) for side in limits[:2])
-    is_level = (np.abs(slopes) <= noise + EPSILON * np.abs(gradient)) & (hessian.diagonal() > 0)
-    ends = (
-        np.where(is_level, side * np.inf, end - x - remainder)
-        for side, end in zip((-1, 1), limits[2:], strict=True)
+    tangent, (x, remainder, multipliers) = found.as_origin(program, hessian), found
+    gradient = tangent.costs
+    slopes = gradient + multipliers @ program.matrix
+    # Where our own sums see no slope, curvature holds a variable better than a far bound would.
+    terms = np.abs(program.costs) + abs(hessian) @ np.abs(x)
+    is_level = np.abs(slopes) <= PRECISE_ERROR * terms + EPSILON * np.abs(gradient)
+    is_level &= hessian.diagonal() > 0
+    tangent = tangent._replace(
+        costs=gradient - slopes * is_level,
+        lower=np.where(is_level, -np.inf, tangent.lower),
+        upper=np.where(is_level, np.inf, tangent.upper),
     )
-    tangent, origin = Program(gradient, matrix, *sides, *ends), np.zeros(len(x))
-    fall = dual_bound(tangent, multipliers, origin)
-    if fall < -float(noise @ np.abs(x)):
-        answer = solve_precisely(tangent._replace(costs=gradient.astype(float)), clock)
-        fall = max(
-            fall, *(dual_bound(tangent, y, origin) for y in without_noise(answer.multipliers))
-        )
+    noise = slope_noise(program.costs, hessian, x)
+    fall = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
+    if fall == -math.inf:  # a singular Hessian's rounding leaves slopes that never end
+        forgiven = slopes * (is_level | (np.abs(slopes) <= noise))
+        tangent = tangent._replace(costs=gradient - forgiven)
+        fall = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
+        fall -= float(np.abs(forgiven).sum()) * _farthest_end(problem, x, forgiven * ~is_level)
     return fall + float((gradient - hessian @ remainder / 2) @ remainder)
 
 
-def _from_point(matrix: Sparse, sides: Array, found: Refined) -> Array:
-    """Return the rows' sides less their values at a point."""
-    is_finite = np.isfinite(sides)
-    misses = precise_product(matrix, found.x, -np.where(is_finite, sides, 0.0))
-    return np.where(is_finite, -(misses + matrix @ found.remainder), sides).astype(float)
+def _farthest_end(problem: Problem, x: Array, slopes: Array) -> float:
+    """Return the longest way that a variable can go down its slope, of those that have an end."""
+    domains = tightened(problem.rows, problem.domains, problem.domains.has_open_end)
+    x, slopes = x[: len(domains)], slopes[: len(domains)]
+    ways = np.where(slopes > 0, x - domains.lower, domains.upper - x)
+    return float(ways[(slopes != 0) & ~np.where(slopes > 0, *domains.is_open)].max(initial=0))
+
+
+def _least(tangent: Program, multipliers: Array, negligible: float, clock: Clock) -> float:
+    """Bound an LP by the given multipliers, and if that leaves a gap, by its own."""
+    origin = np.zeros(len(tangent.costs))
+    if (value := dual_bound(tangent, multipliers, origin)) >= -negligible:
+        return value
+    answer = solve_precisely(tangent._replace(costs=tangent.costs.astype(float)), clock)
+    return max(value, *(dual_bound(tangent, y, origin) for y in without_noise(answer.multipliers)))

@@ -19,6 +19,7 @@ from ..solvers.expansion import with_bits
 from ..solvers.highs.mip import LEAN, solve_mip
 from ..solvers.linearisation import linearised
 from ..solvers.program import Answer, Verdict
+from .convex import convex_bound
 
 REACH = 8  # of a second search, as a multiple of the first one's values
 MOST_IN_BITS = 4096  # values of an integer in a product; a wider one is branched on
@@ -36,6 +37,8 @@ class Holds(enum.Enum):
 
 def holds(problem: Problem, clock: Clock) -> Holds:
     """Search depth first. A node is split if its MIP's answer breaks a row of the problem."""
+    if (verdict := _by_convexity(problem, _has_wide_product(problem), clock)) is not Holds.UNKNOWN:
+        return verdict
     nodes, verdict = [problem.domains], Holds.NO
     for _ in range(MOST_NODES):
         if not nodes or clock.is_up:
@@ -47,7 +50,12 @@ def holds(problem: Problem, clock: Clock) -> Holds:
         x = _nearest_zero(node.domains) if answer.x is None else answer.x  # a huge M may fail it
         if _leads_to_a_sample(node, x, clock):
             return Holds.YES
-        nodes += (halves := _halves(node, x))
+        is_broken = node.violations(x[np.newaxis])[0] > 0
+        if (settled := _by_convexity(node, is_broken, clock)) is Holds.YES:
+            return Holds.YES
+        if settled is Holds.NO:
+            continue
+        nodes += (halves := _halves(node, x, is_broken))
         verdict = verdict if halves else Holds.UNKNOWN
     return Holds.UNKNOWN if nodes else verdict
 
@@ -103,6 +111,31 @@ def _leads_to_a_sample(node: Problem, x: Array, clock: Clock) -> bool:
     return near is not None and _can_be_completed(node, near, clock)
 
 
+def _has_wide_product(problem: Problem) -> Array:
+    (row, u, v, _), is_wide = problem.rows.residual.products, ~problem.domains.is_two_valued
+    has_one: Array = np.bincount(row, is_wide[u] & is_wide[v], len(problem.rows)) > 0
+    return has_one
+
+
+def _by_convexity(node: Problem, is_chosen: Array, clock: Clock) -> Holds:
+    """Minimise the sum of some quadratic inequalities, which splitting would take long over."""
+    rows, domains = node.rows, node.domains
+    is_chosen = is_chosen & rows.residual.is_quadratic & ~rows.is_equality
+    if not is_chosen.any():
+        return Holds.UNKNOWN
+    total = replace(
+        node, objective=rows.residual.total(1.0 * is_chosen), offset=0.0, original_rows=None
+    )
+    least, _, _, point, multipliers = convex_bound(total, clock)
+    if least > (is_chosen + np.abs(multipliers)) @ (rows.tolerance + rows.rounding_error):
+        return Holds.NO
+    if point is None:
+        return Holds.UNKNOWN
+    point = np.where(domains.is_real, point, np.round(point))
+    is_found = domains.hold(point[np.newaxis])[0] and _can_be_completed(node, point, clock)
+    return Holds.YES if is_found else Holds.UNKNOWN
+
+
 def _can_be_completed(node: Problem, x: Array, clock: Clock) -> bool:
     part, x = without_fixed(node), x[node.domains.span > 0]
     if not _is_feasible(part, x) and (completer := make_completer(part, clock)):
@@ -114,10 +147,9 @@ def _is_feasible(problem: Problem, x: Array) -> bool:
     return bool(problem.score(x[np.newaxis]).is_feasible[0])
 
 
-def _halves(node: Problem, x: Array) -> list[Domains]:
+def _halves(node: Problem, x: Array, is_broken: Array) -> list[Domains]:
     """Split a variable of a broken row: a side of a product, or else the one with the biggest M."""
-    domains, is_broken = node.domains, node.violations(x[np.newaxis])[0] > 0
-    rows = node.rows.take(np.flatnonzero(is_broken))
+    domains, rows = node.domains, node.rows.take(np.flatnonzero(is_broken))
     _, u, v, _ = rows.residual.products
     can_split = np.where(domains.is_real, domains.span > NARROWEST * (1 + np.abs(x)), domains.span)
     can_split = (can_split > 0) & (np.abs(x) < FAR_BOUND)

@@ -25,6 +25,7 @@ class Ray(NamedTuple):
 
     variable: int
     rises: bool
+    is_proven: bool  # if not, rounding may hide a curvature that ends it
 
 
 def find_ray(problem: Problem, clock: Clock) -> Ray | None:
@@ -32,13 +33,14 @@ def find_ray(problem: Problem, clock: Clock) -> Ray | None:
     is_low, is_high = problem.domains.is_open
     if not (is_low | is_high).any():
         return None
-    direction, costs = _lone_ray(problem), problem.objective.linear_of_one
+    direction, costs, is_proven = _lone_ray(problem), problem.objective.linear_of_one, True
     if not direction.any() and ((is_low & (costs > 0)) | (is_high & (costs < 0))).any():
         direction = _linear_ray(problem, clock)
+        is_proven = _is_straight(problem, direction)
     if not direction.any():
         return None
     variable = int(np.argmax(np.where(direction != 0, -direction * costs, -np.inf)))
-    return Ray(variable, bool(direction[variable] > 0))
+    return Ray(variable, bool(direction[variable] > 0), is_proven)
 
 
 def _lone_ray(problem: Problem) -> Array:
@@ -75,7 +77,7 @@ def _linear_ray(problem: Problem, clock: Clock) -> Array:
     answer = solve_precisely(cone, clock)
     if answer.x is not None and is_ray(program, answer.x):
         direction[is_free] = answer.x[: len(relaxation.columns)]
-    return direction * _is_straight(problem, direction)
+    return direction
 
 
 def _is_straight(problem: Problem, direction: Array) -> bool:

@@ -12,7 +12,7 @@ import dimod
 
 from ..arrays import Array
 from ..children.keywords import names_variables
-from ..clock import Clock
+from ..clock import Clock, halted_by_signals
 from ..model.compile import Compiled, check_whole, compile_cqm
 from ..proofs.rays import find_ray
 from .direct import solve_directly
@@ -57,7 +57,8 @@ def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
 
     _log_if_large(cqm, "searching")
     clock, kind_clock = clocks_for(options, compiled.problem, started)
-    if ray := find_ray(compiled.unboxed, kind_clock.share(tuning.proofs.ray_share)):
+    ray = find_ray(compiled.unboxed, kind_clock.share(tuning.proofs.ray_share))
+    if ray and ray.is_proven:
         # All that is left to find out is whether any sample is feasible.
         compiled = without_objective(compiled)
         options = replace(options, bound=False, target_energy=sys.float_info.max)
@@ -71,12 +72,17 @@ def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
 
     review_s = tuning.proofs.review_share * max(options.time_limit or math.inf, 1)
     clock, entries = Clock(max(time.time() + review_s, clock.deadline), clock.halt), outcome.entries
-    if given.initial is not None:
-        entries = with_initial(entries, given.initial, compiled.unboxed)
-        entries = with_nearest(entries, given.initial, compiled.unboxed, clock)
-    sampleset = build_sampleset(cqm, compiled, entries, options.include_infeasible, given.initial)
-    conflict_s = tuning.proofs.conflict_seconds if options.polishes else 0.0  # it needs a MIP
-    findings = review(sampleset, outcome, compiled, ray, conflict_s, clock)
+    with halted_by_signals(clock.halt):
+        if given.initial is not None:
+            entries = with_initial(entries, given.initial, compiled.unboxed)
+            entries = with_nearest(entries, given.initial, compiled.unboxed, clock)
+        sampleset = build_sampleset(
+            cqm, compiled, entries, options.include_infeasible, given.initial
+        )
+        # Without the polish, HiGHS's MIP solver only names the rows behind a proof.
+        may_search = options.polishes or len(impossible) > 0
+        conflict_s = tuning.proofs.conflict_seconds if may_search and not outcome.clash else 0.0
+        findings = review(sampleset, outcome, compiled, ray, conflict_s, clock)
     outcome = outcome.checked_against(sampleset, impossible, findings.doubt)
     total_s = time.time() - started
     sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)

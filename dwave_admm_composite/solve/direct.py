@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..clock import Clock
+from ..clock import Clock, halted_by_signals
 from ..completion.completer import make_completer
 from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import Compiled
@@ -32,6 +32,13 @@ def solve_directly(compiled: Compiled, options: Options, clock: Clock, started: 
     if not len(problem.domains):
         return _outcome(problem.score(np.empty((1, 0))), _only_point(compiled), options, started)
     clock.deadline += load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
+    with halted_by_signals(clock.halt):
+        return _completed_and_proven(problem, options, clock, started)
+
+
+def _completed_and_proven(
+    problem: Problem, options: Options, clock: Clock, started: float
+) -> Outcome:
     scored, narrowed = problem.score(problem.domains.centre[np.newaxis]), problem
     if is_schedule(problem):
         scored = _best(problem, [_completed(problem, clock)])

@@ -6,17 +6,19 @@ from typing import NamedTuple
 import dimod
 import numpy as np
 
+from ..arrays import Array
 from ..clock import Clock
 from ..model.compile import Compiled, held_at
-from ..model.precision import energy_error, optimality_gap, precise_energy
+from ..model.precision import DOUBTFUL, energy_error, optimality_gap, precise_energy
+from ..model.problem import Problem
 from ..proofs.convex import convex_bound
 
 
 class Doubt(NamedTuple):
-    """What is wrong with the best sample. A figure is 0 where it is too small to matter."""
+    """What may be wrong with the best sample. A figure is 0 where it is too small to matter."""
 
-    rounding: float = 0.0  # of its energy
-    terms: float = 0.0  # the size of the objective's terms there
+    rounding: float = 0.0  # of its energy; then it cannot be called optimal
+    terms: float = 0.0  # the size of the objective's terms, if that rounding deserves a warning
     shortfall: float = 0.0  # what better values of its reals might gain; infinite if unknown
 
 
@@ -30,16 +32,23 @@ def doubt_about(best: dimod.SampleSet, compiled: Compiled, clock: Clock | None) 
     if not original.objective.is_quadratic[0]:
         return Doubt()
     energy = precise_energy(original, x)
-    rounding = abs(reported - energy) + energy_error(original, x)
-    if rounding > optimality_gap(energy) / 2:
+    rounding, gap = abs(reported - energy) + energy_error(original, x), optimality_gap(energy)
+    if rounding > DOUBTFUL * gap:
         return Doubt(rounding, float(original.objective.sizes(np.abs(x.astype(float)))[0]))
-    if clock is None or not compiled.problem.is_curved:
-        return Doubt()
-    is_real = original.domains.is_real
-    reals = held_at(original, x, ~is_real)
-    bound = convex_bound(reals, clock).value
-    shortfall = precise_energy(reals, x[is_real & (original.domains.span > 0)]) - bound
-    is_cut_short = clock.is_up and bound == -math.inf
-    return (
-        Doubt() if is_cut_short or shortfall <= optimality_gap(energy) else Doubt(0, 0, shortfall)
+    shortfall = (
+        0.0 if clock is None or not compiled.problem.is_curved else _shortfall(original, x, clock)
     )
+    return Doubt(
+        rounding if rounding > gap / 2 else 0.0,
+        0.0,
+        shortfall if shortfall > gap + rounding else 0.0,
+    )
+
+
+def _shortfall(original: Problem, x: Array, clock: Clock) -> float:
+    domains = original.domains
+    reals = held_at(original, x, ~domains.is_real)
+    bound = convex_bound(reals, clock).as_stored
+    if bound == -math.inf and clock.is_up:
+        return 0.0
+    return precise_energy(reals, x[domains.is_real & (domains.span > 0)]) - bound

@@ -20,6 +20,7 @@ from .summary import Outcome, faults
 from .unbounded import ray_in_words
 
 NAMED = 5  # constraints that one warning lists, at most
+REMEDY = "Count from a nearer origin, or write a heavy square as a constraint"
 POINTER = ". find_conflict(cqm) looks for a few constraints that contradict each other"
 
 
@@ -46,16 +47,21 @@ def warnings_about(
     elif not is_found:
         yield f"no feasible sample was found: {_cause(outcome, conflict, labels, options)}"
         yield from _guessed_ranges(outcome, compiled)
-        if ray:
+        if ray and ray.is_proven:
             cause = ray_in_words(ray, compiled)
             yield f"if any sample is feasible, the objective has no least value: {cause}"
-    elif ray:
+    elif ray and ray.is_proven:
         yield f"the objective is unbounded: from the best sample, {ray_in_words(ray, compiled)}"
     elif outcome.child is None and outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         yield "the LP or QP was cut short, so the sample is feasible but may be far from the best"
-    elif compiled.problem.is_curved and any(doubt):
-        yield _doubt_in_words(doubt)
     else:
+        if ray and (doubt.terms or doubt.shortfall):
+            cause = (
+                f"{ray_in_words(ray, compiled)}, unless a curvature as small as rounding stops it"
+            )
+            yield f"the answer is in doubt, and the objective may be unbounded: {cause}. {REMEDY}"
+        elif doubt.terms or doubt.shortfall:
+            yield f"the answer is in doubt: {_doubt_in_words(doubt)}. {REMEDY}"
         yield from _at_the_edge(outcome, compiled)
 
 
@@ -64,14 +70,14 @@ def _proof(outcome: Outcome, conflict: Conflict | None, labels: list[Hashable]) 
     if not (conflict and conflict.is_minimal and len(conflict.rows)):
         if not outcome.clash:
             return "its constraints cannot all hold"
-        return f"within bounds that others may have narrowed, {_clash(outcome.clash, labels)}"
+        return _clash(outcome.clash, labels, ", within bounds that others may have narrowed")
     return _clash(conflict.rows.tolist(), labels)
 
 
-def _clash(rows: Sequence[int], labels: list[Hashable]) -> str:
+def _clash(rows: Sequence[int], labels: list[Hashable], caveat: str = "") -> str:
     if len(rows) == 1:
-        return f"constraint {_named(rows, labels)} can never hold"
-    return f"constraints contradict each other: {_named(rows, labels)}"
+        return f"constraint {_named(rows, labels)} can never hold{caveat}"
+    return f"constraints contradict each other{caveat}: {_named(rows, labels)}"
 
 
 def _named(rows: Sequence[int], labels: list[Hashable]) -> str:
@@ -97,17 +103,15 @@ def _cause(
 
 
 def _doubt_in_words(doubt: Doubt) -> str:
-    remedy = "Count from a nearer origin, or write a heavy square as a constraint"
-    if doubt.rounding:
+    if doubt.terms:
         return (
-            f"the answer is in doubt: the objective's terms reach {doubt.terms:.1g} and cancel, so "
-            f"rounding may move an energy by {doubt.rounding:.1g}, and hide a better sample. "
-            + remedy
+            f"the objective's terms reach {doubt.terms:.1g} and cancel, so rounding may move an "
+            f"energy by {doubt.rounding:.1g}, and hide a better sample"
         )
     gain = f"up to {doubt.shortfall:.3g} better" if doubt.shortfall < math.inf else "better"
     return (
-        f"the answer is in doubt: other values of the real variables may be {gain}, since the "
-        f"objective is too ill-conditioned to prove them the best. {remedy}"
+        f"other values of the real variables may be {gain}, since the objective is too "
+        "ill-conditioned to prove them the best"
     )
 
 

@@ -45,11 +45,11 @@ def review(
     """
     if not sampleset.record.is_feasible.any():
         return Findings(False, ray, conflict=_conflict(compiled.given, seconds, clock))
-    if ray:
+    if ray and ray.is_proven:
         raise unbounded_error(ray, compiled)
     if compiled.problem.has_real_products:
         best = sampleset.record.sample[0][compiled.original.domains.span > 0]
-        ray = ray_of_the_reals(compiled.unboxed, best, clock)
+        ray = ray_of_the_reals(compiled.unboxed, best, clock) or ray
     is_proven = outcome.status == Status.OPTIMAL
     return Findings(True, ray, doubt_about(sampleset, compiled, None if is_proven else clock))
 

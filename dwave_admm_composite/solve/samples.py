@@ -9,8 +9,9 @@ import numpy as np
 from ..arrays import Array
 from ..model.compile import Compiled
 from ..model.initial import Initial
+from ..model.precision import DOUBTFUL, optimality_gap
 from ..model.problem import Problem
-from ..model.ranges import EPSILON
+from ..model.ranges import EPSILON, SPARE_ROUNDINGS
 from .pool import Entry, Pool
 from .record import NEAR_MISSES, Record, sample_capacity
 from .stopping import ENERGY_ROUNDING
@@ -52,7 +53,9 @@ def build_sampleset(
     order = np.argsort(np.where(is_feasible, energy, np.inf), kind="stable")
     if initial is not None and is_feasible.any():
         feasible, misses = np.split(order, [is_feasible.sum()])
-        order = np.append(_nearest_first(feasible, energy, initial.distances(searched)), misses)
+        allowance = tie_allowance(compiled.original, x[order[0]], energy[order[0]])
+        feasible = _nearest_first(feasible, energy, initial.distances(searched), allowance)
+        order = np.append(feasible, misses)
     order = order if include_infeasible else order[is_feasible[order]]
 
     def vector(name: str, dtype: Any) -> Array:
@@ -72,13 +75,20 @@ def build_sampleset(
     )
 
 
-def _nearest_first(rows: Array, energy: Array, distance: Array) -> Array:
+def tie_allowance(problem: Problem, x: Array, energy: float) -> float:
+    """Return how far above a sample's energy another may be, and count as equal."""
+    terms = float(problem.objective.sizes(np.abs(x.astype(float)))[0])
+    cancelled = min(SPARE_ROUNDINGS * EPSILON * terms, optimality_gap(energy) / DOUBTFUL)
+    return max(ENERGY_ROUNDING * abs(energy), cancelled * problem.is_curved)
+
+
+def _nearest_first(rows: Array, energy: Array, distance: Array, allowance: float) -> Array:
     """Order equal energies by distance, and drop what would stand in the nearest one's way.
 
     dimod's `first` sorts again. It tells energies apart by their rounding, and need not keep ties.
     """
     rows = rows[np.lexsort((distance[rows], energy[rows]))]
-    best = rows[energy[rows] <= energy[rows[0]] + ENERGY_ROUNDING * abs(energy[rows[0]])]
+    best = rows[energy[rows] <= energy[rows[0]] + allowance]
     nearest = best[distance[best].argmin()]
     rows = rows[energy[rows] >= energy[nearest]]
     if np.argsort(energy[rows])[0] != 0:

@@ -1,5 +1,6 @@
 """Squares whose expanded terms cancel: set points, heavy penalties and fits far from the origin."""
 
+import signal
 import warnings
 from fractions import Fraction
 
@@ -99,8 +100,58 @@ def test_a_ray_has_exactly_no_curvature():
     for ratio in 1, 3, 0.25, 10**7:
         with pytest.raises(ValueError, match="unbounded"):
             solve(model((p - ratio * q) ** 2 - p))
+    for objective in (p - q) ** 2 + 2**-51 * q * q - q, (p - 1.7 * q) ** 2 - p:
+        with pytest.warns(ADMMWarning, match="may be unbounded.* rises"):
+            assert len(solve(model(objective)))
+
+
+def test_a_slope_as_small_as_rounding_still_counts_over_a_range():
+    p, q = dimod.Reals("pq")
     with warnings.catch_warnings(action="ignore"):
-        assert len(solve(model((p - q) ** 2 + 2**-51 * q * q - q)))
+        result = solve(model(10**7 * (p - q - 0.5009765625) ** 2 - 2e-8 * q, q <= 1e6), bound=True)
+    assert status(result) != "optimal" and (result.info["admm"]["lower_bound"] or -1) < -0.02
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_does_not_carry_a_fit_along_its_flat_directions(seed):
+    rng = np.random.default_rng(seed)
+    weights = np.array([dimod.Real(k, lower_bound=-1e30) for k in range(30)])
+    errors = rng.normal(size=(12, 30)) @ weights - rng.normal(size=12)
+    result = solve(model(errors @ errors))
+    assert status(result) == "optimal" and np.abs(result.record.sample).max() < 3
+
+
+def test_slight_rounding_costs_the_claim_but_brings_no_warning():
+    p, k = dimod.Real("p"), dimod.Integer("k", upper_bound=9)
+    result = solve(model((p - 20_000.1) ** 2), bound=True)
+    assert status(result) == "lp_failed" and -1e-5 < result.info["admm"]["lower_bound"] <= 0
+    assert solve(model((p - 50_000 - k) ** 2 + (k - 4) ** 2 + 0.5 * k)).first.sample["k"] == 4
+
+
+def test_cancelling_squares_of_integers_are_in_doubt_too():
+    k = dimod.Integer("k", lower_bound=2e9 - 50, upper_bound=2e9 + 50)
+    with pytest.warns(ADMMWarning, match="in doubt"):
+        assert status(solve(model((k - 2e9) ** 2 + 1), bound=True, max_iter=3)) != "optimal"
+
+
+def test_ctrl_c_in_the_refinement_keeps_the_sample(monkeypatch):
+    def interrupted(program, hessian, x, multipliers, clock):
+        signal.raise_signal(signal.SIGINT)
+        return convex.Refined(x, 0 * x, multipliers)
+
+    monkeypatch.setattr(convex, "refined", interrupted)
+    p, q = dimod.Reals("pq")
+    with pytest.warns(ADMMWarning, match="cut short"):
+        result = solve(model(10**9 * (p + q - 50) ** 2 + p + 3 * q))
+    assert status(result) == "interrupted" and len(result)
+
+
+def test_a_timetable_that_meets_its_square_stays():
+    times = list(dimod.Reals(range(7)))
+    rows = [times[k + 1] - times[k] >= 3 for k in range(6)]
+    cqm, old = model((times[2] - times[1] - 8) ** 2, *rows, times[6] >= 55), 8.0 * np.arange(7) + 2
+    new = solve(cqm, initial_samples=dict(enumerate(old))).first.sample
+    assert [k for k in range(7) if abs(new[k] - old[k]) > 1e-7] == [6]
 
 
 def test_precise_sums_against_fractions():

@@ -82,7 +82,11 @@ def test_a_big_m_hides_no_conflict(big, kind):
 def test_squares_and_products_take_part(monkeypatch):
     monkeypatch.setattr(dimod, "REAL_INTERACTIONS", True)
     (i, j), (x, y) = dimod.Integers("ij"), dimod.Reals("xy")
+    shares = np.array(list(dimod.Reals(range(12))))
     for rows, clash in [
+        ([shares.sum() == 1, shares @ shares <= 0.08], [0, 1]),
+        ([shares.sum() == 1, shares @ shares <= 0.09], []),
+        ([(i - j) ** 2 <= 9, i <= 900, i - j >= 4], [0, 2]),
         ([x * b >= 7, a + b <= 2, x <= 6], [0, 2]),
         ([i * i <= 20, j <= 9, i >= 5], [0, 2]),
         ([i * j == 13, i >= 2, j >= 2, i <= 12, j <= 12], None),
@@ -108,10 +112,11 @@ def test_the_warning_names_only_rows_in_a_conflict(options):
         solve(cqm, max_iter=3, polish=False, **options)
 
 
-def test_a_row_that_fails_only_after_a_contradiction_is_not_named():
+@pytest.mark.parametrize("polish", [True, False])
+def test_a_row_that_fails_only_after_a_contradiction_is_not_named(polish):
     k, m = dimod.Integer("k", upper_bound=9), dimod.Integer("m", upper_bound=9)
     with pytest.warns(ADMMWarning, match="infeasible: constraints contradict each other: 1, 2[.]"):
-        solve(numbered(k + m >= 11, k >= 6, k <= 3, m <= 8))
+        solve(numbered(k + m >= 11, k >= 6, k <= 3, m <= 8), polish=polish)
 
 
 def test_no_row_is_blamed_in_a_feasible_model(monkeypatch):

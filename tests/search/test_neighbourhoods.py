@@ -179,7 +179,8 @@ def test_wide_integers_that_no_rounding_serves_are_searched_as_integers():
 
 
 def test_work_spent_on_repairs_is_forgiven_once_a_sample_is_feasible():
-    shares, priors, broken, whole = OperatorSelector(3), np.ones(3), Rank(1, 0), Rank(0, 5)
+    shares, priors = OperatorSelector(3, SelectorTuning()), np.ones(3)
+    broken, whole = Rank(1, 0), Rank(0, 5)
     shares.next_turn(priors, np.zeros(3))
     shares.record(1, 1e9, broken, broken)
     shares.record(2, 1e6, broken, whole)

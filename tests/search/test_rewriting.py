@@ -3,6 +3,7 @@
 import itertools
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import dimod
 import numpy as np
@@ -273,7 +274,7 @@ def test_nothing_is_rewritten_without_the_time_for_it():
     cqm = choice_with_penalties(100, is_native=True)
     cqm.add_constraint(a - b == 0)
     problem = compile_cqm(cqm, every_bit=False).problem
-    for form in rewritten, hardened:
+    for form in rewritten, partial(hardened, heavy=RewritingTuning().heavy):
         assert form(problem, Clock()) and form(problem, Clock(deadline=0.0)) is None
 
 

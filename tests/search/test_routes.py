@@ -106,9 +106,11 @@ def tour_by_position(distance):
 @pytest.fixture
 def annealing_alone(monkeypatch):
     """Otherwise HiGHS would solve models this small."""
-    monkeypatch.setattr(
-        polisher, "operators_for", lambda setting, descent, _: [Annealing(setting, descent.tables)]
-    )
+
+    def operators(context, descent, _):
+        return [(Annealing(context, descent.tables), 1)]
+
+    monkeypatch.setattr(polisher, "operators_for", operators)
 
 
 @pytest.mark.usefixtures("annealing_alone")

@@ -150,4 +150,4 @@ def test_a_slow_polish_does_not_end_the_run_early(monkeypatch):
 def test_advice_fits_the_call(options, advice):
     a, b, c = dimod.Binaries("abc")
     with pytest.warns(ADMMWarning, match=advice):
-        solve(model(a, a + b == 1, b + c == 1, a + c == 1), **options)
+        solve(model(a, a + b == 1, b + c == 1, a + c == 1), polish=False, **options)

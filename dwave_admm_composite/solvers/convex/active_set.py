@@ -11,18 +11,24 @@ import numpy as np
 
 from ...arrays import Array, Sparse
 from ...clock import Clock
+from ...model.parts import OPEN_REAL
 from ...model.precision import PRECISE_ERROR, coefficient_errors, matrix_errors, precise_product
 from ...model.ranges import EPSILON, LONG_EPSILON
 from ..program import Program
-from ..scaling import PASSES, equilibrated, scaled_matrix
+from ..scaling import PASSES, equilibrated, scaled_matrix, scaling_of
 from .kkt import solve_kkt
+from .qp import solve_qp
 from .singletons import singletons_of
 
 ACTIVE_ROOM = 1e-9  # a row with less room than this share of its terms begins as active
-DAMPING = 8 * EPSILON  # beside a diagonal of ones, so that a flat direction has a step too
+NEAR_A_BOUND = 1e-7  # of the mean value; how close an interior point comes
+# Beside a diagonal of ones. The first keeps rounding from moving a point along a flat direction,
+# and the second serves where such a direction has a true slope.
+GENTLE_DAMPING, LEAST_DAMPING = 1e-9, 8 * EPSILON
+CONVERGING = 0.1  # the share of the slopes that a good step leaves, at most
 NEWTON_STEPS, PLAIN_STEPS = 12, 2  # on one active set, and those of them that are not lengthened
 MOST_STALLS = 20  # changes of the active set in a row that move nothing
-FEWEST_STEPS, STEP_ENTRIES = 30, 20_000_000  # the entries that all steps together may visit
+FIRST_STEPS, STEP_ENTRIES = 30, 20_000_000  # before PIQP helps; the entries that later ones visit
 
 
 class Refined(NamedTuple):
@@ -31,6 +37,26 @@ class Refined(NamedTuple):
     x: Array
     remainder: Array
     multipliers: Array
+
+    def as_origin(self, program: Program, hessian: Sparse) -> Program:
+        """Return a program's linear part, in the changes from this point."""
+        costs, matrix, *sides, lower, upper = program
+        x, remainder, _ = self
+        for number, side in enumerate(sides):
+            misses = precise_product(matrix, x, -np.where(np.isfinite(side), side, 0.0))
+            room = -(misses + matrix @ remainder).astype(float)
+            sides[number] = np.where(np.isfinite(side), room, side)
+        gradient = precise_product(hessian, x, costs) + hessian @ remainder
+        floor, ceiling = sides
+        return Program(
+            gradient, matrix, floor, ceiling, lower - x - remainder, upper - x - remainder
+        )
+
+
+def slope_noise(costs: Array, hessian: Sparse, x: Array) -> Array:
+    """Return how much of each slope at a point may come from the rounding of coefficients."""
+    noise: Array = coefficient_errors(costs) + matrix_errors(hessian) @ np.abs(x)
+    return noise
 
 
 def refined(program: Program, hessian: Sparse, x: Array, y: Array, clock: Clock) -> Refined:
@@ -42,8 +68,10 @@ def refined(program: Program, hessian: Sparse, x: Array, y: Array, clock: Clock)
         program.costs, program.matrix[is_kept], *sides, singletons.lower, singletons.upper
     )
     search = _ActiveSet(rest, hessian, np.clip(x, rest.lower, rest.upper), y[is_kept])
-    entries = hessian.nnz + program.matrix.nnz + len(x)
-    search.run(min(max(STEP_ENTRIES // entries, FEWEST_STEPS), FEWEST_STEPS * len(x)), clock)
+    if not search.run(FIRST_STEPS, clock):
+        search = _from_a_centred_solve(search, rest, hessian, clock)
+        entries = hessian.nnz + program.matrix.nnz + len(x)
+        search.run(min(max(STEP_ENTRIES // entries, FIRST_STEPS), FIRST_STEPS * len(x)), clock)
     if not search.holds():
         return Refined(x, 0 * x, y)
     y = np.zeros(len(y), dtype=np.longdouble)
@@ -52,33 +80,60 @@ def refined(program: Program, hessian: Sparse, x: Array, y: Array, clock: Clock)
     return Refined(search.x, search.remainder, singletons.priced(y, prices))
 
 
+def _from_a_centred_solve(
+    search: "_ActiveSet", program: Program, hessian: Sparse, clock: Clock
+) -> "_ActiveSet":
+    """A step meets one bound at a time. Counted from the point, PIQP can settle most at once."""
+    centred = Refined(search.x, search.remainder, search.y).as_origin(program, hessian)
+    centred = centred._replace(costs=centred.costs.astype(float))
+    answer = solve_qp(centred, hessian, scaling_of(centred), clock)
+    if answer.x is None or (centred.costs + hessian @ answer.x / 2) @ answer.x >= 0:
+        return search
+    x = np.clip(search.x + answer.x, program.lower, program.upper)
+    other = _ActiveSet(program, hessian, x, answer.multipliers)
+    return other if other.holds() else search
+
+
 class _ActiveSet:
     """The primal active-set method. A row's side is 1 at its ceiling, -1 at its floor, or 0."""
 
     def __init__(self, program: Program, hessian: Sparse, x: Array, y: Array) -> None:
         self._program, self._hessian = program, hessian
         self.x, self.remainder = x.astype(float), np.zeros(len(x))
-        self.is_free = (program.lower < x) & (x < program.upper)
         values, near = program.matrix @ x, self._near()
         is_tight = [values >= program.ceiling - near, values <= program.floor + near]
         self._side = np.select(is_tight, [1, -1])
         self.y = (y * (self._side != 0)).astype(np.longdouble)
+        self._gradient, self._damping = self._precise_gradient(), GENTLE_DAMPING
+        costs = self.reduced_costs()
+        ends = np.where(costs > 0, program.lower, program.upper)
+        distance = np.minimum(np.abs(ends - x), OPEN_REAL)
+        is_near = distance <= NEAR_A_BOUND * np.abs(x).mean()
+        self.x = np.where(is_near & (distance * hessian.diagonal() < np.abs(costs)), ends, self.x)
+        self.is_free = (program.lower < self.x) & (self.x < program.upper)
         self._gradient = self._precise_gradient()
 
-    def run(self, most_steps: int, clock: Clock) -> None:
-        """Step until the multipliers all have the right sign."""
-        taken = stalls = 0
+    def run(self, most_steps: int, clock: Clock) -> bool:
+        """Step until the multipliers all have the right sign. Return False if steps ran out."""
+        taken, stalls, slope = 0, 0, np.inf
         for _ in range(most_steps):
             if clock.is_up or stalls > MOST_STALLS:
-                return
+                return True
             step = self._newton_step()
             length = self._move(step, 1.0 if taken < PLAIN_STEPS else self._best_length(step))
             stalls = 0 if length > 0 and step.any() else stalls + 1
-            taken = taken + 1 if length >= 1 else 0
-            if taken and (taken == NEWTON_STEPS or self._is_stationary()):
+            taken, before = (taken + 1, slope) if length >= 1 else (0, np.inf)
+            slopes = np.abs(self.reduced_costs() * self.is_free)
+            slope, is_settled = slopes.sum(), (slopes <= self._noise()).all()
+            if taken > 1 and slope > CONVERGING * before:
+                noise = self._noise() + slope_noise(self._program.costs, self._hessian, self.x)
+                is_settled = (slopes <= noise).all()
+                self._damping = self._damping if is_settled else LEAST_DAMPING
+            if taken and (is_settled or taken == NEWTON_STEPS):
                 if not self._release():
-                    return
+                    return True
                 taken = 0
+        return False
 
     def holds(self) -> bool:
         """Return whether every row holds, as nearly as floats allow."""
@@ -107,9 +162,6 @@ class _ActiveSet:
         priced = np.abs(self.y) @ abs(self._program.matrix)
         return np.asarray(PRECISE_ERROR / 2 * terms + LONG_EPSILON * priced)
 
-    def _is_stationary(self) -> bool:
-        return bool((np.abs(self.reduced_costs()) <= self._noise())[self.is_free].all())
-
     def _newton_step(self) -> Array:
         """Return the step to the best point on the active rows, and take its multipliers."""
         program, free, step = self._program, np.flatnonzero(self.is_free), np.zeros(len(self.x))
@@ -123,7 +175,7 @@ class _ActiveSet:
         rows, columns = _units(hessian, matrix)
         errors = np.append(columns * self.reduced_costs()[free], rows * misses).astype(float)
         scaled = scaled_matrix(hessian, columns, columns), scaled_matrix(matrix, rows, columns)
-        solution = solve_kkt(*scaled, -errors, DAMPING)
+        solution = solve_kkt(*scaled, -errors, self._damping)
         step[free] = columns * solution[: len(free)]
         self.y[active] += rows * solution[len(free) :]
         return step
@@ -140,8 +192,7 @@ class _ActiveSet:
         return length if is_real else 1.0
 
     def _rounding(self, x: Array) -> float:
-        slopes = coefficient_errors(self._program.costs) + matrix_errors(self._hessian) @ np.abs(x)
-        return float(slopes @ np.abs(x))
+        return float(slope_noise(self._program.costs, self._hessian, x) @ np.abs(x))
 
     def _room(self, step: Array) -> Array:
         """Return the length of a step at which each variable, and then each row, is blocked."""

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...clock import Clock, caught_signals
-from ...status import Status
+from ...clock import Clock, halted_by_signals
 from ..program import Answer, Program, Verdict
 from .meter import RUN_WORK, Meter
 
@@ -162,15 +161,11 @@ class Session:
                 meter.root_checks += 1
             reply.user_interrupt = bool(raised) or clock.is_up or meter.is_spent
 
-        with caught_signals() as raised:
+        with halted_by_signals(clock.halt) as raised:
             self._highs.setCallback(ask, None)
             for kind in simplex, interior, kinds.kCallbackMipInterrupt:
                 self._highs.startCallback(kind)
             yield
-        for error in raised:
-            if not isinstance(error, KeyboardInterrupt):
-                raise error
-            clock.halt.status = Status.INTERRUPTED
 
 
 def _indices(mask: Array) -> Array:
