@@ -11,7 +11,7 @@ TRIPLETS = 20  # each fills one bin
 STRIP_HEIGHT = 40  # of the sheet that the rectangles are cut from
 
 
-def quadratic_knapsack(rng, items=1000, density=0.1):
+def quadratic_knapsack(rng, items=2000, density=0.02):
     """Fill a knapsack with items that earn alone and in pairs."""
     weight, x = rng.integers(1, 51, items), binaries("x", items)
     profit = sparse(rng, 1, 101, (items, items), density)

@@ -29,7 +29,7 @@ def crew_scheduling(rng, trips=100, plans=80):
     return model(dot(pay, x), trip=[dot(row, x) == 1 for row in runs.T])
 
 
-def maximum_diversity(rng, candidates=400, chosen=50):
+def maximum_diversity(rng, candidates=480, chosen=30):
     """Choose a fixed number of candidates, as far from each other as can be."""
     x, distance = binaries("x", candidates), rng.integers(0, 10, (candidates, candidates))
     return model(-pair_sum(distance, x), size=[total(x) == chosen])
