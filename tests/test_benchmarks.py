@@ -43,7 +43,7 @@ def test_every_peer_finds_something_feasible(folder, capsys):
     )
     run.main([str(folder), "--time-limit", "0.5", "--solvers", *PEERS])
     out = capsys.readouterr().out
-    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS.keys() - {"pyvrp"})
+    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS.keys() - {"pyvrp"}), out
     assert "pyvrp" not in out  # it takes only routes
 
 
