@@ -10,7 +10,7 @@ from .checks import check_positive
 from .clock import Clock
 from .model.extract import extract
 from .proofs.conflict import conflict_in
-from .status import ADMMWarning
+from .status import LEFT_OPEN, ADMMWarning
 
 
 def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) -> list[Hashable]:
@@ -56,7 +56,7 @@ def find_conflict(cqm: dimod.ConstrainedQuadraticModel, time_limit: float = 10) 
         warnings.warn(message, ADMMWarning, stacklevel=2)
     elif conflict.num_left_out:
         message = (
-            f"the model may still be infeasible: the search left out {conflict.num_left_out} of "
+            f"{LEFT_OPEN}: the search left out {conflict.num_left_out} of "
             "its quadratic constraints, which it could not settle"
         )
         warnings.warn(message, ADMMWarning, stacklevel=2)

@@ -2,6 +2,11 @@
 
 import enum
 
+# Parts of warnings that the command knows them by.
+NOTHING_FOUND = "no feasible sample was found"
+LEFT_OPEN = "the model may still be infeasible"
+POINTER = ". find_conflict(cqm) looks for a few constraints that contradict each other"
+
 
 class ADMMWarning(UserWarning):
     """The result is not all that was asked for, or a keyword may be misspelt."""

@@ -39,18 +39,18 @@ class Updated(NamedTuple):
 
 def iterate(
     lagrangian: AugmentedLagrangian,
-    child: Caller,
+    caller: Caller,
     method: Method,
     completer: Completer | None,
     polish: Polish | None,
     clock: Clock,
 ) -> Iterator[Sampled | Updated]:
-    """Repeat steps 3 to 7 for as long as the caller, who makes the tests of step 8, goes on."""
+    """Repeat steps 3 to 7 without end. `solve/start.py` makes the tests of step 8."""
     while True:
         began = time.perf_counter()
         x_steps = method.x_steps()  # one, unless the chip holds several copies
         qubos = [_qubo(lagrangian, x_step) for x_step in x_steps]  # step 3
-        response = child.sample(qubos, x_steps[0].guidance)  # step 4
+        response = caller.sample(qubos, x_steps[0].guidance)  # step 4, by the child
         reads = ranked(lagrangian.problem, x_steps, qubos, response)  # step 5
         started, joint = time.perf_counter(), None
         if completer:

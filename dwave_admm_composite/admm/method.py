@@ -51,7 +51,7 @@ class Reads(NamedTuple):
 
 
 class Method(Protocol):
-    """The z-step, the multiplier step and the method's own stopping test."""
+    """What the x-step minimises, the z-step, the multiplier step and a stopping test."""
 
     residual: float
     converged: bool

@@ -15,7 +15,7 @@ class Completer(Protocol):
     def dual_values(self, x: Array) -> Array:
         """Return, by row, what easing it would gain in the completion of a sample."""
 
-    def response(self, x: Array, dual_values: Array) -> Sparse:
+    def sensitivity(self, x: Array, dual_values: Array) -> Sparse:
         """Return, by variable, how curved reals change for each unit by which it leaves x."""
 
     def relaxed(self, x: Array) -> Array:

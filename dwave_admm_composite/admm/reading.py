@@ -46,7 +46,7 @@ def _of_one_block(problem: Problem, x_step: XStep, bits: Array, counts: Array, c
     """Merge equal samples and order them by E_aug; among equals, as the child did."""
     block, duals, _, bit_costs = x_step
     x, domains = block.points(bits), problem.domains
-    if problem.is_curved:  # the reals' response is only a guess
+    if problem.is_curved:  # how the reals follow is only a guess
         x = np.clip(x, domains.lower, domains.upper)
     x = x.astype(domains.dtype)
     first, counts = _distinct(x, counts)

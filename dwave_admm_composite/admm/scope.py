@@ -19,13 +19,13 @@ class Scope(Protocol):
     completes_moves: bool  # whether its `bit_costs` already stand for the dependent variables
 
     def x_steps(
-        self, origin: Array, duals: Duals, response: Sparse, is_feasible: bool
+        self, origin: Array, duals: Duals, sensitivity: Sparse, is_feasible: bool
     ) -> list[XStep]:
         """Return one for each of the child's copies.
 
         Args:
             origin: The incumbent, or a guess.
-            response: By variable, how curved reals move along with it; None if none do.
+            sensitivity: By variable, how curved reals move along with it; None if none do.
             is_feasible: Whether the origin is.
         """
 
@@ -54,7 +54,7 @@ class WholeModel:
         self.is_active: Array = np.ones(len(problem.rows), dtype=bool)
 
     def x_steps(
-        self, origin: Array, duals: Duals, response: Sparse, is_feasible: bool
+        self, origin: Array, duals: Duals, sensitivity: Sparse, is_feasible: bool
     ) -> list[XStep]:
         """Return the same for each copy."""
         block, self.origin_bits = self._encoding.window(self._domains, origin, self._rng)

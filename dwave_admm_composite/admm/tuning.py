@@ -70,7 +70,7 @@ class TemperatureTuning:
     spread: float = 8  # bits by which the reads should differ
     spread_with_dependents: float = 1  # whose dual values hold only nearby
     spread_share: float = 0.6  # of the root of the number of bits, for small models
-    response: float = 0.2  # the power with which it answers a miss of the spread
+    power: float = 0.2  # with which it answers a miss of the spread
     most_change: float = 1.4
 
 
@@ -105,7 +105,7 @@ class DependentTuning:
     fresh: float = 0.5  # the share of the newest dual values in their mean
     noise: float = 0.5  # the spread of a random factor on each, in its logarithm
     distance: float = 2.0  # bits by which the best read should leave the incumbent
-    response: float = 0.3  # the power with which the proximal term answers a miss of that
+    power: float = 0.3  # with which the proximal term answers a miss of that
     proximal_limits: tuple[float, float] = (1e-3, 1e6)
     uses_curvature: bool = True  # whether curved reals move with the bits
 

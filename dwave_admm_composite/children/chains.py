@@ -47,5 +47,5 @@ class ChainStrength:
         """Return the strength for the next call, given the share of chains that broke."""
         if (tuning := self.tuning) is None:
             return self
-        change = np.clip((broken / tuning.aim) ** tuning.response, *tuning.changes)
+        change = np.clip((broken / tuning.aim) ** tuning.power, *tuning.changes)
         return replace(self, prefactor=float(np.clip(self.prefactor * change, *tuning.limits)))

@@ -34,7 +34,7 @@ class Guidance(NamedTuple):
     hot: float  # the temperature to start from
     cold: float  # the temperature to end at
     sweeps: int  # how long to take over it
-    start: Array | None  # bits to start from, or None for random ones
+    initial_bits: Array | None  # or None for random ones
 
 
 class Child:
@@ -109,8 +109,9 @@ class Child:
         if guidance is not None:
             schedule["beta_range"] = 1 / guidance.hot, 1 / guidance.cold
             schedule["num_sweeps"] = guidance.sweeps
-            if guidance.start is not None:
-                schedule["initial_states"] = np.tile(guidance.start, (self.num_reads, 1)), labels
+            if guidance.initial_bits is not None:
+                states = np.tile(guidance.initial_bits, (self.num_reads, 1))
+                schedule["initial_states"] = states, labels
         return schedule | self._keywords
 
     def explained(self, error: Exception) -> Exception:

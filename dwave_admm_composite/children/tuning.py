@@ -20,7 +20,7 @@ class ChainTuning:
     first: float = 1.41  # Ocean's
     limits: tuple[float, float] = (0.3, 4.0)  # past these, chains fall apart or drown the problem
     aim: float = 0.02  # with none broken they are too strong, and the problem sinks into noise
-    response: float = 0.15
+    power: float = 0.15
     changes: tuple[float, float] = (0.93, 1.3)  # weakening is slower, as broken chains cost more
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..printable import printable
+from ..status import LEFT_OPEN, NOTHING_FOUND, POINTER
 
 PROGRAM = "dwave-admm"
 PACKAGE = __name__.partition(".")[0]
@@ -28,9 +29,9 @@ WORDS = {
 }
 # A name stands in quotes, or in a path.
 LIBRARY_WORD = re.compile(rf"(?<![\w'/])({'|'.join(map(re.escape, WORDS))})(?![\w'/]|\.\w)")
-RETOLD = "no feasible sample was found", "the model may still be infeasible"  # the report says more
+RETOLD = NOTHING_FOUND, LEFT_OPEN  # the report says more
 # The pointer is for programs, and the report has a better list of constraints.
-OMITTED = re.compile(r"(?s)((?<=infeasible): (?!constraint .* never hold)|\. find_conflict\().*")
+OMITTED = re.compile(rf"(?s)((?<=infeasible): (?!constraint .* never hold)|{re.escape(POINTER)}).*")
 
 
 class BadFile(ValueError):

@@ -16,7 +16,7 @@ class BaseCompleter(ABC):
     def dual_values(self, x: Array) -> Array:
         """Return the rows' dual values in the completion of a sample."""
 
-    def response(self, x: Array, dual_values: Array) -> Sparse:
+    def sensitivity(self, x: Array, dual_values: Array) -> Sparse:
         """Return how curved reals move along with each variable, or None if there are none."""
         return None
 

@@ -16,8 +16,8 @@ from ..solvers.relaxation import Relaxation
 from ..solvers.scaling import scaling_of
 from .base import BaseCompleter
 from .elastic import elastic_prices
-from .response import response
 from .rounding_repair import RoundingRepair
+from .sensitivity import sensitivity
 
 MOST_KEPT_VALUES = 5_000_000  # values, in all the completions that are kept
 NOTICED = 1e-7  # of the energy
@@ -92,9 +92,9 @@ class ByQuadraticProgram(BaseCompleter):
         """Return the rows' dual values in the completion of a sample."""
         return self._completion(x).dual_values
 
-    def response(self, x: Array, dual_values: Array) -> Sparse:
+    def sensitivity(self, x: Array, dual_values: Array) -> Sparse:
         """Return how curved reals move along with each variable."""
-        return response(self._problem, x, dual_values)
+        return sensitivity(self._problem, x, dual_values)
 
     def _completion(self, x: Array) -> Completion:
         problem = self._problem

@@ -61,9 +61,9 @@ class SizeTuning:
     aim: float = 0.7  # the share of the work allowed that a search should take
     most_growth: float = 3.0
     shrinkage: float = 0.25
-    first_response: float = 0.4  # the power on those two
+    first_power: float = 0.4  # on those two
     calming: float = 0.7
-    least_response: float = 0.12
+    least_power: float = 0.12
 
 
 @dataclass(frozen=True)

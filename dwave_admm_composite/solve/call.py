@@ -66,7 +66,7 @@ def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
             raise unbounded_error(ray, compiled)
     if len(compiled.encoding):
         job = plan(options, compiled, given, sampler, parameters, seed, tuning)
-        outcome = run(job, options, clock, kind_clock.deadline, started)
+        outcome = run(job, options, clock, kind_clock, started)
     else:
         outcome = solve_directly(compiled, options, kind_clock, started)
 

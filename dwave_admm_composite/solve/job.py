@@ -35,7 +35,7 @@ class Job:
     tuning: Tuning
     initial: Initial | None
     labelling: Labelling | None  # for the callback
-    clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
+    clash: tuple[int, ...] | None = None  # constraints proven not to hold together; () names none
     grace_s: float = 0.0  # by which a first iteration may pass the deadline
     halt: Halt = field(default_factory=Halt)
 

@@ -11,7 +11,7 @@ from ..model.compile import Compiled
 from ..model.initial import names_no_variable
 from ..model.presolve.open_ends import pressing
 from ..proofs.conflict import Conflict
-from ..status import Status
+from ..status import NOTHING_FOUND, POINTER, Status
 from .doubts import Doubt
 from .options import Options
 from .review import Findings
@@ -21,7 +21,6 @@ from .unbounded import ray_in_words
 
 NAMED = 5  # constraints that one warning lists, at most
 REMEDY = "Count from a nearer origin, or write a heavy square as a constraint"
-POINTER = ". find_conflict(cqm) looks for a few constraints that contradict each other"
 
 
 def warnings_about(
@@ -45,7 +44,7 @@ def warnings_about(
     if outcome.clash is not None or outcome.status == Status.INFEASIBLE:
         yield f"the model is infeasible: {_proof(outcome, conflict, labels)}{POINTER}"
     elif not is_found:
-        yield f"no feasible sample was found: {_cause(outcome, conflict, labels, options)}"
+        yield f"{NOTHING_FOUND}: {_cause(outcome, conflict, labels, options)}"
         yield from _guessed_ranges(outcome, compiled)
         if ray and ray.is_proven:
             cause = ray_in_words(ray, compiled)

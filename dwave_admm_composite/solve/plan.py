@@ -84,9 +84,9 @@ def plan(
     """Fill in what the user left open."""
     problem, is_paper = compiled.problem, options.method == "paper"
     rho, multipliers = given.rho[problem.rows.source], given.multipliers[problem.rows.source]
-    reads = paper.NUM_READS if is_paper else None
+    paper_reads = paper.NUM_READS if is_paper else None
     block_size = None if options.block_size is None else int(options.block_size)
-    child = Child(sampler, parameters, compiled, block_size, reads, tuning.children)
+    child = Child(sampler, parameters, compiled, block_size, paper_reads, tuning.children)
     make_method: Callable[..., Method]
     if is_paper:
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)

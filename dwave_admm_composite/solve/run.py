@@ -28,15 +28,15 @@ def clocks_for(options: Options, problem: Problem, started: float) -> tuple[Cloc
     cells = sample_capacity(problem) * (len(problem.domains) + len(problem.rows))
     reserve = REPORT_SHARE * compiling_s + CELL_SECONDS * cells
     clock = Clock(started + max(limit - reserve, limit / 2))
-    grace = started + GRACE_SECONDS
+    latest = started + GRACE_SECONDS
     if compiling_s > limit:  # the limit is lost already, and an empty result would not save it
-        grace = now + max(compiling_s, GRACE_SECONDS)
-    return clock, Clock(max(clock.deadline, grace), clock.halt)
+        latest = now + max(compiling_s, GRACE_SECONDS)
+    return clock, Clock(max(clock.deadline, latest), clock.halt)
 
 
-def run(job: Job, options: Options, clock: Clock, grace: float, started: float) -> Outcome:
+def run(job: Job, options: Options, clock: Clock, kind_clock: Clock, started: float) -> Outcome:
     """Run all starts. If all fail, the first error goes through."""
-    grace_s = grace - clock.deadline if grace > clock.deadline else 0.0
+    grace_s = kind_clock.deadline - clock.deadline if kind_clock.deadline > clock.deadline else 0.0
     clock.deadline += job.load_kernels()
     job = replace(job, halt=clock.halt, grace_s=grace_s)
     proven = None

@@ -33,7 +33,7 @@ class Outcome:
     num_skipped: int = 0  # starts that were still waiting when the time ran out
     child: Child | None = None  # None if there was nothing to sample
     dual_values: Array | None = None  # the rows' dual values, where there were only dependents
-    clash: tuple[int, ...] | None = None  # constraints that are proven not to hold together
+    clash: tuple[int, ...] | None = None  # constraints proven not to hold together; () names none
 
     @property
     def best(self) -> Record:

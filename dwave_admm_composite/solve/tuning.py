@@ -1,4 +1,4 @@
-"""Every mechanism's numbers. They are not public, and `make quality` varies them."""
+"""The mechanisms' numbers that `make quality` can vary. They are not public."""
 
 from dataclasses import dataclass, field
 

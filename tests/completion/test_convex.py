@@ -17,7 +17,7 @@ from benchmarks.peers import gurobi
 from dwave_admm_composite import read_cqm
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer
-from dwave_admm_composite.completion.response import response
+from dwave_admm_composite.completion.sensitivity import sensitivity
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.curvature import nonconvex_variables
 
@@ -131,11 +131,11 @@ def test_assets_that_move_together_repel_each_other():
     assert couplings[0, 1] > couplings[0, 2] == pytest.approx(couplings[1, 2])
 
 
-def test_the_response_to_dropping_an_asset_is_exact():
+def test_the_sensitivity_to_dropping_an_asset_is_exact():
     compiled = compile_cqm(portfolio(np.eye(4) + 0.1 * covariance_of(4, 30), 4))
     problem, completer = compiled.problem, make_completer(compiled.problem, Clock())
     x = completer.complete(np.ones(8))
-    changes = response(problem, x, completer.dual_values(x)).toarray()
+    changes = sensitivity(problem, x, completer.dual_values(x)).toarray()
     for switch in map(compiled.labels.index, range(4)):
         dropped = x - np.eye(8)[switch]
         assert dropped - changes[switch] == pytest.approx(completer.complete(dropped), abs=1e-3)

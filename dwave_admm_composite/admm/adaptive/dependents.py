@@ -16,7 +16,7 @@ class DependentTerms:
     """The dual values of their rows, and a proximal term, since those hold only nearby.
 
     Attributes:
-        response: By variable, how curved reals move along with it; None if none do.
+        sensitivity: By variable, how curved reals move along with it; None if none do.
     """
 
     def __init__(
@@ -29,8 +29,8 @@ class DependentTerms:
     ) -> None:
         self._problem, self._completer, self._rng, self._tuning = problem, completer, rng, tuning
         self.dual_values = np.nan_to_num(given) * problem.has_dependent
-        self.response: Sparse = None
-        self._origin = np.empty(0)  # of that response
+        self.sensitivity: Sparse = None
+        self._origin = np.empty(0)  # of that sensitivity
         self._proximal = problem.objective_scale  # the cost of each bit that leaves the origin
 
     def added_to(self, duals: Duals, origin: Array) -> Duals:
@@ -40,24 +40,24 @@ class DependentTerms:
         duals = duals._replace(z=np.where(has_dependent, here, duals.z), point=origin)
         fresh = self._completer.dual_values(origin) * has_dependent
         if self._problem.is_curved and self._tuning.uses_curvature:
-            return self._with_response(duals, fresh)
+            return self._with_sensitivity(duals, fresh)
         return self._with_mean(duals, fresh)
 
     def carried_along(self, x_step: XStep, scope: Scope) -> XStep:
         """Add the proximal term, and let curved reals move with the bits."""
         if not scope.completes_moves:
             x_step = x_step._replace(bit_costs=self._proximal * (1 - 2 * scope.origin_bits))
-        if self.response is None:
+        if self.sensitivity is None:
             return x_step
         origin, moves, edges = x_step.block
         away = (origin - self._origin) * ~self._problem.domains.is_dependent
-        block = Block(origin + away @ self.response, moves + moves @ self.response, edges)
+        block = Block(origin + away @ self.sensitivity, moves + moves @ self.sensitivity, edges)
         return x_step._replace(block=block)
 
     def update(self, distance: float) -> None:
         """Steer the proximal term by how many bits the best read changed."""
         tuning, unit = self._tuning, self._problem.objective_scale
-        proximal = self._proximal / unit * (max(distance, 0.3) / tuning.distance) ** tuning.response
+        proximal = self._proximal / unit * (max(distance, 0.3) / tuning.distance) ** tuning.power
         self._proximal = unit * float(np.clip(proximal, *tuning.proximal_limits))
 
     def _with_mean(self, duals: Duals, fresh: Array) -> Duals:
@@ -67,10 +67,10 @@ class DependentTerms:
         noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, tuning.noise, len(rows))
         return duals._replace(multipliers=duals.multipliers + self.dual_values * noise)
 
-    def _with_response(self, duals: Duals, fresh: Array) -> Duals:
+    def _with_sensitivity(self, duals: Duals, fresh: Array) -> Duals:
         """Curved reals move with the bits, which keeps the rows that bound them."""
         z, multipliers, rho, origin = duals
         if not np.array_equal(origin, self._origin):
-            self._origin, self.response = origin, self._completer.response(origin, fresh)
+            self._origin, self.sensitivity = origin, self._completer.sensitivity(origin, fresh)
         self.dual_values, is_needed = fresh, ~self._problem.bounds_one_dependent
         return Duals(z, (multipliers + fresh) * is_needed, rho * is_needed, origin)

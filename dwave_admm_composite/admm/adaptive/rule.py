@@ -81,10 +81,10 @@ class Adaptive:
     def x_steps(self) -> list[XStep]:
         """Return what each of the child's copies is to minimise next."""
         scope, origin, dependents = self._scope, self._incumbent.origin, self._dependents
-        duals, response = self._multipliers.duals(), None
+        duals, sensitivity = self._multipliers.duals(), None
         if dependents:
-            duals, response = dependents.added_to(duals, origin), dependents.response
-        x_steps = scope.x_steps(origin, duals, response, self._incumbent.is_feasible)
+            duals, sensitivity = dependents.added_to(duals, origin), dependents.sensitivity
+        x_steps = scope.x_steps(origin, duals, sensitivity, self._incumbent.is_feasible)
         if dependents:
             x_steps = [dependents.carried_along(x_step, scope) for x_step in x_steps]
         guidance = self._temperature.guidance(self._rho.typical(scope.is_active), scope.origin_bits)

@@ -52,7 +52,7 @@ class Temperature:
         tuning, schedule = self._tuning, self._schedule
         if (spread := self._measured_spread(reads)) is not None:
             miss = self._spread / max(spread, 0.1)
-            change = min(max(miss**tuning.response, 1 / tuning.most_change), tuning.most_change)
+            change = min(max(miss**tuning.power, 1 / tuning.most_change), tuning.most_change)
             self._value = float(np.clip(self._value * change, *tuning.limits))
         self._sweeps = min(self._sweeps * schedule.lengthening, schedule.most_sweeps)
         self._reheats = self._rng.random() < schedule.reheated_share

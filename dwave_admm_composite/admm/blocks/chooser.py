@@ -60,7 +60,7 @@ class Chooser:
     ) -> None:
         self._lagrangian, self._size, self._rng = lagrangian, size, rng
         self._moves, self._routes, self._tuning = Moves(lagrangian.problem), routes, tuning
-        self.response: Sparse = None  # of curved reals, to each variable
+        self.sensitivity: Sparse = None  # of curved reals, to each variable
         self._edges = np.triu_indices(size, 1) if is_clique else None
 
     def choose(
@@ -123,9 +123,9 @@ class Chooser:
         )
 
     def _reduced_costs(self, multipliers: Array, x: Array, moves: Sparse) -> Array:
-        if self.response is None:
+        if self.sensitivity is None:
             return self._lagrangian.reduced_costs(multipliers, x, moves)
-        moves = moves + moves @ self.response
+        moves = moves + moves @ self.sensitivity
         problem = self._lagrangian.problem
         triangle = sparse.triu(problem.objective.products_of_one, 1)
         within = (moves @ triangle * moves).sum(axis=1)

@@ -36,10 +36,10 @@ class Blocks:
         self.completes_moves = routes is not None  # each exchange is tried alone first
 
     def x_steps(
-        self, origin: Array, duals: Duals, response: Sparse, is_feasible: bool
+        self, origin: Array, duals: Duals, sensitivity: Sparse, is_feasible: bool
     ) -> list[XStep]:
         """Return another block for each copy."""
-        self._chooser.response = response
+        self._chooser.sensitivity = sensitivity
         choose, multipliers = self._chooser.choose, duals.multipliers
         choices = choose(origin, multipliers, self._copies - len(self._other_origins))
         for x in self._other_origins:

@@ -58,7 +58,7 @@ class NeighbourhoodSearch:
     ) -> None:
         self._context, self._rule, self._statistics = context, rule, statistics
         self._sizes, self._effort = context.tuning.sizes, context.tuning.effort
-        self._size, self._response = 0.0, self._sizes.first_response
+        self._size, self._power = 0.0, self._sizes.first_power
         self._work, self._turn = self._effort.first, least_work(context.problem)
 
     def prior(self, state: SearchState) -> Prior:
@@ -88,12 +88,10 @@ class NeighbourhoodSearch:
         """Grow the faster the less work it took, and shrink if it could not be searched through."""
         sizes = self._sizes
         if is_exhausted:
-            change = np.clip(
-                (sizes.aim * self._work / used) ** self._response, 1, sizes.most_growth
-            )
+            change = np.clip((sizes.aim * self._work / used) ** self._power, 1, sizes.most_growth)
         else:
-            change = sizes.shrinkage**self._response
-            self._response = max(self._response * sizes.calming, sizes.least_response)
+            change = sizes.shrinkage**self._power
+            self._power = max(self._power * sizes.calming, sizes.least_power)
         size = min(self._size, most) * float(change)
         self._size = max(size, sizes.least, sizes.least_share * most)
         if size < self._size and not is_exhausted and self._work < self._effort.most:

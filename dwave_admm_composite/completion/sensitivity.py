@@ -20,10 +20,10 @@ from ..solvers.scaling import typical, unit_of
 ROW_DAMPING = 1e-4  # where no real can make up for a change, breaking the row costs its inverse
 OPEN_RANGE = 1e9  # a range that is as good as open
 AT_A_BOUND = 1e-7  # relative; a real that is nearer to a bound is held by it
-MOST_CELLS = 4_000_000  # of the response; past these, the other reals stay as they are
+MOST_CELLS = 4_000_000  # of the sensitivity; past these, the other reals stay as they are
 
 
-def response(problem: Problem, x: Array, dual_values: Array) -> Sparse:
+def sensitivity(problem: Problem, x: Array, dual_values: Array) -> Sparse:
     """Return, by variable, the change of the reals for each unit by which it leaves a sample.
 
     Args:
