@@ -127,5 +127,6 @@ PEERS = {
     "scip": scip.solve,
     "pyvrp": routes.pyvrp,
     "cp-sat": linear.cp_sat,
+    "local-mip": linear.local_mip,
 }
 SOLVERS = OURS | PEERS

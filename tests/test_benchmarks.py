@@ -1,5 +1,7 @@
 """The benchmarks run, and their tables say what happened."""
 
+import importlib.util
+
 import dimod
 import pytest
 from helpers import exact_optimum
@@ -43,7 +45,8 @@ def test_every_peer_finds_something_feasible(folder, capsys):
     )
     run.main([str(folder), "--time-limit", "0.5", "--solvers", *PEERS])
     out = capsys.readouterr().out
-    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS.keys() - {"pyvrp"}), out
+    absent = {"pyvrp"} if importlib.util.find_spec("localmip_py") else {"pyvrp", "local-mip"}
+    assert all(f"| qkp | {peer} | 1/1 |" in out for peer in PEERS.keys() - absent), out
     assert "pyvrp" not in out  # it takes only routes
 
 

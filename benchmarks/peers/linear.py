@@ -1,7 +1,11 @@
-"""HiGHS's MIP solver and OR-Tools' CP-SAT as peers, on one thread, for linear models."""
+"""HiGHS's MIP solver, OR-Tools' CP-SAT and Local-MIP as peers for linear models."""
 
+import importlib.util
 import math
 import multiprocessing
+import os
+import threading
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -9,6 +13,8 @@ import numpy as np
 from dwave_admm_composite.model.extract import extract
 
 LARGEST_BOUND = 2**40  # CP-SAT needs its sums to fit 64 bits
+CP_SAT_WORKERS = 8  # with one, it runs no local search
+GLANCE_SECONDS = 0.01  # between two looks at the CPU time that they have used
 
 
 def highs(cqm, seconds, target, seed):
@@ -50,8 +56,39 @@ def cp_sat(cqm, seconds, target, seed):
     if domains.is_real.any() or (matrix.data % 1).any():
         raise NotImplementedError("CP-SAT takes whole numbers only")
     # OR-Tools and highspy each carry a HiGHS, and cannot share a process.
+    return _in_a_new_process(_cp_sat, arrays, seconds, target, seed)
+
+
+def local_mip(cqm, seconds, target, seed):
+    """Return the best energy. It has no target, and so takes all the time."""
+    if not importlib.util.find_spec("localmip_py"):
+        raise NotImplementedError("Local-MIP has no wheel for this platform")
+    return _in_a_new_process(_local_mip, _arrays(cqm), seconds, seed)
+
+
+def _in_a_new_process(function, *arguments):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_cp_sat, arrays, seconds, target, seed).result()
+        return pool.submit(function, *arguments).result()
+
+
+def _local_mip(arrays, seconds, seed):
+    import localmip_py as peer
+
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # it has no quiet mode
+    costs, offset, matrix, floors, ceilings, domains = arrays
+    model, kinds = peer.ModelBuilder(), (peer.VarType.general_integer, peer.VarType.real)
+    for index, column in enumerate(zip(domains.lower, domains.upper, costs, strict=True)):
+        model.add_var(f"x{index}", *column, kinds[int(domains.is_real[index])])
+    for row, ends in enumerate(zip(floors, ceilings, strict=True)):
+        own = slice(*matrix.indptr[row : row + 2])
+        model.add_con(*ends, matrix.indices[own].tolist(), matrix.data[own].tolist())
+    solver = peer.LocalMIP(model.prepare())
+    solver.set_time_limit(seconds)
+    solver.set_random_seed(seed)
+    began = time.perf_counter()
+    solver.run()
+    energy = solver.get_obj_value() + offset if solver.is_feasible() else math.inf
+    return {"energy": energy, "seconds": time.perf_counter() - began}
 
 
 def _cp_sat(arrays, seconds, target, seed):
@@ -70,10 +107,21 @@ def _cp_sat(arrays, seconds, target, seed):
         members = [x[index] for index in matrix.indices[own]]
         model.add_linear_constraint(total(members, matrix.data[own].astype(int).tolist()), *ends)
     model.minimize(total(x, (costs if (costs % 1).any() else costs.astype(int)).tolist()) + offset)
-    settings = solver.parameters
-    settings.max_time_in_seconds, settings.num_workers, settings.random_seed = seconds, 1, seed
+    solver.parameters.num_workers, solver.parameters.random_seed = CP_SAT_WORKERS, seed
+    os.nice(19)  # so that the workers take no time from a run on another core
+    began = time.process_time()
+    threading.Thread(target=_stop_at, args=(solver, began + seconds), daemon=True).start()
     is_found = solver.solve(model, StopAtTarget()) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return {"energy": solver.objective_value if is_found else math.inf, "seconds": solver.wall_time}
+    energy = solver.objective_value if is_found else math.inf
+    return {"energy": energy, "seconds": time.process_time() - began}
+
+
+def _stop_at(solver, cpu_seconds):
+    """Make the workers share one budget of CPU time, on however many cores they run."""
+    while True:
+        time.sleep(GLANCE_SECONDS)
+        if time.process_time() >= cpu_seconds:
+            solver.stop_search()
 
 
 def _whole(lows, highs):
