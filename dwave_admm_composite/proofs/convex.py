@@ -66,12 +66,17 @@ def convex_bound(problem: Problem, clock: Clock) -> Certified:
     point, broken = np.split(found.x, [len(problem.domains)])
     value = precise_objective(problem, point) + float(program.costs[len(point) :] @ broken)
     value += float(shift @ ((found.x - lower) * (found.x - upper))) / 2
-    value += _on_the_tangent(problem, lowered, hessian, found, clock)
+    fall, way = _on_the_tangent(problem, lowered, hessian, found, clock)
+    value, reach = value + fall, np.abs(point)
+    if -fall > optimality_gap(
+        value
+    ):  # the optimum is elsewhere, and so is the rounding that counts
+        reach = np.maximum(reach, np.abs(point + way[: len(point)]))
     lowering = float(shift @ (np.abs(lower) + np.abs(upper)) ** 2)
     as_stored = value - SPARE_ROUNDINGS * EPSILON * (abs(value) + lowering)
-    value = as_stored - energy_error(problem, point)
+    value = as_stored - energy_error(problem, reach)
     # Rounding in the curvature itself could have moved the optimum anywhere.
-    roughness = np.abs(point) @ matrix_errors(problem.hessian) @ np.abs(point)
+    roughness = reach @ matrix_errors(problem.hessian) @ reach
     if roughness > DOUBTFUL * optimality_gap(value):
         value = -math.inf
     size = float(problem.objective.sizes(np.abs(point))[0]) + abs(problem.offset) + lowering
@@ -98,9 +103,10 @@ def _shift(hessian: Sparse, program: Program, clock: Clock) -> Array | None:
 
 def _least_factor(hessian: Sparse, weights: Array, clock: Clock) -> float | None:
     def is_enough(factor: float) -> bool:
-        return not clock.is_up and _is_convex(hessian + sparse.diags_array(factor * weights))
+        # Strictly, or a curvature that rounding lent would stand in for a part of the shift.
+        return not clock.is_up and _is_convex(hessian + sparse.diags_array(factor * weights), -1)
 
-    if is_enough(0.0):
+    if not clock.is_up and _is_convex(hessian, 1):
         return 0.0
     if not weights.any():
         return None
@@ -117,16 +123,16 @@ def _least_factor(hessian: Sparse, weights: Array, clock: Clock) -> float | None
     return float(high)
 
 
-def _is_convex(hessian: Sparse) -> bool:
-    """Return whether a Hessian is semidefinite to its last bits."""
-    last_bits = max(2 * EPSILON * hessian.shape[0], EXPANSION_ERROR)
+def _is_convex(hessian: Sparse, sign: int) -> bool:
+    """Return whether a Hessian is definite, with its diagonal's last bits raised or lowered."""
+    last_bits = sign * max(2 * EPSILON * hessian.shape[0], EXPANSION_ERROR)
     return first_bad_pivot(hessian + sparse.diags_array(last_bits * hessian.diagonal())) < 0
 
 
 def _on_the_tangent(
     problem: Problem, program: Program, hessian: Sparse, found: Refined, clock: Clock
-) -> float:
-    """Return how far the objective can fall from a point, by an LP that has it for its origin."""
+) -> tuple[float, Array]:
+    """Return how far the objective can fall from a point, and along what way, by an LP."""
     tangent, (x, remainder, multipliers) = found.as_origin(program, hessian), found
     gradient = tangent.costs
     slopes = gradient + multipliers @ program.matrix
@@ -140,13 +146,13 @@ def _on_the_tangent(
         upper=np.where(is_level, np.inf, tangent.upper),
     )
     noise = slope_noise(program.costs, hessian, x)
-    fall = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
+    fall, way = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
     if fall == -math.inf:  # a singular Hessian's rounding leaves slopes that never end
         forgiven = slopes * (is_level | (np.abs(slopes) <= noise))
         tangent = tangent._replace(costs=gradient - forgiven)
-        fall = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
+        fall, way = _least(tangent, multipliers, float(noise @ np.abs(x)), clock)
         fall -= float(np.abs(forgiven).sum()) * _farthest_end(problem, x, forgiven * ~is_level)
-    return fall + float((gradient - hessian @ remainder / 2) @ remainder)
+    return fall + float((gradient - hessian @ remainder / 2) @ remainder), way
 
 
 def _farthest_end(problem: Problem, x: Array, slopes: Array) -> float:
@@ -157,10 +163,13 @@ def _farthest_end(problem: Problem, x: Array, slopes: Array) -> float:
     return float(ways[(slopes != 0) & ~np.where(slopes > 0, *domains.is_open)].max(initial=0))
 
 
-def _least(tangent: Program, multipliers: Array, negligible: float, clock: Clock) -> float:
-    """Bound an LP by the given multipliers, and if that leaves a gap, by its own."""
+def _least(
+    tangent: Program, multipliers: Array, negligible: float, clock: Clock
+) -> tuple[float, Array]:
+    """Bound an LP by the given multipliers, and if that leaves a gap, by its own. Add its point."""
     origin = np.zeros(len(tangent.costs))
     if (value := dual_bound(tangent, multipliers, origin)) >= -negligible:
-        return value
+        return value, origin
     answer = solve_precisely(tangent._replace(costs=tangent.costs.astype(float)), clock)
-    return max(value, *(dual_bound(tangent, y, origin) for y in without_noise(answer.multipliers)))
+    value = max(value, *(dual_bound(tangent, y, origin) for y in without_noise(answer.multipliers)))
+    return value, origin if answer.x is None else answer.x

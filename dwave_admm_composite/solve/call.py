@@ -83,7 +83,7 @@ def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
         may_search = options.polishes or len(impossible) > 0
         conflict_s = tuning.proofs.conflict_seconds if may_search and not outcome.clash else 0.0
         findings = review(sampleset, outcome, compiled, ray, conflict_s, clock)
-    outcome = outcome.checked_against(sampleset, impossible, findings.doubt)
+    outcome = outcome.checked_against(sampleset, impossible, findings.doubt, options.target_energy)
     total_s = time.time() - started
     sampleset.info["admm"] = describe(outcome, compiled, given, options.method, seed, total_s)
     return sampleset, list(warnings_about(outcome, compiled, cqm, options, findings))

@@ -11,6 +11,7 @@ from ..admm import paper
 from ..arrays import Array
 from ..children.child import Child
 from ..model.compile import Compiled
+from ..model.precision import optimality_gap
 from ..status import Status
 from .doubts import Doubt
 from .iteration import Iteration
@@ -50,7 +51,7 @@ class Outcome:
         return decisive[0] if decisive else self.best.status or Status.INTERRUPTED
 
     def checked_against(
-        self, sampleset: dimod.SampleSet, impossible: Array, doubt: Doubt
+        self, sampleset: dimod.SampleSet, impossible: Array, doubt: Doubt, target: float | None
     ) -> "Outcome":
         """Claim nothing that the samples, as dimod scores them, contradict.
 
@@ -64,6 +65,7 @@ class Outcome:
         if len(energies):
             is_doubted = self.status == Status.INFEASIBLE
             is_doubted |= self.status == Status.OPTIMAL and doubt.rounding > 0
+            is_doubted |= self._ended_on_rounding(float(energies.min()), target)
             verdict = (
                 (Status.STALLED if self.records else Status.LP_FAILED)
                 if is_doubted
@@ -77,6 +79,11 @@ class Outcome:
             Status.LP_FAILED if self.status in (Status.OPTIMAL, Status.TARGET) else self.verdict
         )
         return replace(self, verdict=verdict, lower_bound=bound)
+
+    def _ended_on_rounding(self, energy: float, target: float | None) -> bool:
+        """A sample whose terms cancel may meet a goal in the search's sums, and not in dimod's."""
+        goal = {Status.OPTIMAL: self.lower_bound, Status.TARGET: target}.get(self.status)
+        return bool(self.records) and goal is not None and energy > goal + 2 * optimality_gap(goal)
 
     def total(self, name: str) -> Any:
         """Sum one of the records' counters."""

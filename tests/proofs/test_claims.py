@@ -37,6 +37,19 @@ def test_no_claim_is_false(records):
     assert {record["seed"]: record["faults"] for record in records if record["faults"]} == {}
 
 
+@pytest.mark.parametrize(
+    ("seed", "kind"),
+    [
+        (7805, "fits"),  # a far sample's energy is all rounding, and seems to meet the bound
+        (46335, "heavy_differences"),  # the tangent is far from the optimum, and rounds less
+        (46413, "fits"),  # a Hessian that is convex only by its last bits needs too small a shift
+    ],
+)
+def test_rare_models_get_no_false_claim(seed, kind):
+    record = claims.check(seed)
+    assert record["kind"] == kind and not record["faults"]
+
+
 def test_nearly_every_feasible_model_gets_a_sample(records):
     solvable = [record for record in records if record["is_solvable"]]
     missed = [record["seed"] for record in solvable if Miss.SAMPLE in record["misses"]]
