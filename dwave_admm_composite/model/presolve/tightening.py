@@ -18,15 +18,18 @@ def tightened(rows: Rows, domains: Domains, chosen: Array) -> Domains:
     """Narrow the variables of a mask to what the hard rows allow."""
     if not chosen.any():
         return domains
-    given, sides = domains, [(rows.take(np.flatnonzero(rows.is_hard)), 1.0)]
-    sides.append((rows.take(np.flatnonzero(rows.is_hard & rows.is_equality)), -1.0))
+    given, moved_by_side = domains, {1.0: chosen, -1.0: chosen}
     for _ in range(MAX_TIGHTENING_ROUNDS):
         before = domains
-        for side, sign in sides:
+        for sign, is_side in (1.0, rows.is_hard), (-1.0, rows.is_hard & rows.is_equality):
+            # A row says nothing new unless a bound in it has moved since its side's last turn.
+            is_touched = rows.residual.support @ (moved_by_side[1.0] | moved_by_side[-1.0]) > 0
+            side = rows.take(np.flatnonzero(is_side & is_touched))
             floor, ceiling = _implied_bounds(side, sign, domains)
             # Bounds that would cross meet instead; `never_holds` then names the row.
             upper = np.where(chosen, np.clip(ceiling, domains.lower, domains.upper), domains.upper)
             lower = np.where(chosen, np.clip(floor, domains.lower, upper), domains.lower)
+            moved_by_side[sign] = (lower != domains.lower) | (upper != domains.upper)
             domains = replace(domains, lower=lower, upper=upper)
         if (domains.span >= before.span * np.where(domains.is_real, WORTH_A_ROUND, 1)).all():
             break
