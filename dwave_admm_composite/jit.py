@@ -6,6 +6,7 @@ into it. Where a private part of Numba is missing or fails, we do without that p
 
 import copy
 import hashlib
+import inspect
 import logging
 import pickle
 from collections.abc import Callable, Mapping
@@ -16,6 +17,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from . import references
+from .references import by_reference
+
 logger = logging.getLogger(__name__)
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -23,7 +27,13 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 def kernel(function: Kernel) -> Kernel:
     """Compile a function that Python calls. It must allocate nothing, and it releases the GIL."""
-    compiled = _jitted(function)
+    inner = helper(function)
+
+    def enter(*arguments: Any) -> Any:
+        return inner(*by_reference(arguments))
+
+    enter.__qualname__ = function.__qualname__
+    compiled = _jitted(enter)
     with suppress(Exception):
         cache = copy.copy(compiled._cache)  # the one that keeps nothing
         cache.load_overload = partial(_load, compiled)
@@ -51,7 +61,17 @@ def _jitted(function: Kernel, **hints: bool) -> Any:
     except AttributeError:
         known = None
     hints = {name: value for name, value in hints.items() if hasattr(known, name)}
-    return numba.njit(nogil=True, error_model="numpy", **hints)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **hints)(function)
+    with suppress(AttributeError):
+        compiled.get_call_template = partial(_widened, compiled.get_call_template)
+    return compiled
+
+
+def _widened(get_call_template: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """Compile a helper once for all whole numbers, not for each width and each literal."""
+    plain = map(numba.types.unliteral, arguments)
+    wide = (numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in plain)
+    return get_call_template(tuple(wide), keywords)
 
 
 def _load(compiled: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -85,6 +105,8 @@ def _contents(value: Any, names: tuple[str, ...] = ()) -> Any:
     """Spell out what Numba compiles in of a value. Of a module, only the given names count."""
     if isinstance(value, ModuleType):
         return [_contents(vars(value)[name], names) for name in names if name in vars(value)]
+    if value is by_reference:
+        return inspect.getsource(references)
     if function := getattr(value, "py_func", None):
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
         bound = _contents((function.__defaults__, *cells))

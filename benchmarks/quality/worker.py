@@ -16,13 +16,19 @@ from dwave_admm_composite import ADMMInequalityComposite, read_cqm
 
 
 def with_setting(tuning, name, value):
-    """Return a copy of nested dataclasses, with the field of a dotted name replaced."""
+    """Return a copy of nested dataclasses or named tuples, with a dotted name's field replaced."""
     first, _, rest = name.partition(".")
-    known = [field.name for field in dataclasses.fields(tuning)]
-    if first not in known or bool(rest) != dataclasses.is_dataclass(getattr(tuning, first)):
+    known = _fields(tuning)
+    if first not in known or bool(rest) != bool(_fields(getattr(tuning, first))):
         raise SystemExit(f"{name} is no setting; {type(tuning).__name__} has {', '.join(known)}")
     value = with_setting(getattr(tuning, first), rest, value) if rest else value
+    if isinstance(tuning, tuple):  # a kernel's numbers, which another type would compile again
+        return tuning._replace(**{first: type(getattr(tuning, first))(value)})
     return dataclasses.replace(tuning, **{first: value})
+
+
+def _fields(tuning):
+    return list(getattr(tuning, "__dataclass_fields__", getattr(tuning, "_fields", ())))
 
 
 def tuned(child, settings):

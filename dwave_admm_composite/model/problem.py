@@ -170,5 +170,5 @@ def smallest_problem() -> Problem:
     """Return a problem of one bit and one row, on which to compile kernels."""
     one, no = np.ones(1), np.zeros(1, dtype=bool)
     row = Expressions(-one, sparse.csr_array([one]), NO_PRODUCTS)
-    rows = Rows(row, no, one, one, no, np.zeros(1, dtype=np.int64), np.zeros(1))
+    rows = Rows(row, ~no, 0 * one, np.inf * one, no, np.zeros(1, dtype=np.int64), np.zeros(1))
     return Problem(Domains(0 * one, one, one, no, no), row, rows)

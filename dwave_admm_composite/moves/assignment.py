@@ -1,7 +1,7 @@
 """The assignment matrix within a model: its lines, and whether it holds routes or a sequence.
 
 Each variable of the matrix joins a tail to a head, which are the lines that it stands in. A single
-line holds exactly one variable that is up. Any other may hold several, as a depot does.
+line holds one variable that is up, or if it is optional, none. Any other may hold several, as a depot does.
 """
 
 from typing import NamedTuple
@@ -14,8 +14,10 @@ from ..arrays import NONE, Array, Sparse
 from ..model.expressions import entry_rows
 from ..model.problem import Problem
 from ..model.structure.groups import at_most_one_groups, one_hot_groups
+from .sequences import sequences_of
 
 LEAST_COLUMN = 3  # variables of a row that serves as a head
+MOST_COMPARED, CHOOSING_ROUNDS = 3_000_000, 4  # terms; in the choice of optional lines
 
 
 class Assignment(NamedTuple):
@@ -24,43 +26,73 @@ class Assignment(NamedTuple):
     tail: Array  # by variable, or NONE for one outside the matrix
     head: Array
     num_single: int
+    is_optional: Array  # by single line
     vehicle: Array  # by variable, its third index
     twin: Array  # by line, the other line of the same node if arcs are routes, or NONE
-    slots: Array  # the tails in order, if they are places in a sequence
+    slots: Array  # the tails that are places in sequences, in order
+    sequence: Array  # by slot, its sequence's number
 
 
 def assignment_of(problem: Problem) -> Assignment:
     """Read the matrix off the rows' coefficients."""
-    groups = _distinct(one_hot_groups(problem))
-    found = _assignment(problem, groups)
+    groups, columns = _distinct(one_hot_groups(problem)), at_most_one_groups(problem)
+    optional = _apart(problem, columns, groups)
+    found = _assignment(problem, groups, optional)
     if groups.shape[0] and (found.twin == NONE).all():
         # On routes, a node that is left once and entered at most once is entered once.
-        columns = at_most_one_groups(problem)
+        columns = columns[np.flatnonzero(np.diff(columns.indptr) >= LEAST_COLUMN)]
         if 0 < columns.shape[0] <= groups.shape[0] + 1:
-            routes = _assignment(problem, _distinct(sparse.vstack([groups, columns], format="csr")))
+            both = _distinct(sparse.vstack([groups, columns], format="csr"))
+            routes = _assignment(problem, both, optional[:0])
             if np.count_nonzero(routes.twin != NONE) > groups.shape[0]:
                 return routes
     return found
 
 
-def _assignment(problem: Problem, groups: Sparse) -> Assignment:
+def _apart(problem: Problem, columns: Sparse, groups: Sparse) -> Sparse:
+    """Choose at-most-one rows that meet neither a group nor each other.
+
+    First come those whose variables have the most other rows in common, as a day's shifts do.
+    """
+    columns = columns[np.flatnonzero(columns @ groups.sum(axis=0) == 0)]
+    lengths, sizes = np.diff(columns.indptr), columns @ problem.row_counts
+    likeness = lengths
+    if sizes.sum() < MOST_COMPARED:
+        shared = (columns @ problem.rows.residual.support.T).power(2).sum(axis=1) - sizes
+        likeness = shared / sizes
+    columns = columns[np.argsort(-likeness, kind="stable")]
+    is_left, is_taken = np.ones(columns.shape[0], dtype=bool), np.zeros(columns.shape[0], dtype=bool)
+    row = entry_rows(columns)
+    for _ in range(CHOOSING_ROUNDS):  # in each, a row is taken if no better one that is left meets it
+        best = np.full(columns.shape[1], len(is_left))
+        np.minimum.at(best, columns.indices[is_left[row]], row[is_left[row]])
+        is_taken |= is_left & (np.bincount(row, best[columns.indices] != row, len(is_left)) == 0)
+        is_left &= columns @ (is_taken @ columns) == 0
+    return columns[np.flatnonzero(is_taken)]
+
+
+def _assignment(problem: Problem, groups: Sparse, optional: Sparse) -> Assignment:
     size = len(problem.domains)
     lines, nodes, vehicle = _with_conservation(problem, groups)
-    count = lines.shape[0]
-    is_head = _sides(lines)
-    slots = _in_sequence(problem, lines, ~is_head)
-    if not len(slots) and len(slots := _in_sequence(problem, lines, is_head)):
-        is_head = ~is_head
+    optional = optional[np.flatnonzero(optional @ lines.sum(axis=0) == 0)]
+    is_optional = np.arange(lines.shape[0] + optional.shape[0]) >= lines.shape[0]
+    lines = sparse.vstack([lines, optional], format="csr")
+    count, is_head = lines.shape[0], _sides(lines)
+    twin = _twins(problem, lines, is_head, nodes)
+    slots = sequence = np.empty(0, dtype=np.int64)
+    if (twin == NONE).all():
+        slots, sequence = sequences_of(problem, lines, ~is_head)
+        if len((turned := sequences_of(problem, lines, is_head))[0]) > len(slots):
+            is_head, (slots, sequence) = ~is_head, turned
     ends = np.full((2, size), count)
     row = entry_rows(lines)[::-1]  # a variable's first line on each side counts
     ends[is_head[row].astype(int), lines.indices[::-1]] = row
     is_member = (ends < count).any(axis=0)
-    twin = np.full(count, NONE) if len(slots) else _twins(problem, lines, is_head, nodes)
     if (twin == NONE).all():
         ends[1], vehicle = _with_columns(problem, ends, count), np.zeros(size, dtype=np.int64)
     tail, head = np.where(is_member, ends, NONE)
     twin = np.pad(twin, (0, int(ends.max(initial=count)) + 1 - count), constant_values=NONE)
-    return Assignment(tail, head, count, vehicle, twin, slots)
+    return Assignment(tail, head, count, is_optional, vehicle, twin, slots, sequence)
 
 
 def _distinct(groups: Sparse) -> Sparse:
@@ -125,30 +157,6 @@ def _sides(lines: Sparse) -> Array:
     return np.asarray(is_head)
 
 
-def _in_sequence(problem: Problem, lines: Sparse, is_side: Array) -> Array:
-    """Return one side's lines in order, if the objective's products tie them in paths or rings."""
-    own, none = np.flatnonzero(is_side), np.empty(0, dtype=np.int64)
-    line = np.full(len(problem.domains), NONE)
-    line[lines[own].indices] = entry_rows(lines[own])
-    u, v = line[problem.objective.products.u], line[problem.objective.products.v]
-    is_tie = (u != v) & (u != NONE) & (v != NONE)
-    if not is_tie.any() or not (~is_side).any():
-        return none
-    ties = sparse.csr_array((np.ones(is_tie.sum()), (u[is_tie], v[is_tie])), shape=(len(own),) * 2)
-    ties = ties + ties.T
-    degrees = np.diff(ties.indptr)
-    if degrees.max() > 2 or np.count_nonzero(degrees) <= len(own) / 2:
-        return none
-    order, is_seen = [], degrees == 0
-    for slot in np.argsort(degrees, kind="stable").tolist():  # a path is begun at one of its ends
-        while not is_seen[slot]:
-            order.append(slot)
-            is_seen[slot] = True
-            others = ties.indices[ties.indptr[slot] : ties.indptr[slot + 1]]
-            slot = others[is_seen[others].argmin()]
-    return own[order]
-
-
 def _twins(problem: Problem, lines: Sparse, is_head: Array, nodes: Array) -> Array:
     """Pair each tail with the head of its node: by flow, or by the load or time that both set."""
     twin = np.full(len(is_head), NONE)
@@ -172,7 +180,8 @@ def _twins(problem: Problem, lines: Sparse, is_head: Array, nodes: Array) -> Arr
 def _with_columns(problem: Problem, ends: Array, count: int) -> Array:
     """Give a variable with no head the longest row that holds no two variables of one tail.
 
-    Those are an agent's capacity, or a column that is written with `<=`.
+    Those are an agent's capacity, or a column that is written with `<=`. An equality or a demand
+    comes first, such as a day's cover.
     """
     tail, head = ends
     support, needs_head = problem.rows.residual.support, (tail < count) & (head == count)
@@ -184,7 +193,8 @@ def _with_columns(problem: Problem, ends: Array, count: int) -> Array:
     )
     is_column = ((lengths == distinct) & (lengths >= LEAST_COLUMN))[row]
     row, variable = row[is_column], variable[is_column]
-    by_length = np.argsort(lengths[row], kind="stable")
+    asks = problem.rows.is_equality | (problem.rows.residual.linear @ needs_head < 0)
+    by_length = np.lexsort((lengths[row], asks[row]))
     column = np.full(len(head), NONE)
     column[variable[by_length]] = row[by_length]
     number = np.unique(np.append(NONE, column), return_inverse=True)[1][1:]

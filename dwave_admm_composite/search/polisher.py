@@ -8,18 +8,16 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..completion.schedule import Schedule
 from ..model.problem import Rank, Scored, smallest_problem
-from ..moves.tables import LEAST_GAIN
+from ..moves.evaluator.layout import LEAST_GAIN
 from .lns.proximity import ProximitySearch
 from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
 from .local.annealing import Annealing
-from .local.backtracking import Backtracking
 from .local.descent import Descent
-from .local.perturbation import Perturbation
+from .local.multilevel import Multilevel
 from .local.reads import FromReads
 from .local.rounding import Rounding
-from .local.walk import CriticalPathSearch
+from .local.weighted import WeightedSearch
 from .operator import Operator, Prior, SearchContext, SearchState
 from .relaxed import Relaxed
 from .selector import CHILD, OperatorSelector
@@ -32,19 +30,12 @@ def operators_for(
 ) -> list[tuple[Operator, float]]:
     """Return the operators that suit a model, the cheapest first, each with its factor."""
     factors, relaxed = context.tuning.operators, Relaxed(context)
-    backtracking = Backtracking(context, descent)
-    operators: list[tuple[Operator, float]] = [
-        (backtracking, factors.backtracking),
-        (Perturbation(context, descent), factors.perturbation),
-        (Annealing(context, descent.tables), factors.annealing),
-    ]
-    if isinstance(context.completer, Schedule):
-        operators.append((CriticalPathSearch(context, descent.tables), factors.critical_path))
-    rounding = Rounding(context, descent, backtracking, relaxed, statistics.linearity)
     searches = neighbourhood_searches(context, statistics, relaxed)
     return [
-        *operators,
-        (rounding, factors.rounding),
+        (Annealing(context), factors.annealing),
+        (Multilevel(context), factors.multilevel),
+        (WeightedSearch(context), factors.weighted),
+        (Rounding(context, descent, relaxed, statistics.linearity), factors.rounding),
         *((search, factors.neighbourhoods) for search in searches),
         (FirstSolution(context, statistics), factors.first_solution),
     ]
@@ -59,7 +50,7 @@ class Polisher:
 
     def __init__(self, context: SearchContext, childs_work: float) -> None:
         self._context, self._childs_work = context, childs_work
-        descent = Descent(context.problem, context.rng)
+        descent = Descent(context)
         self._from_reads = FromReads(context, descent)
         self._statistics = LNSStatistics(context.problem)
         self._operators, self._factors = zip(
@@ -187,7 +178,7 @@ def warm_up() -> None:
     """Compile the kernels, or load them from Numba's cache, on a one-bit problem."""
     rank = Rank(1.0, 0.0)
     context = SearchContext(smallest_problem(), None, np.random.default_rng(0), Clock(), rank)
-    descent, x = Descent(context.problem, context.rng), np.ones(1)
-    descent.improve(x, 1)
-    for operator in Backtracking(context, descent), Annealing(context, descent.tables):
+    x = np.ones(1)
+    Descent(context).improve(x, 1)
+    for operator in WeightedSearch(context), Annealing(context):
         operator.improve(SearchState(x, rank, x[np.newaxis], x), 1)

@@ -5,12 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..completion import schedule
 from ..completion.completer import make_completer
 from ..model.initial import Initial
 from ..model.problem import Scored
-from ..model.structure.dependents import is_schedule
-from .local import walk
 from .operator import SearchContext
 from .polisher import Polisher
 from .rewriting.rewritten import Rewritten
@@ -21,10 +18,6 @@ class Postsolve:
 
     def __init__(self, context: SearchContext, form: Rewritten, childs_work: float) -> None:
         self._context, self.form, self._childs_work = context, form, childs_work
-        if is_schedule(form.problem):  # which the loop's problem need not be
-            with context.clock.stopped():
-                schedule.warm_up()
-                walk.warm_up()
         self._completer, initial = make_completer(form.problem, context.clock), context.initial
         if initial is not None:
             initial = Initial(form.reduce(initial.x), initial.is_given[form.kept])

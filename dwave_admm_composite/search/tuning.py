@@ -4,16 +4,16 @@ Work is in the units of `clock.WORK_PER_SECOND`.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
 class OperatorTuning:
     """A factor on each operator's prior. 0 switches it off."""
 
-    backtracking: float = 1
-    perturbation: float = 1
     annealing: float = 1
-    critical_path: float = 1
+    multilevel: float = 1
+    weighted: float = 1
     rounding: float = 1
     neighbourhoods: float = 1
     first_solution: float = 1
@@ -49,6 +49,91 @@ class TurnTuning:
     most_work: float = 50_000_000  # of all
     timed_ratio: float = 10  # under a time limit, also this multiple of the call
     settled: float = 0.1  # a factor on the priors, once HiGHS says that nothing is better
+
+
+@dataclass(frozen=True)
+class AnnealingTuning:
+    """The anneals, one after another."""
+
+    priors: tuple[float, float] = (1.0, 3.0)  # for a model with no structure, and one that is all
+    heats: tuple[float, float] = (0.2, 1.0)
+    coolings: tuple[float, float] = (5, 20)
+    first_sweeps: float = 600  # moves for each thing to decide
+    longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
+    time_share: float = 0.5  # of the work that is left, the most that one may take
+    dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
+    forced_share: float = 0.6  # of the anneals that can begin with a forced gain
+    off: tuple[str, ...] = ()  # the names of kinds of move that are not drawn
+    warmer: tuple[float, float] = (0.9, 1.5)  # after one that ended higher, and one that fell back
+    prior_with_reals: float = 0.15
+    warmths: tuple[float, float] = (0.2, 2)
+
+
+class MetropolisTuning(NamedTuple):
+    """Within one anneal."""
+
+    quantile: float = 0.3
+    response: float = 0.004
+    dearer: float = 1.01  # the price of violations, while a row is broken
+    cheaper: float = 0.99
+    row_step: float = 0.1  # of a broken row's weight
+    row_decay: float = 0.6
+    memory: float = 0.99  # of the arms' gains
+    greatest_gain: float = 3.0  # that one move counts for, in temperatures
+    greed: float = 1.0  # the power of an arm's gain for its work, in its share
+    least_share: float = 0.02
+    from_holder: float = 0.7  # the share of a group's moves that begin at its variable that is up
+    period_work: int = 3000
+
+
+@dataclass(frozen=True)
+class WeightedTuning:
+    """The weighted search's runs."""
+
+    priors: tuple[float, float] = (1.0, 3.0)  # once a sample is feasible, and before
+    patience: float = 2000  # work for each term of the model
+    longer: float = 1.5
+    jolt: float = 1.0
+    first_turns: int = 100
+    first_share: float = 0.6
+    large: int = 100_000
+    first_price: float = 1.0  # of a row scale, in objective scales
+    least_gain: float = 1e-2  # that is aimed at, in objective scales, where energies have no steps
+
+
+class WeightingTuning(NamedTuple):
+    """Within one run."""
+
+    rows: int = 2  # broken ones that a turn looks at
+    candidates: int = 40  # steps for the objective that it looks at
+    row_step: float = 1.0
+    objective_step: float = 1.0
+    objective_share: float = 0.1
+    chain_share: float = 0.3  # of the steps that gain nothing
+    stay: float = 0.0
+    least_rest: int = 0  # turns, for a variable that has moved
+    more_rest: int = 5
+
+
+@dataclass(frozen=True)
+class DescentTuning:
+    """From a read."""
+
+    price: float = 0.5  # of a row scale, in objective scales
+    turns: int = 10  # of its repair, for each broken row
+    least_patience: int = 4  # failed chains in a row
+
+
+@dataclass(frozen=True)
+class MultilevelTuning:
+    """The anneals of a cycle, one for each level."""
+
+    prior: float = 4.0  # if every variable attracts another
+    fresh_share: float = 0.5  # of the cycles that begin anew
+    heat: float = 0.2
+    cooling: float = 6.0
+    sweeps: float = 70  # moves for each cluster
+    most_work: float = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -125,6 +210,13 @@ class SearchTuning:
     selector: SelectorTuning = SelectorTuning()
     child: ChildTurnTuning = ChildTurnTuning()
     turns: TurnTuning = TurnTuning()
+    annealing: AnnealingTuning = AnnealingTuning()
+    metropolis: MetropolisTuning = MetropolisTuning()
+    multilevel: MultilevelTuning = MultilevelTuning()
+    weighted: WeightedTuning = WeightedTuning()
+    weighting: WeightingTuning = WeightingTuning()
+    repair: WeightingTuning = WeightingTuning(rows=1, row_step=0.4, chain_share=0.0, least_rest=0, more_rest=0)
+    descent: DescentTuning = DescentTuning()
     sizes: SizeTuning = SizeTuning()
     effort: EffortTuning = EffortTuning()
     first_solution: FirstSolutionTuning = FirstSolutionTuning()

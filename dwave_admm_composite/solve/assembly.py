@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..children.calling import Caller
 from ..clock import Clock
 from ..completion.completer import make_completer
+from ..completion.linear import ByLinearProgram
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
 from .initial import best_completed
@@ -34,6 +35,8 @@ class Assembly:
         self.problem, self._clock = problem, clock
         self._lagrangian = AugmentedLagrangian(problem)
         completer = self._completer = make_completer(problem, clock, job.root)
+        if x is None and job.polish and problem.size > job.tuning.search.weighted.large and isinstance(completer, ByLinearProgram):
+            x = self._first_sample(job, rng)
         known = self.known = None if x is None else best_completed(problem, x, completer, clock)
         self.method = job.make_method(
             self._lagrangian, completer=completer, rng=rng, clock=clock, known=known
@@ -50,6 +53,15 @@ class Assembly:
             if self._completer and isinstance(half, Updated):
                 self._completer.pause()
             yield half
+
+    def _first_sample(self, job: Job, rng: np.random.Generator) -> Array | None:
+        from ..search.local.weighted import first_sample
+        from ..search.operator import SearchContext
+
+        tuning = job.tuning.search
+        clock = self._clock.share(tuning.weighted.first_share)
+        x = first_sample(SearchContext(self.problem, None, rng, clock, Rank(0, 0), tuning=tuning))
+        return None if x is None else x[np.newaxis]
 
     def _make_polish(self, job: Job, initial: Initial | None, rng: np.random.Generator) -> Polish:
         from ..search.operator import SearchContext, Stopwatch

@@ -24,10 +24,6 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
         from ..completion import schedule
 
         schedule.warm_up()
-    if schedules and polish:
-        from ..search.local import walk
-
-        walk.warm_up()
     seconds = time.perf_counter() - started
     Loading.seconds += seconds
     return seconds

@@ -13,7 +13,7 @@ from ...model.expressions import NO_PRODUCTS, Expressions, entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem, Scored
 from ...model.structure.groups import balanced_centre, one_hot_groups
-from ...moves.routes.routes import Routes
+from ...moves.routes import Routes
 from ..protocols import Completer
 from ..tuning import GuessTuning
 

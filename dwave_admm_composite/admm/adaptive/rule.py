@@ -7,7 +7,7 @@ from ...children.child import Child
 from ...clock import Clock
 from ...model.encoding import Encoding
 from ...model.problem import Scored
-from ...moves.routes.routes import routes_of
+from ...moves.routes import routes_of
 from ..blocks.scope import Blocks
 from ..lagrangian import AugmentedLagrangian, Duals
 from ..method import Reads, XStep

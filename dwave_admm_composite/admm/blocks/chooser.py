@@ -11,7 +11,7 @@ from ...model.block import Block
 from ...model.expressions import entry_rows
 from ...model.lagrangian import Lagrangian
 from ...moves.candidates import Moves
-from ...moves.routes.routes import LEAST_EASING, Routes
+from ...moves.routes import LEAST_EASING, Routes
 from ..tuning import ChooserTuning
 
 TIE_BREAK = 1e-9  # in objective scales

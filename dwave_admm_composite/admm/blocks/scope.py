@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Array, Sparse
 from ...children.child import Child
 from ...model.lagrangian import Lagrangian
-from ...moves.routes.routes import Routes
+from ...moves.routes import Routes
 from ..lagrangian import Duals
 from ..method import Reads, XStep
 from ..tuning import AdmmTuning

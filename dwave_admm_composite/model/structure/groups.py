@@ -27,9 +27,9 @@ def _is_filled_by_any_one(problem: Problem) -> Array:
 
 
 def at_most_one_groups(problem: Problem) -> Sparse:
-    """Return a matrix with a row for each inequality that lets just one of three or more be up."""
+    """Return a matrix with a row for each inequality that lets just one of its variables be up."""
     rows = problem.rows
-    is_group = ~rows.is_equality & (rows.residual.lengths > 2) & _is_filled_by_any_one(problem)
+    is_group = ~rows.is_equality & (rows.residual.lengths > 1) & _is_filled_by_any_one(problem)
     return rows.residual.support[np.flatnonzero(is_group)]
 
 

@@ -1,43 +1,44 @@
-"""Repair and descent from one sample."""
+"""The weighted search from one sample: it repairs it, and descends by compound moves."""
 
 import hashlib
 
 import numpy as np
 
 from ...arrays import Array
-from ...model.problem import Problem, Rank
-from ...moves.tables import build_tables, state_at_zero
-from . import ejection
+from ...model.problem import Rank
+from ..operator import SearchContext
+from . import weighting
+from .best import Best
+from .weighted import plain_layout
 
-LEAST_PATIENCE = 4  # failed chains in a row
 SAMPLE_WORK = 40_000  # what Python spends on each sample
 MOST_REMEMBERED = 200_000
 
 
 class Descent:
-    """One state, carried from sample to sample. Work counts operations, so that a seed repeats."""
+    """One evaluator, carried from sample to sample. It holds the dependents where they are."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
-        self.tables = build_tables(problem)
-        self._follows = np.flatnonzero(problem.domains.is_dependent)
+    def __init__(self, context: SearchContext) -> None:
+        problem, self._rng, self._tuning = context.problem, context.rng, context.tuning.descent
+        self.layout = layout = plain_layout(problem, context.rng)
+        layout.progress["price"] = self._tuning.price * problem.objective_scale
+        self._held = np.flatnonzero(problem.domains.is_dependent & layout.is_decision)
+        self._unused = np.empty(0, dtype=np.int64), Best.of(layout.evaluator)
+        self._repair = context.tuning.repair
         self._seen: set[bytes] = set()
-        self.begin(np.zeros(len(problem.rows)))
-
-    @property
-    def work(self) -> int:
-        """The work since `begin`."""
-        return int(self.state.totals["work"][0])
+        self._is_fresh = True
 
     @property
     def rank(self) -> Rank:
-        """The state's violation, and its energy."""
-        (now,) = self.state.totals
-        return Rank(float(now["violation"]) if now["num_broken"] else 0.0, float(now["cost"]))
+        """The last sample's violation, and its energy."""
+        rows, sums = self.layout.evaluator.rows, self.layout.evaluator.sums[0]
+        violation = rows["violation"] @ rows["hardness"] if sums["num_broken"] else 0.0
+        return Rank(float(violation), float(sums["objective"] + sums["row_cost"]))
 
     def begin(self, multipliers: Array) -> None:
-        """Take new prices for the rows, and a fresh state without rounding errors."""
-        self.state = state_at_zero(self._problem, self.tables, multipliers)
+        """Take new prices for the rows. The next sample is scored from nothing."""
+        rows = self.layout.evaluator.rows
+        rows["multiplier"], self._is_fresh = multipliers * (rows["slack"] < 0), True
         if len(self._seen) > MOST_REMEMBERED:
             self._seen.clear()
 
@@ -47,37 +48,24 @@ class Descent:
         self._seen.add(hashlib.blake2b(sample.tobytes(), digest_size=8).digest())
         return len(self._seen) > count
 
-    def go_to(self, sample: Array) -> None:
-        """Move the state to a sample, and hold its dependents there."""
-        is_dependent = self._follows
-        self.tables.lower[is_dependent] = self.tables.upper[is_dependent] = sample[is_dependent]
-        ejection.repair(self.tables, self.state, sample.astype(float), 0)
-
-    def ranked_moves(self) -> Array:
-        """Return the possible single steps by rising reduced cost: 2v up, and 2v + 1 down."""
-        prices = np.empty(2 * len(self.state.x))
-        ejection.price_moves(self.tables, self.state, prices)
-        return np.argsort(prices)
-
-    def improve(self, sample: Array, most_work: int, locked: Array | None = None) -> bool:
-        """Repair a sample and descend. Return whether it moved.
-
-        Args:
-            sample: Where to begin.
-            most_work: When to give up.
-            locked: The variables that stay as they are.
-        """
-        tables, state, limit = self.tables, self.state, self.work + most_work
-        state.totals["work"] += SAMPLE_WORK
-        self.go_to(sample)
-        state.locked[:] = False if locked is None else locked
-        ejection.repair(tables, state, state.x, limit)
-        repaired = state.x.astype(sample.dtype)
-        if locked is None and not (np.array_equal(repaired, sample) or self.is_new(repaired)):
-            return False
-        ejection.descend(tables, state, self.ranked_moves(), self._patience(), limit)
-        return not np.array_equal(state.x, sample)
-
-    def _patience(self) -> int:
-        """Draw how long to descend, so that each doubling of depth gets the same total work."""
-        return int(LEAST_PATIENCE / (1 - self._rng.random()))
+    def improve(self, sample: Array, most_work: int) -> Array | None:
+        """Repair a sample and descend. Return where that led, or None if to nothing new."""
+        layout, e, limit = self.layout, self.layout.evaluator, self.layout.work + most_work
+        layout.progress["work"] += SAMPLE_WORK
+        layout.variables["lower"][self._held] = layout.variables["upper"][self._held] = sample[self._held]
+        (layout.begin if self._is_fresh else layout.go_to)(sample)
+        self._is_fresh = False
+        if count := int(e.sums[0]["num_broken"]):
+            last_turn = int(layout.progress["turn"]) + self._tuning.turns * (count + 3)
+            weighting.search(e, *self._unused, self._repair, 0.0, limit, last_turn)
+            layout.reweigh(1.0)
+            repaired = layout.sample().astype(sample.dtype)
+            if not (np.array_equal(repaired, sample) or self.is_new(repaired)):
+                return None
+        prices = np.empty(2 * len(sample))
+        layout.progress["turn"] += 1 + self._repair.least_rest + self._repair.more_rest
+        weighting.price_steps(e, prices)
+        # Each doubling of the depth gets the same total work.
+        patience = int(self._tuning.least_patience / (1 - self._rng.random()))
+        weighting.descend(e, np.argsort(prices), patience, limit)
+        return None if np.array_equal(found := layout.sample(), sample) else found

@@ -24,24 +24,26 @@ class FromReads:
         context, descent, found = self._context, self._descent, []
         allowance = work + MODEL_WORK * context.problem.size
         descent.begin(state.multipliers)
+        began = descent.layout.work
         for sample in state.reads[: MOST_DESCENDED if context.completer else None]:
-            if self._debt + descent.work >= allowance:
+            if self._debt + descent.layout.work - began >= allowance:
                 break
             if descent.is_new(sample):
                 found += self._descended(sample, context.clock.affordable(OVERDRAFT * allowance))
                 if descent.rank <= context.goal or context.clock.is_up:
                     break
-        self._debt = max(self._debt + descent.work - allowance, 0)
-        return Found(list(map(context.completed, found)), descent.work)
+        work = descent.layout.work - began
+        self._debt = max(self._debt + work - allowance, 0)
+        return Found(list(map(context.completed, found)), work)
 
     def _descended(self, sample: Array, most_work: int) -> list[Array]:
         descent, found = self._descent, []
         if self._on_lattice is not None:
             solution, work = self._on_lattice.descend(sample)
-            descent.state.totals["work"] += work
+            descent.layout.progress["work"] += work
             if solution is not None:
                 found.append(solution)
                 sample = solution
-        if descent.improve(sample, most_work):
-            found.append(descent.state.x.copy())
+        if (reached := descent.improve(sample, most_work)) is not None:
+            found.append(reached)
         return found

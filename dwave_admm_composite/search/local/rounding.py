@@ -5,11 +5,9 @@ import numpy as np
 from ...arrays import Array
 from ..operator import Found, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
-from .backtracking import Backtracking
 from .descent import Descent
 
-TURN, MOST_ROUNDING_WORK = 3_000_000, 20_000_000  # to save up, and for one search or descent
-BLURS = (0.1, 1.0)  # the power of the noise on the relaxation's values
+TURN, MOST_ROUNDING_WORK = 3_000_000, 20_000_000  # to save up, and for one descent
 
 
 class Rounding:
@@ -22,15 +20,9 @@ class Rounding:
     """
 
     def __init__(
-        self,
-        context: SearchContext,
-        descent: Descent,
-        backtracking: Backtracking,
-        relaxed: Relaxed,
-        prior: float,
+        self, context: SearchContext, descent: Descent, relaxed: Relaxed, prior: float
     ) -> None:
-        self._context, self._relaxed, self._prior = context, relaxed, prior
-        self._backtracking, self._descent = backtracking, descent
+        self._context, self._descent, self._relaxed, self._prior = context, descent, relaxed, prior
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for nothing where there are dependents, since the descent holds them still."""
@@ -39,26 +31,16 @@ class Rounding:
     def improve(self, state: SearchState, work: float) -> Found:
         """Return the samples that beat the incumbent."""
         descent, clock, found = self._descent, self._context.clock, []
-        best, used = state.rank, 0
-        while used < work and best > self._context.goal and not clock.is_up:
-            began, limit = descent.work, clock.affordable(MOST_ROUNDING_WORK)
-            rounded, spent = self._rounded(limit)
-            descent.improve(rounded, limit)
-            used += spent + descent.work - began
+        best, began = state.rank, descent.layout.work
+        while descent.layout.work < began + work and best > self._context.goal and not clock.is_up:
+            descent.improve(self._rounded(), clock.affordable(MOST_ROUNDING_WORK))
             if descent.rank < best:
                 best = descent.rank
-                found.append(descent.state.x.copy())
-        return Found(found, used)
+                found.append(descent.layout.sample())
+        return Found(found, descent.layout.work - began)
 
-    def _rounded(self, most_work: int) -> tuple[Array, int]:
-        """Round each value alone, or as often, one by one with all that each forces."""
+    def _rounded(self) -> Array:
         domains, rng = self._context.problem.domains, self._context.rng
         steps = (self._relaxed.optimum.x - domains.lower) / domains.step
         noise = rng.random() * (rng.random(len(steps)) - 0.5)
-        x = np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)
-        if rng.random() < 0.5 or not self._backtracking.applies:
-            return x, 0
-        liking = steps * rng.random(len(x)) ** rng.uniform(*BLURS) + 1e-6 * rng.random(len(x))
-        reached, _, work = self._backtracking.attempt(x, liking, most_work)
-        has_chosen = (reached > domains.lower)[domains.is_two_valued].any()
-        return reached if has_chosen else x, work  # in a packing, no row asks for a choice
+        return np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)

@@ -4,15 +4,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ...arrays import NONE, Array, Sparse
-from ...clock import Clock
-from ...model.problem import Problem
-from ...model.structure.dependents import is_schedule
-from ..assignment import Assignment, assignment_of
+from ..arrays import NONE, Array, Sparse
+from ..clock import Clock
+from ..model.problem import Problem
+from ..model.structure.dependents import is_schedule
+from .assignment import Assignment, assignment_of
+from .disjunctions import disjunctions_of
 
-DRAWS, MEAN_LENGTH = 30, 12  # moves for each line of the matrix; room for the variables of each
+DRAWS = 30  # moves for each line of the matrix
 MOST_IDLE = 100  # rounds in which the first routes come no closer to holding
 LEAST_EASING = 1e-9
 
@@ -28,30 +28,29 @@ class Routes:
     """A model whose assignment matrix holds each node's successor."""
 
     def __init__(self, problem: Problem, assignment: Assignment, rng: np.random.Generator) -> None:
-        from ..matrix import build_matrix
-        from ..propagator import Propagator
-        from ..tables import build_tables
+        from .evaluator.layout import Layout  # which imports Numba
+        from .generators.kinds import structures_of
 
-        self._problem, self._rng = problem, rng
-        self._matrix = build_matrix(problem, assignment, rng)
-        self._propagator = Propagator(problem, build_tables(problem), problem.domains.is_dependent)
+        self._problem, self._assignment, self._rng = problem, assignment, rng
         self.is_arc = assignment.tail != NONE
+        none = disjunctions_of(problem, np.zeros_like(self.is_arc))
+        self._structures = structures_of(problem, assignment, none)
+        self._layout = Layout(problem, problem.domains.is_dependent)
+        self._layout.seed(rng)
 
     def exchanges(self, x: Array) -> Exchanges:
         """Draw moves from a sample."""
-        from ..matrix import place_at
-        from .drawing import Drawn, draw_many
+        from .generators.kinds import Kind
+        from .generators.matrix import place_at
+        from .listing import listed_moves
 
-        matrix, propagator = self._matrix, self._propagator
-        state, most = propagator.at(x), DRAWS * matrix.num_single
-        place_at(matrix, x > self._problem.domains.lower)
-        room = MEAN_LENGTH * most + len(matrix.move)
-        starts, variables = np.zeros(most + 1, dtype=np.int64), np.zeros(room, dtype=np.int64)
-        drawn = Drawn(starts, variables, *map(np.zeros, (room, most, most, len(x))))
-        count = draw_many(propagator.tables, state, propagator.line, matrix, drawn)
-        entries = drawn.step[: starts[count]], variables[: starts[count]], starts[: count + 1]
-        violation = drawn.violation + propagator.late_hardness * drawn.lateness
-        return Exchanges(sparse.csr_array(entries, shape=(count, len(x))), violation[:count])
+        layout, is_up = self._layout, x > self._problem.domains.lower
+        layout.begin(x)
+        layout.lower_horizon()
+        place_at(self._structures.matrix, is_up)
+        kinds = [Kind.RELOCATION, Kind.RELOCATION, Kind.TWO_OPT, Kind.SWAP]
+        foci, count = np.flatnonzero(is_up & self.is_arc), DRAWS * self._assignment.num_single
+        return Exchanges(*listed_moves(layout, self._structures, kinds, foci, count))
 
     def first_sample(self, x: Array, clock: Clock) -> Array:
         """Ease the plainest routes. From one for each node, that is Clarke and Wright's method."""
@@ -74,12 +73,12 @@ class Routes:
         return x
 
     def _is_broken(self, x: Array) -> bool:
-        state = self._propagator.at(x)
-        return bool(state.totals["num_broken"][0] or self._propagator.line.counts["num_late"][0])
+        self._layout.begin(x)
+        return bool(self._layout.evaluator.sums["num_broken"][0])
 
     def _plainest(self, x: Array) -> Array:
         """Share the nodes among the vehicles or, if no row counts those, give each its own."""
-        matrix, domains, arcs = self._matrix, self._problem.domains, np.flatnonzero(self.is_arc)
+        matrix, domains, arcs = self._assignment, self._problem.domains, np.flatnonzero(self.is_arc)
         # Nodes go by their tails. All that has no twin is the depot.
         tail = np.where(matrix.twin[matrix.tail[arcs]] == NONE, NONE, matrix.tail[arcs])
         head, vehicle = matrix.twin[matrix.head[arcs]], matrix.vehicle[arcs]

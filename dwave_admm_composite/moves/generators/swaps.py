@@ -1,0 +1,29 @@
+"""Groups trade their heads: two of them, or a few in a ring."""
+
+from ...arrays import NONE
+from ...jit import inlined
+from ..chance import uniform
+from ..evaluator.records import Evaluator
+from .matrix import Matrix, head_of, holder, into, is_up, join, option, replace
+
+LONGEST_RING, ONE_MORE = 6, 0.3  # tails, and the chance of taking in another
+
+
+@inlined
+def draw_swap(e: Evaluator, m: Matrix, v: int) -> None:
+    """Each tail takes the next one's head, and the last the first's. A free head ends it sooner."""
+    first = v if is_up(e, v) else holder(m, m.cells[v].tail)
+    dropped, added, vacant = first, option(e, m, v) if first == v else v, head_of(m, first)
+    for length in range(2, LONGEST_RING + 1):
+        replace(e, dropped, added)
+        if head_of(m, added) == vacant:
+            return
+        dropped = into(e, m, head_of(m, added))
+        if dropped in (NONE, first):
+            if vacant != NONE and m.lines[vacant].is_single:
+                join(e, m, NONE, m.depot, vacant)
+            return
+        if length == LONGEST_RING or uniform(e) > ONE_MORE:
+            join(e, m, dropped, m.cells[dropped].tail, vacant)
+            return
+        added = option(e, m, dropped)

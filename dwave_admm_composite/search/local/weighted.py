@@ -1,0 +1,93 @@
+"""The weighted search, in which any variable may move, times and other reals too."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...model.problem import Problem, Rank
+from ...model.ranges import spacing
+from ...model.structure.slacks import slacks_of
+from ...moves.evaluator.layout import Layout
+from ..operator import Found, Prior, SearchContext, SearchState
+from .best import Best
+from .weighting import search
+
+
+def plain_layout(problem: Problem, rng: np.random.Generator) -> Layout:
+    """Return an evaluator in which only slacks follow."""
+    none = np.zeros(len(problem.domains), dtype=bool)
+    layout = Layout(problem, none, slacks_of(problem, problem.rows.is_hard))
+    layout.seed(rng)
+    return layout
+
+
+class WeightedSearch:
+    """Looks for a first feasible sample, and then for one below the incumbent's energy.
+
+    It goes on from turn to turn, and begins again at the incumbent when it has long gained nothing.
+    """
+
+    def __init__(self, context: SearchContext) -> None:
+        self._context, self._tuning = context, context.tuning.weighted
+        self._patience, self._idle = self._tuning.patience * context.problem.size, np.inf
+
+    def prior(self, state: SearchState) -> Prior:
+        """Ask for more while nothing is feasible."""
+        return Prior(self._tuning.priors[state.rank.violation > 0])
+
+    def improve(self, state: SearchState, work: float) -> Found:
+        """Return the best sample that beats the incumbent, if there is one."""
+        layout, best, problem = self._layout, self._best, self._context.problem
+        began = layout.work
+        if self._idle > self._patience:
+            self._patience *= self._tuning.longer
+            layout.reweigh(np.ones(len(problem.rows)))
+            layout.begin(state.incumbent)
+            layout.progress["price"], self._idle = self._tuning.first_price * problem.objective_scale, 0
+        best.must_beat(state.rank)
+        layout.progress["aim"] = np.inf if state.rank.violation else state.rank.energy - self._gain
+        limits = layout.work + int(work), np.iinfo(np.int64).max
+        search(layout.evaluator, self._costly, best, self._context.tuning.weighting, self._gain, *limits)
+        work = layout.work - began
+        if not best.record["has_improved"][0]:
+            self._idle += work
+            return Found([], work)
+        self._idle, found = 0, layout.sample(best.x)
+        if self._context.completer is None or best.rank.violation:
+            return Found([found], work)
+        return Found([found, self._context.completed(found)], work)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        layout = plain_layout(self._context.problem, self._context.rng)
+        layout.evaluator.rows["jolt"] = self._tuning.jolt * self._context.problem.row_scales
+        return layout
+
+    @cached_property
+    def _best(self) -> Best:
+        return Best.of(self._layout.evaluator)
+
+    @cached_property
+    def _costly(self) -> Array:
+        is_costly = self._context.problem.objective.support.sum(axis=0) > 0
+        return self._context.rng.permutation(np.flatnonzero(is_costly & self._layout.is_decision))
+
+    @cached_property
+    def _gain(self) -> float:
+        problem = self._context.problem
+        unit = float(spacing(problem.objective, problem.domains)[0]) * problem.rows.is_hard.all()
+        return unit or self._tuning.least_gain * problem.objective_scale
+
+
+def first_sample(context: SearchContext) -> Array | None:
+    """Search from the values nearest to 0 until a sample is feasible, or the time is up."""
+    problem, search = context.problem, WeightedSearch(context)
+    x = np.clip(problem.domains.step - 1, problem.domains.lower, problem.domains.upper)
+    state = SearchState(x, Rank(np.inf, np.inf), x[np.newaxis], np.zeros(len(problem.rows)))
+    for _ in range(context.tuning.weighted.first_turns):
+        for x in search.improve(state, context.clock.affordable(context.tuning.turns.limits[1])).samples:
+            state = state._replace(incumbent=x, rank=problem.best_of(problem.score(x[np.newaxis]))[1])
+        if not state.rank.violation or context.clock.is_up:
+            break
+    return None if state.rank.violation else state.incumbent
