@@ -32,7 +32,9 @@ class Disjunctions(NamedTuple):
     task: Array  # by variable: that of a time, or that which a choice such as a machine bears on
     is_ordering: Array  # by row, whether a side's binary stands in it
 
-    def ordered(self, problem: Problem, is_pushed: Array, x: Array, rng: np.random.Generator) -> Array:
+    def ordered(
+        self, problem: Problem, is_pushed: Array, x: Array, rng: np.random.Generator
+    ) -> Array:
         """Return a sample whose binaries follow one order of the tasks, so that it has no cycle."""
         keys = _earliest(problem, is_pushed, self.is_ordering, x) + 1e-3 * rng.random(len(x))
         lead = keys[self.source] - keys[self.target]
@@ -100,13 +102,20 @@ def _orders_one_pair(problem: Problem, is_pushed: Array, others: Sparse, row: Ar
     return is_binary
 
 
-def _pairs(problem: Problem, is_pushed: Array, variable: Array, source: Array, target: Array) -> Array:
+def _pairs(
+    problem: Problem, is_pushed: Array, variable: Array, source: Array, target: Array
+) -> Array:
     """Give one number to the sides that share a binary, their two times, or a row without times."""
     support, count = problem.rows.residual.support, len(variable)
     shared = [support[np.flatnonzero(support @ is_pushed == 0)][:, variable]]
-    for key in variable, np.minimum(source, target) * np.int64(len(is_pushed)) + np.maximum(source, target):
+    for key in (
+        variable,
+        np.minimum(source, target) * np.int64(len(is_pushed)) + np.maximum(source, target),
+    ):
         number = np.unique(key, return_inverse=True)[1]
-        shared.append(sparse.csr_array((np.ones(count), (number, np.arange(count))), (count, count)))
+        shared.append(
+            sparse.csr_array((np.ones(count), (number, np.arange(count))), (count, count))
+        )
     joints = sparse.vstack(shared, format="csr")
     graph = sparse.block_array([[None, joints.T], [joints, None]])
     pair = connected_components(graph)[1][:count] if count else variable
@@ -133,14 +142,18 @@ def _tasks(size: int, pair: Array, source: Array, target: Array) -> tuple[Array,
     return np.where(np.isin(task, found[:, 1:]), task, NONE), found[:, 1:], number[pair]
 
 
-def _with_choices(task: Array, others: Sparse, source: Array, target: Array, is_side: Array) -> Array:
+def _with_choices(
+    task: Array, others: Sparse, source: Array, target: Array, is_side: Array
+) -> Array:
     """Give each other variable of those rows the task that it most often stands with."""
     row = np.tile(entry_rows(others), 2)
     owner = task[np.append(source[entry_rows(others)], target[entry_rows(others)])]
     variable = np.tile(others.indices, 2)
     is_vote = (owner != NONE) & ~is_side[variable]
     shape = len(task), max(task.max(initial=0) + 1, 1)
-    votes = sparse.csr_array((np.ones(len(row))[is_vote], (variable[is_vote], owner[is_vote])), shape)
+    votes = sparse.csr_array(
+        (np.ones(len(row))[is_vote], (variable[is_vote], owner[is_vote])), shape
+    )
     return np.where(np.diff(votes.indptr) > 0, votes.argmax(axis=1), task)
 
 

@@ -30,7 +30,9 @@ def listed_moves(
 ) -> tuple[Sparse, Array]:
     """Return up to so many moves around some variables, and what each adds to the violation."""
     room = MEAN_LENGTH * count + len(layout.evaluator.changes)
-    out = Listed(np.zeros(count + 1, np.int64), np.zeros(room, np.int64), np.zeros(room), np.zeros(count))
+    out = Listed(
+        np.zeros(count + 1, np.int64), np.zeros(room, np.int64), np.zeros(room), np.zeros(count)
+    )
     count = _list(layout.evaluator, structures, np.array(kinds, dtype=np.int64), foci, out)
     entries = out.step[: out.start[count]], out.variable[: out.start[count]], out.start[: count + 1]
     moves = sparse.csr_array(entries, shape=(count, len(layout.variables)))
@@ -53,5 +55,5 @@ def _list(e: Evaluator, s: Structures, kinds: Array, foci: Array, out: Listed) -
             out.violation[count] = e.sums[0].penalty - e.sums[1].penalty
             count += 1
             out.start[count] = first + length
-        conclude(e, np.False_)
+        conclude(e, False)
     return count

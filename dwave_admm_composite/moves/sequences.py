@@ -25,7 +25,9 @@ def _ties(problem: Problem, groups: Sparse) -> Sparse:
     """Return how closely each two groups belong together. A narrow window counts for more."""
     support, count = problem.rows.residual.support, groups.shape[0]
     in_rows = _narrow(support @ groups.T, count)
-    by_dependent = _narrow(support[:, np.flatnonzero(problem.domains.is_dependent)].T @ in_rows, count)
+    by_dependent = _narrow(
+        support[:, np.flatnonzero(problem.domains.is_dependent)].T @ in_rows, count
+    )
     windows = sparse.vstack([in_rows, by_dependent], format="csr")
     shares = sparse.diags_array(1 / np.maximum(np.diff(windows.indptr), 1) ** 2)
     ties = windows.T @ shares @ windows
@@ -33,7 +35,9 @@ def _ties(problem: Problem, groups: Sparse) -> Sparse:
         group = np.full(groups.shape[1], NONE)
         group[groups.indices] = entry_rows(groups)
         is_tie = (group[u] != NONE) & (group[v] != NONE)
-        products = sparse.csr_array((1.0 * is_tie[is_tie], (group[u][is_tie], group[v][is_tie])), ties.shape)
+        products = sparse.csr_array(
+            (1.0 * is_tie[is_tie], (group[u][is_tie], group[v][is_tie])), ties.shape
+        )
         ties = ties + _narrow(products + products.T, count)
     return sparse.triu(ties, 1, format="coo")
 

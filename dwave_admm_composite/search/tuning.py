@@ -57,21 +57,23 @@ class AnnealingTuning:
 
     priors: tuple[float, float] = (1.0, 3.0)  # for a model with no structure, and one that is all
     heats: tuple[float, float] = (0.2, 1.0)
-    coolings: tuple[float, float] = (5, 20)
+    coolings: tuple[float, float] = (8, 30)
     first_sweeps: float = 600  # moves for each thing to decide
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
     time_share: float = 0.5  # of the work that is left, the most that one may take
     dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
-    forced_share: float = 0.6  # of the anneals that can begin with a forced gain
+    forced_share: float = 0.5  # of the anneals that can begin with a forced gain
     off: tuple[str, ...] = ()  # the names of kinds of move that are not drawn
-    warmer: tuple[float, float] = (0.9, 1.5)  # after one that ended higher, and one that fell back
+    warmer: float = 1.5
+    learning: float = 0.5
     prior_with_reals: float = 0.15
-    warmths: tuple[float, float] = (0.2, 2)
+    warmths: tuple[float, float] = (0.02, 3)
 
 
 class MetropolisTuning(NamedTuple):
     """Within one anneal."""
 
+    wait: float = 0.25
     quantile: float = 0.3
     response: float = 0.004
     dearer: float = 1.01  # the price of violations, while a row is broken
@@ -83,14 +85,13 @@ class MetropolisTuning(NamedTuple):
     greed: float = 1.0  # the power of an arm's gain for its work, in its share
     least_share: float = 0.02
     from_holder: float = 0.7  # the share of a group's moves that begin at its variable that is up
-    period_work: int = 3000
 
 
 @dataclass(frozen=True)
 class WeightedTuning:
     """The weighted search's runs."""
 
-    priors: tuple[float, float] = (1.0, 3.0)  # once a sample is feasible, and before
+    priors: tuple[float, float] = (0.6, 3.0)  # once a sample is feasible, and before
     patience: float = 2000  # work for each term of the model
     longer: float = 1.5
     jolt: float = 1.0
@@ -107,10 +108,8 @@ class WeightingTuning(NamedTuple):
     rows: int = 2  # broken ones that a turn looks at
     candidates: int = 40  # steps for the objective that it looks at
     row_step: float = 1.0
-    objective_step: float = 1.0
     objective_share: float = 0.1
     chain_share: float = 0.3  # of the steps that gain nothing
-    stay: float = 0.0
     least_rest: int = 0  # turns, for a variable that has moved
     more_rest: int = 5
 
@@ -119,9 +118,10 @@ class WeightingTuning(NamedTuple):
 class DescentTuning:
     """From a read."""
 
-    price: float = 0.5  # of a row scale, in objective scales
+    prices: tuple[float, float] = (0.05, 0.7)  # drawn: of a row scale, in objective scales
     turns: int = 10  # of its repair, for each broken row
-    least_patience: int = 4  # failed chains in a row
+    choice_work: int = 1_000_000  # for one step
+    least_patience: int = 8  # failed chains in a row
 
 
 @dataclass(frozen=True)
@@ -215,7 +215,9 @@ class SearchTuning:
     multilevel: MultilevelTuning = MultilevelTuning()
     weighted: WeightedTuning = WeightedTuning()
     weighting: WeightingTuning = WeightingTuning()
-    repair: WeightingTuning = WeightingTuning(rows=1, row_step=0.4, chain_share=0.0, least_rest=0, more_rest=0)
+    repair: WeightingTuning = WeightingTuning(
+        rows=1, row_step=0.4, chain_share=0.0, least_rest=0, more_rest=0
+    )
     descent: DescentTuning = DescentTuning()
     sizes: SizeTuning = SizeTuning()
     effort: EffortTuning = EffortTuning()

@@ -35,7 +35,12 @@ class Assembly:
         self.problem, self._clock = problem, clock
         self._lagrangian = AugmentedLagrangian(problem)
         completer = self._completer = make_completer(problem, clock, job.root)
-        if x is None and job.polish and problem.size > job.tuning.search.weighted.large and isinstance(completer, ByLinearProgram):
+        if (
+            x is None
+            and job.polish
+            and problem.size > job.tuning.search.weighted.large
+            and isinstance(completer, ByLinearProgram)
+        ):
             x = self._first_sample(job, rng)
         known = self.known = None if x is None else best_completed(problem, x, completer, clock)
         self.method = job.make_method(

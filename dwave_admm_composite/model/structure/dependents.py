@@ -54,7 +54,9 @@ def followers(problem: Problem) -> tuple[Array, Slacks]:
 def pushing_rows(problem: Problem, is_pushed: Array) -> Array:
     """Return which rows may push one of some variables up. The others only count them."""
     rows, linear = problem.rows, problem.rows.residual.linear
-    pushes = np.bincount(entry_rows(linear), is_pushed[linear.indices] & (linear.data < 0), len(rows))
+    pushes = np.bincount(
+        entry_rows(linear), is_pushed[linear.indices] & (linear.data < 0), len(rows)
+    )
     holds_one = rows.residual.support @ is_pushed > 0
     is_pushing: Array = (pushes > 0) | (holds_one & (rows.is_equality | rows.residual.is_quadratic))
     return is_pushing

@@ -16,6 +16,7 @@ from .trial import go_to
 
 LEAST_GAIN = 1e-9  # in objective scales; anything smaller may be rounding
 HEADROOM = 1.3  # of the horizon, over a sample's latest time
+CHOICE_WORK = 20_000
 MOST_PROPAGATIONS = 12  # in one trial
 
 
@@ -58,8 +59,16 @@ class Layout:
         """Go to a sample from nothing, which sheds rounding errors and takes up new bounds."""
         e, problem = self.evaluator, self.problem
         is_pushed, lower = self.variables["is_pushed"], self.variables["lower"]
-        e.x[:], e.slope[:-1], e.entries["slope"] = 0, problem.objective.linear_of_one, self._first_slopes
-        e.rows["residual"], e.rows["violation"], e.rows["cost"] = problem.rows.residual.constant, 0, 0
+        e.x[:], e.slope[:-1], e.entries["slope"] = (
+            0,
+            problem.objective.linear_of_one,
+            self._first_slopes,
+        )
+        e.rows["residual"], e.rows["violation"], e.rows["cost"] = (
+            problem.rows.residual.constant,
+            0,
+            0,
+        )
         least = e.slope[:-1] @ np.where(is_pushed, lower, 0)
         e.sums[:] = (problem.objective.constant[0] + least, -least, 0, 0, 0)
         self.nodes["ceiling"] = self.variables["upper"]
@@ -71,10 +80,12 @@ class Layout:
         go_to(self.evaluator, x.astype(float), False)
 
     def reweigh(self, factors: Array | float) -> None:
-        """Give each row its hardness times a factor as its weight."""
+        """Give each row its first weight times a factor as its weight."""
         rows = self.evaluator.rows
-        rows["weight"] = rows["hardness"] * factors
-        self.evaluator.sums["penalty"] = rows["weight"] @ (rows["violation"] + rows["jolt"] * (rows["violation"] > 0))
+        rows["weight"] = rows["first_weight"] * factors
+        self.evaluator.sums["penalty"] = rows["weight"] @ (
+            rows["violation"] + rows["jolt"] * (rows["violation"] > 0)
+        )
 
     def lower_horizon(self) -> None:
         """Let a horizon near the present times stand in for far bounds, so that big Ms switch off.
@@ -108,7 +119,8 @@ def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
     arcs, nodes = _graph(entries, members[is_arc_end], rows, size)
     progress = np.zeros(1, records.PROGRESS)
     progress["trial"] = progress["visit"] = progress["seed"] = 1
-    progress["price"], progress["aim"] = problem.objective_scale, -np.inf
+    progress["price"] = progress["scale"] = problem.objective_scale
+    progress["aim"], progress["choice_work"] = -np.inf, CHOICE_WORK
     progress["least_gain"] = LEAST_GAIN * problem.objective_scale
     return Evaluator(
         x=np.zeros(size),
@@ -152,7 +164,7 @@ def _variables(problem: Problem, is_pushed: Array, slacks: Slacks) -> Array:
 def _rows(problem: Problem) -> Array:
     rows, table = problem.rows, np.zeros(len(problem.rows), records.ROW)
     table["tolerance"], table["is_equality"] = rows.tolerance, rows.is_equality
-    table["weight"] = table["hardness"] = table["unit"] = problem.hardness
+    table["weight"] = table["first_weight"] = table["hardness"] = problem.hardness
     table["arc"] = table["slack"] = NONE
     _set_ranges(table, "member", rows.residual.support.indptr)
     return table
@@ -166,7 +178,9 @@ def _entries(problem: Problem, owner: Array, variables: Array) -> tuple[Array, A
     members[order] = np.arange(len(order))
     entries["row"], entries["variable"] = entry_rows(support)[order], support.indices[order]
     linear, (row, u, v, bias) = residual.linear, residual.products
-    entries["slope"][members[entry_positions(support, entry_rows(linear), linear.indices)]] = linear.data
+    entries["slope"][members[entry_positions(support, entry_rows(linear), linear.indices)]] = (
+        linear.data
+    )
     entries["curve"][members[entry_positions(support, row[u == v], u[u == v])]] = bias[u == v]
     _set_ranges(variables, "entry", np.searchsorted(owner[order], np.arange(len(variables))))
     return entries, members
@@ -210,7 +224,11 @@ def _graph(entries: Array, ends: Array, rows: Array, size: int) -> tuple[Array, 
     arcs, nodes = np.zeros((len(pushing), 2), records.ARC), np.zeros(size, records.NODE)
     arcs["target"], arcs["source"], arcs["sign"] = np.c_[one, other], np.c_[other, one], (1, -1)
     lengths = rows["last_member"][pushing] - rows["first_member"][pushing]
-    for name, values in ("row", pushing), ("entry", ends[first]), ("has_decision", lengths > counts):
+    for name, values in (
+        ("row", pushing),
+        ("entry", ends[first]),
+        ("has_decision", lengths > counts),
+    ):
         arcs[name] = values[:, np.newaxis]
     rows["arc"][pushing] = 2 * np.arange(len(pushing))
     degrees = np.bincount(arcs["target"].ravel(), minlength=size)

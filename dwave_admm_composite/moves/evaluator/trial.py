@@ -150,7 +150,7 @@ def settled(e: Evaluator) -> float:
 
 
 @helper
-def conclude(e: Evaluator, is_kept: bool | np.bool_) -> None:
+def conclude(e: Evaluator, is_kept: bool) -> None:
     """Commit or revert, for the callers that can afford a call."""
     if is_kept:
         commit(e)
@@ -183,7 +183,7 @@ def go_to(e: Evaluator, target: Array, is_afresh: bool) -> None:
         judge(e, row, row.residual)
     is_strict, now.is_strict = now.is_strict, False
     settled(e)
-    conclude(e, np.True_)
+    conclude(e, True)
     now.is_strict, now.work = is_strict, now.work + len(target)
 
 
@@ -202,7 +202,9 @@ def _bias(e: Evaluator, u: int, v: int) -> float:
         middle = np.uint64(low + high) >> np.uint64(1)
         if e.partners[middle] == v:
             return float(e.biases[middle])
-        low, high = (np.int64(middle) + 1, high) if e.partners[middle] < v else (low, np.int64(middle))
+        low, high = (
+            (np.int64(middle) + 1, high) if e.partners[middle] < v else (low, np.int64(middle))
+        )
     return 0.0
 
 

@@ -22,14 +22,20 @@ def _easing_member(e: Evaluator, number: int, kinds: Array, kind: int) -> int:
     for _ in range(min(count, LONGEST_LOOK)):
         place = place + 1 if place + 1 < count else 0
         entry = e.entries[e.members[row.first_member + place]]
-        v, variable, slope = np.int64(entry.variable), e.variables[entry.variable], sign * entry.slope
+        v, variable, slope = (
+            np.int64(entry.variable),
+            e.variables[entry.variable],
+            sign * entry.slope,
+        )
         e.progress[0].work += 4
         # In a product with pushed variables, either direction may help.
         eases = e.x[v] > variable.lower if slope > 0 else e.x[v] < variable.upper
         if variable.is_pushed:
             if row.arc == NONE and slope > 0 and eases:
                 return v
-        elif kinds[v] >> kind & 1 and (eases or not slope or variable.last_link > variable.first_link):
+        elif kinds[v] >> kind & 1 and (
+            eases or not slope or variable.last_link > variable.first_link
+        ):
             return v
     return NONE
 

@@ -16,7 +16,6 @@ from ..evaluator.trial import apply, energy, probe, settled
 
 LONGEST_CHAIN = 10  # steps
 LEAST_RELIEF = 1e-9  # in row scales
-CHOICE_WORK = 20_000  # after which the best step so far is taken
 FINISHES, EASES, SHIFTS = range(3)  # what a mending step does to the violation, best first
 
 
@@ -24,7 +23,9 @@ FINISHES, EASES, SHIFTS = range(3)  # what a mending step does to the violation,
 def is_free(e: Evaluator, v: int) -> bool:
     """Return whether a variable is a decision that neither rests nor has moved in this trial."""
     variable, now = e.variables[v], e.progress[0]
-    return not (variable.is_pushed or variable.moved_in == now.trial or variable.free_from > now.turn)
+    return not (
+        variable.is_pushed or variable.moved_in == now.trial or variable.free_from > now.turn
+    )
 
 
 @inlined
@@ -62,7 +63,9 @@ def score(e: Evaluator, added: float, penalty: float) -> float:
 
 
 @helper
-def mending_step(e: Evaluator, number: int, to_beat: float, shuns: Any) -> tuple[int, float, float]:
+def mending_step(
+    e: Evaluator, number: int, to_beat: float, shuns: bool
+) -> tuple[int, float, float]:
     """Choose a tight step for a broken or paying row. Return its variable or NONE, the step and its score.
 
     Args:
@@ -71,7 +74,7 @@ def mending_step(e: Evaluator, number: int, to_beat: float, shuns: Any) -> tuple
     """
     now, row = e.progress[0], e.rows[number]
     best, best_step, best_kind, best_key = NONE, 0.0, SHIFTS, np.inf
-    excess, limit = residual_of(e, row), now.work + CHOICE_WORK
+    excess, limit = residual_of(e, row), now.work + now.choice_work
     excess = np.sign(excess) * row.violation if row.violation else excess
     count, start = _members(e, row)
     for place in range(start, start + count):
@@ -97,7 +100,7 @@ def mending_step(e: Evaluator, number: int, to_beat: float, shuns: Any) -> tuple
 def _gaining_step(e: Evaluator) -> tuple[int, float]:
     """Choose the best step that breaks nothing, in the rows where the move has made room."""
     now = e.progress[0]
-    best, best_step, least, limit = NONE, 0.0, 0.0, now.work + CHOICE_WORK
+    best, best_step, least, limit = NONE, 0.0, 0.0, now.work + now.choice_work
     for touched in range(now.num_touched):
         old = e.touches[touched]
         row = e.rows[old.row]
@@ -150,7 +153,7 @@ def follow_chain(e: Evaluator, v: int, step: float, limit: float) -> bool:
         if row == NONE:
             v, step = _gaining_step(e)
         else:
-            v, step, _ = mending_step(e, row, limit, np.True_)
+            v, step, _ = mending_step(e, row, limit, True)
         if v == NONE:
             break
     return False

@@ -15,15 +15,15 @@ from ..chance import below, coin, uniform
 from ..evaluator.records import Evaluator, record
 from ..evaluator.trial import apply
 
-CELL = record(i4="tail head vehicle place")  # a variable; `place` is that in `by_cost`
+CELL = record("i4 tail head vehicle place")  # a variable; `place` is that in `by_cost`
 LINE = record(
-    i8="load total",  # how many of its cells are up, and the sum of their numbers
-    i4="first last twin slot",  # the first two bound a tail's `by_cost` or a head's `by_head`
-    b1="is_single is_optional",  # it holds at most one; it may hold none
+    "i8 load total",  # how many of its cells are up, and the sum of their numbers
+    "i4 first last twin slot",  # the first two bound a tail's `by_cost` or a head's `by_head`
+    "b1 is_single is_optional",  # it holds at most one; it may hold none
 )
 # The cells by tail and cost; by tail and `key`, which stands for head and vehicle; by head.
-LISTING = record(i8="key", i4="by_cost by_key by_head")
-SLOT = record(i4="line first last kind")  # the bounds of its sequence, and the least of its heads
+LISTING = record("i8 key", "i4 by_cost by_key by_head")
+SLOT = record("i4 line first last kind")  # the bounds of its sequence, and the least of its heads
 
 
 class Matrix(NamedTuple):
@@ -62,7 +62,9 @@ def matrix_of(problem: Problem, assignment: Assignment) -> Matrix:
     lines["is_optional"][:depot] = is_optional
     places = np.zeros(len(slots), SLOT)
     places["line"], places["kind"] = slots, listings["key"][lines["first"][slots]]
-    places["first"], places["last"] = (np.searchsorted(sequence, sequence, s) for s in ("left", "right"))
+    places["first"], places["last"] = (
+        np.searchsorted(sequence, sequence, s) for s in ("left", "right")
+    )
     has_costs = bool(np.count_nonzero(costs[own]) > len(own) / 2 and not len(slots))
     return Matrix(cells, lines, listings, places, int(depot), num_vehicles, has_costs)
 

@@ -21,10 +21,10 @@ from .steps import draw_step
 
 JUST = 1e-6  # before or after, as a share of a gap
 MOST_CONTESTANTS = 12  # tasks, of which the nearest is the one to move beside
-SIDE = record(f8="gap on off", i4="variable source target")  # `on` is the value that enforces it
-PAIR = record(i4="first last one other")  # its sides, and its two tasks
-TASK = record(i4="first_pair last_pair first_time last_time")
-PART = record(f8="key", i4="task pair")  # what a variable belongs to; a time's place in the order
+SIDE = record("f8 gap on off", "i4 variable source target")  # `on` is the value that enforces it
+PAIR = record("i4 first last one other")  # its sides, and its two tasks
+TASK = record("i4 first_pair last_pair first_time last_time")
+PART = record("f8 key", "i4 task pair")  # what a variable belongs to; a time's place in the order
 
 
 class Orders(NamedTuple):
@@ -45,14 +45,24 @@ def orders_of(found: Disjunctions, size: int) -> Orders:
     for name in SIDE.names or ():
         sides[name] = getattr(found, name)
     starts = np.searchsorted(found.pair, np.arange(len(pairs) + 1))
-    pairs["first"], pairs["last"], (pairs["one"], pairs["other"]) = starts[:-1], starts[1:], found.tasks.T
+    pairs["first"], pairs["last"], (pairs["one"], pairs["other"]) = (
+        starts[:-1],
+        starts[1:],
+        found.tasks.T,
+    )
     parts = np.zeros(size + 1, PART)
     parts["task"], parts["pair"] = np.append(found.task, NONE), NONE
     parts["pair"][found.variable] = found.pair
-    tasks, times = np.zeros(found.task.max(initial=NONE) + 1, TASK), np.union1d(found.source, found.target)
+    tasks, times = (
+        np.zeros(found.task.max(initial=NONE) + 1, TASK),
+        np.union1d(found.source, found.target),
+    )
     listed = []
     numbers = np.repeat(np.arange(len(pairs)), 2)
-    for name, owner, item in ("pair", found.tasks.ravel(), numbers), ("time", found.task[times], times):
+    for name, owner, item in (
+        ("pair", found.tasks.ravel(), numbers),
+        ("time", found.task[times], times),
+    ):
         table = sparse.csr_array((np.ones(len(item)), (owner, item)), shape=(len(tasks), size + 1))
         tasks[f"first_{name}"], tasks[f"last_{name}"] = table.indptr[:-1], table.indptr[1:]
         listed.append(table.indices.astype(np.int32))
@@ -96,11 +106,19 @@ def _set_key(e: Evaluator, o: Orders, time: int, key: float) -> None:
     node = e.nodes[time]
     for place in range(node.first, node.first + node.num_in):
         arc = e.arcs[e.adjacent[place, IN]]
-        if arc.gap > 0 and not o.is_ordering[arc.row] and o.parts[arc.source].task != o.parts[time].task:
+        if (
+            arc.gap > 0
+            and not o.is_ordering[arc.row]
+            and o.parts[arc.source].task != o.parts[time].task
+        ):
             key = max(key, e.x[arc.source] + JUST * arc.gap)
     for place in range(node.first, node.first + node.num_out):
         arc = e.arcs[e.adjacent[place, OUT]]
-        if arc.gap > 0 and not o.is_ordering[arc.row] and o.parts[arc.target].task != o.parts[time].task:
+        if (
+            arc.gap > 0
+            and not o.is_ordering[arc.row]
+            and o.parts[arc.target].task != o.parts[time].task
+        ):
             key = min(key, e.x[arc.target] - JUST * arc.gap)
     o.parts[time].key = key
     e.progress[0].work += 3 * (node.num_in + node.num_out)

@@ -53,7 +53,9 @@ def draw_pair(e: Evaluator, m: Matrix, v: int) -> None:
     entry = e.entries[variable.first_entry + below(e, variable.last_entry - variable.first_entry)]
     row = e.rows[entry.row]
     for _ in range(PARTNER_TRIES):
-        other = e.entries[e.members[row.first_member + below(e, row.last_member - row.first_member)]]
+        other = e.entries[
+            e.members[row.first_member + below(e, row.last_member - row.first_member)]
+        ]
         u, partner = np.int64(other.variable), e.variables[other.variable]
         is_apart = u != v and (m.cells[u].tail == NONE or m.cells[u].tail != m.cells[v].tail)
         e.progress[0].work += 10

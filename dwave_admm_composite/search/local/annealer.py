@@ -45,7 +45,7 @@ class Annealer:
         """The evaluator."""
         layout = Layout(self._problem, *self._followers)
         layout.seed(self._context.rng)
-        layout.evaluator.rows["hardness"][kept_rows(self._problem, self.structures)] *= FIRM
+        layout.evaluator.rows["first_weight"][kept_rows(self._problem, self.structures)] *= FIRM
         return layout
 
     @cached_property
@@ -86,7 +86,7 @@ class Annealer:
         arms["kind"], arms["first"], arms["last"] = kinds, ends[:-1], ends[1:]
         arms["share"], arms["is_blamed"][1] = 1, True
         run = np.zeros(1, RUN)
-        run["rise"], run["progress"] = problem.objective_scale, np.inf
+        run["rise"] = problem.objective_scale
         return Anneal(
             arms=arms.ravel(),
             foci=np.concatenate(foci),
@@ -97,7 +97,9 @@ class Annealer:
             tuning=self._context.tuning.metropolis,
         )
 
-    def begin(self, x: Array, factors: Array | float = 1.0, is_capped: Array | bool = False) -> None:
+    def begin(
+        self, x: Array, factors: Array | float = 1.0, is_capped: Array | bool = False
+    ) -> None:
         """Go to a sample. If its order of the tasks has a cycle, take one that has none.
 
         Args:
@@ -106,11 +108,15 @@ class Annealer:
         """
         layout, domains, e = self.layout, self._problem.domains, self.layout.evaluator
         own, is_capped = layout.is_decision | self.is_pushed, self.is_held | is_capped
-        layout.variables["lower"][own] = np.where(is_capped & ~self.is_pushed, x, domains.lower)[own]
+        layout.variables["lower"][own] = np.where(is_capped & ~self.is_pushed, x, domains.lower)[
+            own
+        ]
         layout.variables["upper"][own] = np.where(is_capped, x, domains.upper)[own]
         layout.begin(x)
         if layout.has_endless_loop and len(self.disjunctions.pair):
-            layout.begin(self.disjunctions.ordered(self._problem, self.is_pushed, x, self._context.rng))
+            layout.begin(
+                self.disjunctions.ordered(self._problem, self.is_pushed, x, self._context.rng)
+            )
         layout.lower_horizon()
         self._weigh_lateness()
         layout.reweigh(factors)
@@ -130,4 +136,6 @@ class Annealer:
         if gaps.any():
             arcs = e.arcs[is_time[e.arcs["target"]]]
             slopes = np.abs(e.entries["slope"][arcs["entry"]])
-            e.rows["hardness"][arcs["row"]] = 1 / np.where(slopes, slopes, 1) / np.abs(gaps).mean()
+            e.rows["first_weight"][arcs["row"]] = (
+                1 / np.where(slopes, slopes, 1) / np.abs(gaps).mean()
+            )

@@ -8,6 +8,7 @@ from ...arrays import NONE, Array
 from ...moves.generators.clusters import clusters_of
 from ..operator import Found, Prior, SearchContext, SearchState
 from .annealer import Annealer
+from .forcing import Forcing
 from .metropolis import Anneal, anneal
 
 LEAST_ANNEAL = 1e7  # work
@@ -21,6 +22,7 @@ class Annealing:
         self._annealer, self._sweeps = Annealer(context), self._tuning.first_sweeps
         # A hot anneal would melt the user's answer, so the heat may rise only as cool ones fail.
         self._warmth = 1.0 if context.initial is None else self._tuning.warmths[0]
+        self._other_way = (context.problem.objective_scale,) * 2  # a price and a rise
         self._has_gained = self._was_infeasible = False
 
     def prior(self, state: SearchState) -> Prior:
@@ -34,7 +36,7 @@ class Annealing:
         """Go on with the anneal at hand, or begin one."""
         layout, (run,), best = self._annealer.layout, self._anneal.run, self._anneal.best
         began = layout.work
-        if run["progress"] >= 1 or (self._was_infeasible and not state.rank.violation):
+        if run["progress"] >= run["end"] or (self._was_infeasible and not state.rank.violation):
             self._learn(state)
             self._begin(state)
         elif run["stops_at_gain"] and state.rank < best.rank:
@@ -47,57 +49,62 @@ class Annealing:
         return Found(found, layout.work - began)
 
     def _learn(self, state: SearchState) -> None:
-        """After an anneal that only fell back to the incumbent's energy, make the next warmer."""
+        """Cool down after an anneal that froze late, and warm up after one that only fell back."""
         tuning, (run,) = self._tuning, self._anneal.run
-        if 1 <= run["progress"] < np.inf:
-            self._sweeps *= tuning.longer[not self._has_gained]
-            if not self._has_gained:
-                fell_back = run["lowest"] <= state.rank.energy + self._annealer.layout.progress["least_gain"]
-                self._warmth = np.clip(self._warmth * tuning.warmer[int(fell_back)], *tuning.warmths)
+        if not run["progress"] >= run["end"] > 0:
+            return
+        self._sweeps *= tuning.longer[not self._has_gained]
+        if run["by_energy"]:
+            is_level = (
+                run["lowest"] <= state.rank.energy + self._annealer.layout.progress["least_gain"]
+            )
+            self._warmth *= tuning.warmer if is_level and not self._has_gained else 1
+            self._warmth *= run["cooling"] ** (tuning.learning * (1 - run["end"]))
+            self._warmth = float(np.clip(self._warmth, *tuning.warmths))
 
     def _begin(self, state: SearchState) -> None:
         context, annealer, tuning = self._context, self._annealer, self._tuning
         problem, x = context.problem, state.incumbent
         self._has_gained, self._was_infeasible = False, state.rank.violation > 0
-        self._structures = annealer.structures._replace(clusters=clusters_of(annealer.ties, x, context.rng))
+        self._structures = annealer.structures._replace(
+            clusters=clusters_of(annealer.ties, x, context.rng)
+        )
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(state.multipliers) * problem.row_scales / problem.objective_scale
         self._factors = 1 + np.minimum(dearness, tuning.dearest)
         is_forced = not self._was_infeasible and context.rng.random() < tuning.forced_share
-        self._anneal.run["stops_at_gain"] = is_forced and self._is_costly.any()
+        self._anneal.run["stops_at_gain"] = is_forced and self._forcing.is_held.any()
+        self._measure_rises(not (self._was_infeasible or self._anneal.run["stops_at_gain"][0]))
         self._go_to(x)
-        heat, cooling = self._warmth * context.between(tuning.heats), context.between(tuning.coolings)
+        heat, cooling = (
+            self._warmth * context.between(tuning.heats),
+            context.between(tuning.coolings),
+        )
         most_work = max(tuning.time_share * context.clock.affordable(1e18), LEAST_ANNEAL)
-        self._anneal.restart(annealer.layout.work, heat, cooling, self._sweeps * annealer.num_choices, most_work)
+        self._anneal.restart(
+            annealer.layout.work, heat, cooling, self._sweeps * annealer.num_choices, most_work
+        )
+
+    def _measure_rises(self, by_energy: bool) -> None:
+        """Where violations alone guide an anneal, their price soars. Each way keeps its own."""
+        (run,), progress = self._anneal.run, self._annealer.layout.progress
+        if run["by_energy"] != by_energy:
+            kept, self._other_way = self._other_way, (progress["price"], run["rise"])
+            run["by_energy"], (progress["price"], run["rise"]) = by_energy, kept
 
     def _go_to(self, x: Array) -> None:
         problem = self._context.problem
         self._anneal.best.must_beat(problem.best_of(problem.score(x[np.newaxis]))[1])
         if self._anneal.run["stops_at_gain"][0]:
-            self._annealer.begin(self._with_a_gain(x), self._factors, self._is_costly)
+            self._annealer.begin(
+                self._forcing.cheaper(x, self._context.rng), self._factors, self._forcing.is_held
+            )
         else:
             self._annealer.begin(x, self._factors)
 
-    def _with_a_gain(self, x: Array) -> Array:
-        """Lower one costly variable. Held there, a bin stays closed while its items find room."""
-        domains, costs = self._context.problem.domains, self._context.problem.objective.linear_of_one
-        step = np.where(domains.is_real, np.minimum((x - domains.lower) / 100, 1), domains.step)
-        cheaper = np.clip(x - np.sign(costs) * step, domains.lower, domains.upper)
-        options = np.flatnonzero(cheaper != x)
-        if not len(options):
-            return x
-        return np.where(np.arange(len(x)) == self._context.rng.choice(options), cheaper, x)
-
     @cached_property
-    def _is_costly(self) -> Array:
-        """The variables with a cost, if few moves show in it: a makespan, or flags beside groups."""
-        problem, annealer = self._context.problem, self._annealer
-        is_costly, matrix = problem.objective.linear_of_one != 0, annealer.structures.matrix
-        is_flag = problem.domains.is_two_valued & (matrix.cells["tail"] == NONE) & (matrix.depot > 0)
-        is_flag &= annealer.layout.is_decision | annealer.is_pushed
-        is_alone = annealer.is_pushed & (np.count_nonzero(is_costly) == 1)
-        is_plain = problem.is_linear and problem.rows.is_hard.all()
-        return np.asarray(is_costly & (is_plain and (is_flag | is_alone)[is_costly].all()))
+    def _forcing(self) -> Forcing:
+        return Forcing(self._context.problem, self._annealer)
 
     @cached_property
     def _structured_share(self) -> float:

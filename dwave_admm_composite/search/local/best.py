@@ -10,7 +10,7 @@ from ...model.problem import Rank
 from ...moves.evaluator.records import Evaluator, record
 from ...moves.evaluator.trial import energy
 
-STANDING = record(f8="violation energy", b1="has_improved")
+STANDING = record("f8 violation energy", "b1 has_improved")
 
 
 class Best(NamedTuple):
@@ -41,7 +41,7 @@ def keep_if_best(e: Evaluator, best: Best) -> None:
     for place in range(e.sums[0].num_broken):
         if violation >= known.violation:
             return
-        violation += e.rows[e.broken[place]].unit * e.rows[e.broken[place]].violation
+        violation += e.rows[e.broken[place]].hardness * e.rows[e.broken[place]].violation
         now.work += 3
     is_cheaper = violation == 0 and energy(e) < known.energy - now.least_gain
     if is_cheaper or violation < known.violation * (1 - 1e-9):

@@ -19,9 +19,9 @@ class Descent:
     """One evaluator, carried from sample to sample. It holds the dependents where they are."""
 
     def __init__(self, context: SearchContext) -> None:
-        problem, self._rng, self._tuning = context.problem, context.rng, context.tuning.descent
+        problem, self._context, self._tuning = context.problem, context, context.tuning.descent
         self.layout = layout = plain_layout(problem, context.rng)
-        layout.progress["price"] = self._tuning.price * problem.objective_scale
+        layout.progress["choice_work"] = self._tuning.choice_work
         self._held = np.flatnonzero(problem.domains.is_dependent & layout.is_decision)
         self._unused = np.empty(0, dtype=np.int64), Best.of(layout.evaluator)
         self._repair = context.tuning.repair
@@ -52,7 +52,12 @@ class Descent:
         """Repair a sample and descend. Return where that led, or None if to nothing new."""
         layout, e, limit = self.layout, self.layout.evaluator, self.layout.work + most_work
         layout.progress["work"] += SAMPLE_WORK
-        layout.variables["lower"][self._held] = layout.variables["upper"][self._held] = sample[self._held]
+        layout.progress["price"] = layout.progress["scale"] * self._context.between(
+            self._tuning.prices
+        )
+        layout.variables["lower"][self._held] = layout.variables["upper"][self._held] = sample[
+            self._held
+        ]
         (layout.begin if self._is_fresh else layout.go_to)(sample)
         self._is_fresh = False
         if count := int(e.sums[0]["num_broken"]):
@@ -66,6 +71,6 @@ class Descent:
         layout.progress["turn"] += 1 + self._repair.least_rest + self._repair.more_rest
         weighting.price_steps(e, prices)
         # Each doubling of the depth gets the same total work.
-        patience = int(self._tuning.least_patience / (1 - self._rng.random()))
+        patience = int(self._tuning.least_patience / (1 - self._context.rng.random()))
         weighting.descend(e, np.argsort(prices), patience, limit)
         return None if np.array_equal(found := layout.sample(), sample) else found

@@ -12,7 +12,7 @@ from ...arrays import NONE, Array
 from ...jit import inlined, kernel
 from ...moves.chance import below, uniform
 from ...moves.evaluator.records import Evaluator, record
-from ...moves.evaluator.trial import commit, cost, revert, reweigh, total
+from ...moves.evaluator.trial import commit, cost, energy, revert, reweigh, total
 from ...moves.generators.blame import culprit
 from ...moves.generators.kinds import Structures, draw
 from ...moves.generators.matrix import holder, note_move
@@ -21,12 +21,19 @@ from .best import Best, keep_if_best
 
 DRAW_WORK, BURST_WORK = 70, 2_000  # of a draw; of one arm's moves in a row
 FIRM = 1e6  # a factor on the weight of a row that the moves can keep, so that they do
-PERIOD = 300  # moves between two adjustments
-ARM = record(f8="gain work share due", i8="kind first last", b1="is_blamed")
+PERIOD, PERIOD_WORK = 300, 900_000  # the moves between two adjustments, and the work at most
+LATEST_END = 2.5
+PRICES = (1e-4, 1e6)  # of a unit of penalty, in objective scales
+# An arm's turn is `due` once the others have had as much work for their shares.
+ARM = record("f8 gain work share due", "i8 kind first last", "b1 is_blamed")
 RUN = record(
-    f8="heat rise progress per_move per_work last_work cooling lowest",
-    i8="num_moves",
-    b1="stops_at_gain",
+    "f8 heat rise",  # their product is the temperature; the second is a usual uphill move's
+    "f8 progress cooling",  # from 0 to 1; the factor by which the heat falls over that
+    "f8 end",  # 1, or later while the energy still falls
+    "f8 per_move per_work last_work",
+    "f8 lowest",  # the least feasible energy since it was half way
+    "i8 num_moves",
+    "b1 stops_at_gain by_energy",  # the second says that a rise leaves the penalty out
 )
 
 
@@ -41,10 +48,13 @@ class Anneal(NamedTuple):
     best: Best
     tuning: MetropolisTuning
 
-    def restart(self, work: int, heat: float, cooling: float, moves: float, most_work: float) -> None:
+    def restart(
+        self, work: int, heat: float, cooling: float, moves: float, most_work: float
+    ) -> None:
         """Begin at a heat, which falls by a factor over so many moves, or so much work."""
         (run,) = self.run
         run["progress"], run["last_work"], run["heat"], run["cooling"] = 0, work, heat, cooling
+        run["end"], run["lowest"] = 1, np.inf
         run["per_move"], run["per_work"] = 1 / moves, 1 / most_work
 
 
@@ -62,7 +72,7 @@ def _focus(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> int:
 @inlined
 def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     """Draw one move, and keep it by Metropolis's rule."""
-    now, run, before = e.progress[0], a.run[0], total(e)
+    now, run, before, energy_before = e.progress[0], a.run[0], total(e), energy(e)
     now.work += DRAW_WORK
     v = _focus(e, s, a, arm)
     if v == NONE:
@@ -74,16 +84,17 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     after = cost(e, limit)
     if e.sums[0].penalty > e.sums[1].penalty + FIRM / 2:
         after = np.inf
-    if before + now.least_gain < after < np.inf:
-        is_above = after - before > run.rise
-        run.rise *= 1 + a.tuning.response * arm.share**2 * (a.tuning.quantile - (not is_above))
+    rise = energy(e) - energy_before if run.by_energy else after - before
+    if rise > now.least_gain and after < np.inf:
+        run.rise *= 1 + a.tuning.response * arm.share**2 * (a.tuning.quantile - (rise <= run.rise))
     if after > limit:
         revert(e)
         return
     note_move(e, s.matrix)
     commit(e)
     arm.gain += min(abs(after - before) / temperature, a.tuning.greatest_gain)
-    run.lowest = min(run.lowest, np.inf if e.sums[0].num_broken else after)
+    if run.progress > 0.5 and not e.sums[0].num_broken and after < run.lowest - now.least_gain:
+        run.lowest, run.end = after, min(max(run.end, run.progress + a.tuning.wait), LATEST_END)
     keep_if_best(e, a.best)
 
 
@@ -92,13 +103,13 @@ def _adjust_weights(e: Evaluator, a: Anneal) -> None:
     """Raise the price of what is broken, and lower the rest."""
     now, count, tuning = e.progress[0], e.sums[0].num_broken, a.tuning
     now.price *= tuning.dearer if count else tuning.cheaper
-    now.price = min(max(now.price, 1e5 * now.least_gain), 1e15 * now.least_gain)
+    now.price = min(max(now.price, PRICES[0] * now.scale), PRICES[1] * now.scale)
     for place in range(count):
         number = below(e, len(e.rows))
         row = e.rows[number]
-        reweigh(e, number, row.hardness + tuning.row_decay * (row.weight - row.hardness))
+        reweigh(e, number, row.first_weight + tuning.row_decay * (row.weight - row.first_weight))
         row = e.rows[e.broken[place]]
-        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.hardness)
+        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.first_weight)
     now.work += 20 * count
 
 
@@ -107,8 +118,6 @@ def _cool(e: Evaluator, a: Anneal) -> None:
     """Go on by the moves made or the work spent, whichever is further."""
     now, run = e.progress[0], a.run[0]
     step = max(run.per_move * run.num_moves, run.per_work * (now.work - run.last_work))
-    if run.progress < 0.5:
-        run.lowest = np.inf
     run.progress, run.heat = run.progress + step, run.heat * run.cooling**-step
     run.num_moves, run.last_work = 0, now.work
 
@@ -129,7 +138,11 @@ def anneal(e: Evaluator, s: Structures, a: Anneal, limit: int) -> None:
     """Go on until the anneal or the work is at its end."""
     now, run, best = e.progress[0], a.run[0], a.best.record[0]
     keep_if_best(e, a.best)
-    while run.progress < 1 and now.work < limit and not (run.stops_at_gain and best.has_improved):
+    while (
+        run.progress < run.end
+        and now.work < limit
+        and not (run.stops_at_gain and best.has_improved)
+    ):
         arm, began = a.arms[0], now.work
         for other in a.arms:
             arm = other if other.due < arm.due else arm
@@ -137,7 +150,7 @@ def anneal(e: Evaluator, s: Structures, a: Anneal, limit: int) -> None:
             _try(e, s, a, arm)
         arm.work += now.work - began
         arm.due += (now.work - began) / arm.share
-        if run.num_moves >= PERIOD or now.work - run.last_work > PERIOD * a.tuning.period_work:
+        if run.num_moves >= PERIOD or now.work - run.last_work > PERIOD_WORK:
             _adjust_weights(e, a)
             _cool(e, a)
             _share_work(a)

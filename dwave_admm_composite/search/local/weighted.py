@@ -44,11 +44,21 @@ class WeightedSearch:
             self._patience *= self._tuning.longer
             layout.reweigh(np.ones(len(problem.rows)))
             layout.begin(state.incumbent)
-            layout.progress["price"], self._idle = self._tuning.first_price * problem.objective_scale, 0
+            layout.progress["price"], self._idle = (
+                self._tuning.first_price * problem.objective_scale,
+                0,
+            )
         best.must_beat(state.rank)
         layout.progress["aim"] = np.inf if state.rank.violation else state.rank.energy - self._gain
         limits = layout.work + int(work), np.iinfo(np.int64).max
-        search(layout.evaluator, self._costly, best, self._context.tuning.weighting, self._gain, *limits)
+        search(
+            layout.evaluator,
+            self._costly,
+            best,
+            self._context.tuning.weighting,
+            self._gain,
+            *limits,
+        )
         work = layout.work - began
         if not best.record["has_improved"][0]:
             self._idle += work
@@ -86,8 +96,12 @@ def first_sample(context: SearchContext) -> Array | None:
     x = np.clip(problem.domains.step - 1, problem.domains.lower, problem.domains.upper)
     state = SearchState(x, Rank(np.inf, np.inf), x[np.newaxis], np.zeros(len(problem.rows)))
     for _ in range(context.tuning.weighted.first_turns):
-        for x in search.improve(state, context.clock.affordable(context.tuning.turns.limits[1])).samples:
-            state = state._replace(incumbent=x, rank=problem.best_of(problem.score(x[np.newaxis]))[1])
+        for x in search.improve(
+            state, context.clock.affordable(context.tuning.turns.limits[1])
+        ).samples:
+            state = state._replace(
+                incumbent=x, rank=problem.best_of(problem.score(x[np.newaxis]))[1]
+            )
         if not state.rank.violation or context.clock.is_up:
             break
     return None if state.rank.violation else state.incumbent

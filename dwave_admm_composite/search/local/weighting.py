@@ -46,9 +46,13 @@ def _weigh_up(e: Evaluator, tuning: WeightingTuning) -> None:
     now, count = e.progress[0], e.sums[0].num_broken
     for place in range(count):
         row = e.rows[e.broken[place]]
-        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.hardness)
-    if np.isfinite(now.aim) and energy(e) > now.aim and (not count or uniform(e) < tuning.objective_share):
-        now.price = 1 / (1 / now.price + tuning.objective_step * 1e-9 / now.least_gain)
+        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.first_weight)
+    if (
+        np.isfinite(now.aim)
+        and energy(e) > now.aim
+        and (not count or uniform(e) < tuning.objective_share)
+    ):
+        now.price = 1 / (1 / now.price + 1 / now.scale)
     now.work += 5 * count
 
 
@@ -65,7 +69,7 @@ def _turn(e: Evaluator, costly: Array, tuning: WeightingTuning) -> None:
             v, step, least = found if found[2] < least else (v, step, least)
     start = below(e, count)
     for place in range(min(count, tuning.rows)):
-        found = mending_step(e, np.int64(e.broken[(start + place) % count]), now.aim, np.False_)
+        found = mending_step(e, np.int64(e.broken[(start + place) % count]), now.aim, False)
         if found[2] < least:
             v, step, least = found
     if least > -now.least_gain:
@@ -75,8 +79,6 @@ def _turn(e: Evaluator, costly: Array, tuning: WeightingTuning) -> None:
             v = NONE if has_gained else v
         if v != NONE or least == np.inf:
             _weigh_up(e, tuning)
-        if uniform(e) < tuning.stay:
-            v = NONE
     if v != NONE:
         apply(e, v, step)
         conclude(e, settled(e) < np.inf)
@@ -85,7 +87,15 @@ def _turn(e: Evaluator, costly: Array, tuning: WeightingTuning) -> None:
 
 
 @kernel
-def search(e: Evaluator, costly: Array, best: Best, tuning: WeightingTuning, gain: float, limit: int, last_turn: int) -> None:
+def search(
+    e: Evaluator,
+    costly: Array,
+    best: Best,
+    tuning: WeightingTuning,
+    gain: float,
+    limit: int,
+    last_turn: int,
+) -> None:
     """Search until the work or the turns run out.
 
     Args:

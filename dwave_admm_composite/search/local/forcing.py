@@ -1,0 +1,42 @@
+"""A forced gain, for an objective that few moves show in: a makespan, or the number of bins.
+
+What costs something is held at a cheaper choice, and the broken rows then guide the search. Left
+free, a bin that was closed would soon open again.
+"""
+
+import numpy as np
+
+from ...arrays import NONE, Array
+from ...model.problem import Problem
+from .annealer import Annealer
+
+REAL_GAIN = 0.01  # as a share of a real's height above its bound, and 1 at most
+
+
+class Forcing:
+    """Knows what to hold, if the objective is one pushed variable, or flags beside groups.
+
+    Attributes:
+        is_held: By variable; all false if the objective is of another kind.
+    """
+
+    def __init__(self, problem: Problem, annealer: Annealer) -> None:
+        self._domains, self._costs = problem.domains, problem.objective.linear_of_one
+        is_costly, matrix = self._costs != 0, annealer.structures.matrix
+        tail, is_free = matrix.cells["tail"], annealer.layout.is_decision | annealer.is_pushed
+        is_flag = problem.domains.is_two_valued & (tail == NONE) & is_free & (matrix.depot > 0)
+        is_alone = annealer.is_pushed & (np.count_nonzero(is_costly) == 1)
+        is_apt = problem.is_linear and problem.rows.is_hard.all()
+        self.is_held = is_costly & (is_apt and (is_flag | is_alone)[is_costly].all())
+
+    def cheaper(self, x: Array, rng: np.random.Generator) -> Array:
+        """Return a sample that costs a little less, whatever it breaks, or the same one."""
+        domains, costs, x = self._domains, self._costs, x.astype(float)
+        step = np.where(
+            domains.is_real, np.minimum(REAL_GAIN * (x - domains.lower), 1), domains.step
+        )
+        lowered = np.clip(x - np.sign(costs) * step, domains.lower, domains.upper)
+        if len(options := np.flatnonzero(lowered != x)):
+            chosen = rng.choice(options)
+            x[chosen] = lowered[chosen]
+        return x
