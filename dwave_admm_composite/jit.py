@@ -12,7 +12,7 @@ import pickle
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -27,6 +27,8 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 def kernel(function: Kernel) -> Kernel:
     """Compile a function that Python calls. It must allocate nothing, and it releases the GIL."""
+    if numba.config.DISABLE_JIT:
+        return function
     inner = helper(function)
 
     def enter(*arguments: Any) -> Any:
@@ -48,7 +50,7 @@ def helper(function: Kernel) -> Kernel:
 
 
 def inlined(function: Kernel) -> Kernel:
-    """Compile a helper into its callers, since passing it our tuples of arrays would cost more."""
+    """Compile a helper into its callers, where a call would cost as much as it does."""
     return cast(Kernel, _jitted(function, no_cpython_wrapper=True, forceinline=True))
 
 
@@ -96,7 +98,11 @@ def _cache_for(compiled: Any, signature: Any) -> Any:
     from numba.core.caching import FunctionCache
 
     contents = numba.__version__, _contents(compiled), _contents(tuple(signature))
-    named = FunctionType(compiled.py_func.__code__, {}, closure=compiled.py_func.__closure__)
+    (inner,) = (cell.cell_contents.py_func for cell in compiled.py_func.__closure__)
+    # Its cells are left empty, as Numba would add a dispatcher's own random number to the key.
+    named = FunctionType(
+        inner.__code__, {}, closure=tuple(CellType(None) for _ in inner.__closure__ or ())
+    )
     named.__qualname__ += "-" + hashlib.sha256(repr(contents).encode()).hexdigest()[:16]
     return FunctionCache(named)
 

@@ -49,7 +49,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return _referenced(kind.target[kind.target.fields.index(name)])
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
     place = kind.target.fields.index(name)
     field = cgutils.gep_inbounds(builder, pointer, 0, place)
@@ -79,7 +79,7 @@ def _stored(builder: Any, value: Any) -> Any:
     return builder.asm(kind, "", "=r,0,~{memory}", [pointer], side_effect=True)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def by_reference(typing: Any, arguments: Any) -> Any:
     """Return a kernel's arguments with references for the named tuples, good until it returns."""
     kinds = types.BaseTuple.from_types([_referenced(kind) for kind in arguments])

@@ -9,30 +9,17 @@ from benchmarks.quality import references, suite
 MAX_ITER = 10
 ANY_ENERGY = 1e15  # as a target, it ends the run at the first feasible sample
 
-# Feasible models that get no sample in `MAX_ITER` iterations.
-NO_SAMPLE = ["flexible_job_shop", "large_flexible_job_shop", "large_flow_shop"]
-
 STORED = suite.read_references()
 
 
-class NoSample(Exception):
-    """The one failure that is expected of the models in `NO_SAMPLE`."""
-
-
-def _case(name):
-    known = pytest.mark.xfail(name in NO_SAMPLE, reason="no sample", raises=NoSample, strict=True)
-    return pytest.param(name, marks=known)
-
-
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
-@pytest.mark.parametrize("name", [_case(name) for name in suite.NAMES])
+@pytest.mark.parametrize("name", suite.NAMES)
 def test_a_model_is_unchanged_and_gets_a_feasible_sample(name):
     cqm, reference = suite.build(name), STORED[name]
     advice = "the model changed: run python -m benchmarks.quality.references on its structure"
     assert suite.fingerprint(cqm) == reference.fingerprint, advice
     result = solve(cqm, max_iter=MAX_ITER, target_energy=ANY_ENERGY)
-    if not len(result):
-        raise NoSample
+    assert len(result)
     assert_sound(result, cqm)
     if reference.is_proven:
         assert result.first.energy >= reference.energy - SAME_VALUE * abs(reference.energy)

@@ -1,4 +1,6 @@
-"""Other ways to write a model, with the same optimum. Each changes a CQM in place."""
+"""Other ways to write a model, with the same optimum. Each changes a CQM, or returns one."""
+
+import random
 
 import dimod
 
@@ -100,10 +102,25 @@ def linearised(cqm):
     cqm.set_objective([*terms, (offset,)])
 
 
-SPELLINGS = [as_given, total, loads, copies, inequalities, soft, slacks, linearised]
+def shuffled(cqm):
+    """With its variables and its rows in a random order."""
+    rng, other = random.Random(0), dimod.ConstrainedQuadraticModel()
+    for v in rng.sample(list(cqm.variables), len(cqm.variables)):
+        bounds = {"lower_bound": cqm.lower_bound(v), "upper_bound": cqm.upper_bound(v)}
+        other.add_variable(cqm.vartype(v), v, **bounds)
+    other.set_objective(_copied(cqm.objective))
+    for row in rng.sample(list(cqm.constraints.values()), len(cqm.constraints)):
+        softness = (
+            {"weight": row.lhs.weight(), "penalty": row.lhs.penalty()} if row.lhs.is_soft() else {}
+        )
+        _add(other, _copied(row.lhs), row.sense.value, row.rhs, **softness)
+    return other
+
+
+SPELLINGS = [as_given, shuffled, total, loads, copies, inequalities, soft, slacks, linearised]
 
 
 def respelt(load, spelling):
     """Return the model that `load` makes, written in another way."""
-    spelling(cqm := load())
-    return cqm
+    other = spelling(cqm := load())
+    return cqm if other is None else other

@@ -147,6 +147,10 @@ class Problem:
         best = int(np.lexsort((scored.energy, violation))[0])
         return best, Rank(float(violation[best]), float(scored.energy[best]))
 
+    def rank_of(self, x: Array) -> Rank:
+        """Return one sample's violation and energy."""
+        return self.best_of(self.score(x[np.newaxis]))[1]
+
     def score(self, x: Array) -> Scored:
         """Evaluate a (samples, variables) array."""
         residuals = self.rows.residual.values(x)

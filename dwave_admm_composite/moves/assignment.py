@@ -1,7 +1,8 @@
 """The assignment matrix within a model: its lines, and whether it holds routes or a sequence.
 
 Each variable of the matrix joins a tail to a head, which are the lines that it stands in. A single
-line holds one variable that is up, or if it is optional, none. Any other may hold several, as a depot does.
+line holds one variable that is up, or if it is optional, none. Any other may hold several, as a
+depot does.
 """
 
 from typing import NamedTuple
@@ -179,7 +180,8 @@ def _twins(problem: Problem, lines: Sparse, is_head: Array, nodes: Array) -> Arr
         nodes = nodes[:, lines[nodes[0]].multiply(lines[nodes[1]]).sum(axis=1) == 0]
     nodes = nodes[:, is_head[nodes[0]] != is_head[nodes[1]]]
     twin[nodes[0]], twin[nodes[1]] = nodes[1], nodes[0]
-    return twin
+    # Were two heads to lead to one tail, a walk along a route might never end.
+    return np.where(twin[twin] == np.arange(len(twin)), twin, NONE)
 
 
 def _with_columns(problem: Problem, ends: Array, count: int) -> Array:

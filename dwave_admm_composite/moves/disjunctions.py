@@ -93,7 +93,7 @@ def _differences(problem: Problem, is_pushed: Array) -> tuple[Array, Array, Arra
 
 
 def _orders_one_pair(problem: Problem, is_pushed: Array, others: Sparse, row: Array) -> Array:
-    """Return the binaries that switch one of those rows, or a few with two times, or two in turn."""
+    """Return the binaries that switch rows of just two times, or two rows in turn."""
     support, stands = problem.rows.residual.support, abs(others.sign())
     times = np.diff(sparse.csr_array(stands.T @ support[row][:, np.flatnonzero(is_pushed)]).indptr)
     counts, signs = stands.sum(axis=0), others.sign().sum(axis=0)

@@ -52,7 +52,7 @@ def _narrow(windows: Sparse, count: int) -> Sparse:
 
 
 def _paths(ties: Sparse) -> list[list[int]]:
-    """Join the closest groups first, as long as each has two neighbours at most and no ring forms."""
+    """Join the closest groups first, while each has two neighbours at most and no ring forms."""
     count, order = ties.shape[0], np.argsort(-ties.data, kind="stable")
     neighbours: list[list[int]] = [[] for _ in range(count)]
     joined = DisjointSet(range(count))

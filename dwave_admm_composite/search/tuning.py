@@ -53,75 +53,36 @@ class TurnTuning:
 
 @dataclass(frozen=True)
 class AnnealingTuning:
-    """The anneals, one after another."""
+    """The anneals, one after another. A heat is a temperature as a share of a usual rise."""
 
     priors: tuple[float, float] = (1.0, 3.0)  # for a model with no structure, and one that is all
-    heats: tuple[float, float] = (0.2, 1.0)
-    coolings: tuple[float, float] = (8, 30)
+    prior_with_reals: float = 0.15  # if it must hold some still
+    heats: tuple[float, float] = (0.2, 1.0)  # drawn, and multiplied by a warmth that is learnt
+    coolings: tuple[float, float] = (8, 30)  # drawn
+    warmths: tuple[float, float] = (0.02, 3)  # its limits
+    warmer: float = 1.5  # after an anneal that only fell back
+    learning: float = 0.5  # a power on the further cooling that an anneal needed
     first_sweeps: float = 600  # moves for each thing to decide
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
-    time_share: float = 0.5  # of the work that is left, the most that one may take
+    time_share: float = 0.5  # of the work that is left, the most that one plans for
     dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
     forced_share: float = 0.5  # of the anneals that can begin with a forced gain
     off: tuple[str, ...] = ()  # the names of kinds of move that are not drawn
-    warmer: float = 1.5
-    learning: float = 0.5
-    prior_with_reals: float = 0.15
-    warmths: tuple[float, float] = (0.02, 3)
 
 
 class MetropolisTuning(NamedTuple):
-    """Within one anneal."""
+    """Within one anneal. A kernel takes a named tuple, and no dataclass."""
 
-    wait: float = 0.25
-    quantile: float = 0.3
-    response: float = 0.004
-    dearer: float = 1.01  # the price of violations, while a row is broken
-    cheaper: float = 0.99
+    wait: float = 0.25  # the progress for which it goes on after its last fall
+    quantile: float = 0.3  # of the rises, which is taken for the usual one
+    response: float = 0.004  # of that estimate
+    dearer: float = 1.01  # the price of violations while a row is broken, and its inverse otherwise
     row_step: float = 0.1  # of a broken row's weight
     row_decay: float = 0.6
     memory: float = 0.99  # of the arms' gains
     greatest_gain: float = 3.0  # that one move counts for, in temperatures
-    greed: float = 1.0  # the power of an arm's gain for its work, in its share
-    least_share: float = 0.02
+    least_share: float = 0.02  # of an arm, beside the best one's
     from_holder: float = 0.7  # the share of a group's moves that begin at its variable that is up
-
-
-@dataclass(frozen=True)
-class WeightedTuning:
-    """The weighted search's runs."""
-
-    priors: tuple[float, float] = (0.6, 3.0)  # once a sample is feasible, and before
-    patience: float = 2000  # work for each term of the model
-    longer: float = 1.5
-    jolt: float = 1.0
-    first_turns: int = 100
-    first_share: float = 0.6
-    large: int = 100_000
-    first_price: float = 1.0  # of a row scale, in objective scales
-    least_gain: float = 1e-2  # that is aimed at, in objective scales, where energies have no steps
-
-
-class WeightingTuning(NamedTuple):
-    """Within one run."""
-
-    rows: int = 2  # broken ones that a turn looks at
-    candidates: int = 40  # steps for the objective that it looks at
-    row_step: float = 1.0
-    objective_share: float = 0.1
-    chain_share: float = 0.3  # of the steps that gain nothing
-    least_rest: int = 0  # turns, for a variable that has moved
-    more_rest: int = 5
-
-
-@dataclass(frozen=True)
-class DescentTuning:
-    """From a read."""
-
-    prices: tuple[float, float] = (0.05, 0.7)  # drawn: of a row scale, in objective scales
-    turns: int = 10  # of its repair, for each broken row
-    choice_work: int = 1_000_000  # for one step
-    least_patience: int = 8  # failed chains in a row
 
 
 @dataclass(frozen=True)
@@ -134,6 +95,40 @@ class MultilevelTuning:
     cooling: float = 6.0
     sweeps: float = 70  # moves for each cluster
     most_work: float = 200_000_000
+
+
+@dataclass(frozen=True)
+class WeightedTuning:
+    """The weighted search's runs."""
+
+    priors: tuple[float, float] = (0.6, 3.0)  # once a sample is feasible, and before
+    patience: float = 2000  # the fruitless work, for each term of the model, that ends a run
+    longer: float = 1.5
+    least_gain: float = 1e-2  # that is aimed at, in objective scales, where energies have no steps
+    large: int = 100_000  # terms, from which it goes before any LP
+    first_share: float = 0.6  # of the time, for that
+    first_turns: int = 100  # and the most turns
+
+
+class WeightingTuning(NamedTuple):
+    """Within one run."""
+
+    rows: int = 2  # broken ones that a turn looks at
+    candidates: int = 40  # steps for the objective that it looks at
+    row_step: float = 1.0  # of a broken row's weight
+    objective_share: float = 0.1  # of the raises in which the objective has its part
+    chain_share: float = 0.3  # of the steps that gain nothing, which are tried in a chain
+    rest: int = 5  # a variable that has moved rests for fewer turns than this
+
+
+@dataclass(frozen=True)
+class DescentTuning:
+    """From a read."""
+
+    prices: tuple[float, float] = (0.05, 0.7)  # drawn: of a row scale, in objective scales
+    turns: int = 30  # of its repair, for each broken row
+    choice_work: int = 1_000_000  # for one step
+    least_patience: int = 8  # failed chains in a row
 
 
 @dataclass(frozen=True)
@@ -180,6 +175,7 @@ class SubMipTuning:
     reach: float = 8  # how far a dependent may go, as a multiple of the incumbent's farthest
     huge: float = 1e3  # a big M is cut to that reach if it is this many times larger
     window: int = 15  # steps to either side, for an integer that multiplies a real
+    sees_squares: bool = True  # of sums in the objective, in place of their products
     all_elastic: float = 0.3  # the share of repairs in which rows that hold may break too
     chord_scales: tuple[float, float] = (0.5, 3.0)  # drawn, so no gain always hides between bends
 
@@ -215,9 +211,7 @@ class SearchTuning:
     multilevel: MultilevelTuning = MultilevelTuning()
     weighted: WeightedTuning = WeightedTuning()
     weighting: WeightingTuning = WeightingTuning()
-    repair: WeightingTuning = WeightingTuning(
-        rows=1, row_step=0.4, chain_share=0.0, least_rest=0, more_rest=0
-    )
+    repair: WeightingTuning = WeightingTuning(rows=1, row_step=0.4, chain_share=0.0, rest=0)
     descent: DescentTuning = DescentTuning()
     sizes: SizeTuning = SizeTuning()
     effort: EffortTuning = EffortTuning()

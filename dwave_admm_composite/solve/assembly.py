@@ -12,9 +12,9 @@ from ..arrays import Array
 from ..children.calling import Caller
 from ..clock import Clock
 from ..completion.completer import make_completer
-from ..completion.linear import ByLinearProgram
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
+from ..model.structure.dependents import is_schedule
 from .initial import best_completed
 from .job import Job
 
@@ -35,12 +35,7 @@ class Assembly:
         self.problem, self._clock = problem, clock
         self._lagrangian = AugmentedLagrangian(problem)
         completer = self._completer = make_completer(problem, clock, job.root)
-        if (
-            x is None
-            and job.polish
-            and problem.size > job.tuning.search.weighted.large
-            and isinstance(completer, ByLinearProgram)
-        ):
+        if x is None and job.polish and completer and not is_schedule(problem):
             x = self._first_sample(job, rng)
         known = self.known = None if x is None else best_completed(problem, x, completer, clock)
         self.method = job.make_method(
@@ -60,10 +55,13 @@ class Assembly:
             yield half
 
     def _first_sample(self, job: Job, rng: np.random.Generator) -> Array | None:
+        """In a large model the first LPs can take all the time, so let a local search go first."""
         from ..search.local.weighted import first_sample
         from ..search.operator import SearchContext
 
         tuning = job.tuning.search
+        if self.problem.size < tuning.weighted.large:
+            return None
         clock = self._clock.share(tuning.weighted.first_share)
         x = first_sample(SearchContext(self.problem, None, rng, clock, Rank(0, 0), tuning=tuning))
         return None if x is None else x[np.newaxis]

@@ -11,7 +11,7 @@ from ..model.problem import Problem
 from ..model.ranges import spacing
 from .program import Program
 
-BENDS = np.array([0.0, 1, 2, 3, 4, 6, 8, 16])  # of a squared penalty, in row scales
+BENDS = np.array([0.0, 1, 2, 3, 4, 6, 8, 16])  # of a squared penalty
 
 
 class Linearised(NamedTuple):
@@ -110,7 +110,12 @@ def _violations(problem: Problem, x: Array, prices: Array) -> tuple[Sparse, Arra
     begin, end, slope = np.zeros(len(row)), np.full(len(row), np.inf), prices[row]
     if is_squared.any():
         unit = spacing(rows.residual, problem.domains)[row]
-        unit = np.maximum(unit, excess / BENDS[-2]) + (unit == 0) * problem.row_scales[row] / 4
+        # A gain lies where the squares are about as large as now, so the bends are finest there.
+        usual = np.sqrt(
+            np.mean((prices[row] * excess**2)[is_squared]) / np.where(is_squared, prices[row], 1)
+        )
+        unit = np.maximum(unit, np.maximum(usual / 2, excess / BENDS[-2]))
+        unit = np.where(unit > 0, unit, problem.row_scales[row] / 4)
         owner = np.repeat(np.arange(len(row)), np.where(is_squared, len(BENDS), 1))
         piece = np.arange(len(owner)) - np.searchsorted(owner, owner)
         row, sign, excess, is_squared, unit = (

@@ -3,6 +3,7 @@
 import itertools
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 
 import dimod
@@ -14,16 +15,20 @@ from helpers import FunctionChild, assert_sound, model, scripted_child, solve
 from benchmarks.models import structures
 from benchmarks.models.small import equalities
 from benchmarks.peers import gurobi
-from dwave_admm_composite import random_qkp
+from benchmarks.quality import suite
+from dwave_admm_composite import ADMMInequalityComposite, random_qkp
 from dwave_admm_composite.clock import Clock
+from dwave_admm_composite.completion.elastic import ElasticLP
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.lattice import lattice_of
-from dwave_admm_composite.search.local.backtracking import Backtracking
-from dwave_admm_composite.search.local.descent import Descent
+from dwave_admm_composite.search.lns.squares import with_squares
+from dwave_admm_composite.search.local.weighted import first_sample
 from dwave_admm_composite.search.operator import SearchContext
 from dwave_admm_composite.search.polisher import Polisher
+from dwave_admm_composite.search.tuning import OperatorTuning, SearchTuning, WeightedTuning
+from dwave_admm_composite.solvers.program import Answer, Verdict
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,9 +70,8 @@ def setting_of(problem, goal=-np.inf):
     return SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
 
 
-def backtracking(problem):
-    setting = setting_of(problem)
-    return Backtracking(setting, Descent(problem, setting.rng))
+def briefly(problem):
+    return setting_of(problem)._replace(tuning=SearchTuning(weighted=WeightedTuning(first_turns=1)))
 
 
 def zeros():
@@ -109,7 +113,7 @@ def _all_customers_at_a_dear_site():
     return cqm, FunctionChild(lambda bqm, call: dimod.SampleSet.from_samples_bqm(sample, bqm))
 
 
-def test_a_perturbation_closes_a_site_with_many_customers():
+def test_the_polish_closes_a_site_with_many_customers():
     cqm, child = _all_customers_at_a_dear_site()
     assert solve(cqm, child, max_iter=6).first.energy == pytest.approx(gurobi.solve(cqm).energy)
 
@@ -120,7 +124,7 @@ def test_detours_need_no_second_call():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_backtracking_finds_a_solution_just_where_there_is_one(seed):
+def test_the_weighted_search_finds_a_solution_just_where_there_is_one(seed):
     rng = np.random.default_rng(seed)
     x = np.array(list(dimod.Binaries(range(11))))
     groups = [line.sum() == 1 for line in (*x[:9].reshape(3, 3), x[[0, 4, 9]])]
@@ -128,19 +132,75 @@ def test_backtracking_finds_a_solution_just_where_there_is_one(seed):
     cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
     problem = extract(cqm)
     states = np.array(list(itertools.product((0, 1), repeat=11)))
-    found = backtracking(problem).solve(states[0], 1_000_000)
-    assert bool(found) == problem.score(states).is_feasible.any()
-    assert all(cqm.check_feasible(dict(zip(cqm.variables, y, strict=True))) for y in found)
+    found = first_sample(briefly(problem))
+    assert (found is not None) == problem.score(states).is_feasible.any()
+    assert found is None or cqm.check_feasible(dict(zip(cqm.variables, found, strict=True)))
 
 
-def test_backtracking_knows_that_a_sum_takes_one_digit_from_each_group():
-    """Counted alone, the digits leave many dead ends before the only solution."""
+def test_the_weighted_search_finds_the_only_digits_of_a_sum():
     x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
     cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
-    problem = extract(cqm)
-    puzzles = backtracking(problem)
-    (found,) = puzzles.solve(np.zeros(x.size), 20_000)
+    found = first_sample(briefly(extract(cqm)))
     assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
+
+
+def test_the_weighted_search_moves_reals_to_where_their_rows_are_tight():
+    a, b, on = dimod.Real("a", upper_bound=100), dimod.Real("b"), dimod.Binary("on")
+    cqm = model(a + b, 3 * a + b == 20.5, b - 2 * a >= 1.25, a - 100 * on <= 0, a >= 0.3)
+    found = first_sample(briefly(extract(cqm)))
+    assert cqm.check_feasible(dict(zip(cqm.variables, found, strict=True)))
+
+
+def test_a_large_model_has_a_sample_before_its_first_lp(monkeypatch):
+    monkeypatch.setattr(
+        ElasticLP, "_solved", lambda *_: Answer(Verdict.FAILED, None, np.empty(0), 0)
+    )
+    cqm, sampler = suite.build("unit_commitment"), ADMMInequalityComposite(zeros())
+    tuning = sampler._tuning.search
+    early = replace(
+        tuning, weighted=replace(tuning.weighted, large=0), operators=OperatorTuning(*[0] * 6)
+    )
+    sampler._tuning = replace(sampler._tuning, search=early)
+    assert_sound(result := sampler.sample_cqm(cqm, max_iter=1, seed=1), cqm)
+    assert len(result)
+
+
+def fair_loads(staff, count):
+    """Return a roster that has yet to be made fair, and each person's minutes above the mean."""
+    rng = np.random.default_rng(1)
+    minutes = rng.integers(45, 481, count)
+    x = np.array(list(dimod.Binaries(range(staff * count)))).reshape(staff, count)
+    costs = rng.integers(0, 10, x.shape)
+    cqm = model(dimod.quicksum((costs * x).flat), *(duty.sum() == 1 for duty in x.T))
+    owners = np.indices((staff,) * count, dtype=np.int8).reshape(count, -1).T
+    loads = np.stack([(owners == person) @ minutes for person in range(staff)], axis=1)
+    energies = costs[owners, np.arange(count)].sum(axis=1) + 0.1 * staff * loads.var(axis=1)
+    return cqm, x @ minutes - minutes.sum() / staff, energies.min()
+
+
+@pytest.mark.parametrize("is_soft", [False, True])
+def test_fair_loads(is_soft):
+    cqm, excesses, optimum = fair_loads(3, 12)
+    for excess in excesses:
+        if is_soft:
+            cqm.add_constraint(excess == 0, weight=0.1, penalty="quadratic")
+        else:
+            cqm.set_objective(cqm.objective + 0.1 * excess**2)
+    assert solve(cqm, target_energy=optimum + 1e-6).first.energy == pytest.approx(optimum)
+
+
+def test_squares_are_found_and_change_no_energy():
+    cqm, excesses, _ = fair_loads(3, 6)
+    s, t, u, v = dimod.Spins("stuv")
+    squares = excesses[0] ** 2 + 2 * excesses[1] ** 2 + (s - 2 * t + 3 * u + v) ** 2
+    cqm.set_objective(cqm.objective + squares - excesses[2] ** 2)
+    problem = compile_cqm(cqm).problem
+    seen, domains = with_squares(problem), problem.domains
+    assert (len(seen.rows) - len(problem.rows), len(seen.objective.products.u)) == (3, 15)
+    x = domains.lower + domains.step * np.random.default_rng(0).integers(2, size=(50, len(domains)))
+    assert seen.score(x).energy == pytest.approx(problem.score(x).energy)
+    dense = compile_cqm(random_qkp(8, 1, 0)).problem
+    assert with_squares(dense) is dense
 
 
 def test_the_polish_stops_at_the_target():

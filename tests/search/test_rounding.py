@@ -12,7 +12,6 @@ from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.search.local.annealing import Annealing
-from dwave_admm_composite.search.local.backtracking import Backtracking
 from dwave_admm_composite.search.local.descent import Descent
 from dwave_admm_composite.search.local.rounding import Rounding
 from dwave_admm_composite.search.operator import SearchContext, SearchState
@@ -27,8 +26,7 @@ def begun_at(cqm, x, seed=0):
 
 
 def rounding_for(setting):
-    descent = Descent(setting.problem, setting.rng)
-    return Rounding(setting, descent, Backtracking(setting, descent), Relaxed(setting), 1.0)
+    return Rounding(setting, Descent(setting), Relaxed(setting), 1.0)
 
 
 def rounded(cqm, x):
@@ -64,8 +62,7 @@ def test_an_anneal_empties_a_bin(seed):
         cqm.add_constraint_from_iterable([*load, (b, -10)], "<=", 0)
     places = [0, 1, 0, 1, 2, 2, 3, 3, 0]
     setting, situation = begun_at(cqm, np.append(np.eye(4)[places], np.ones(4)), seed)
-    annealing = Annealing(setting, Descent(setting.problem, setting.rng).tables)
-    starts = [annealing._with_a_gain_forced(situation)[-4:].sum() for _ in range(30)]
-    assert set(starts) == {3, 4}
+    annealing = Annealing(setting)
+    assert annealing._forcing.cheaper(situation.incumbent, setting.rng)[-4:].sum() == 3
     found = [x for _ in range(5) for x in annealing.improve(situation, 1e6).samples]
     assert setting.problem.best_of(setting.problem.score(np.array(found)))[1] == (0, 3)

@@ -7,21 +7,14 @@ import numpy as np
 import pytest
 from helpers import assert_sound, model, solve
 
-from benchmarks.models.structures import job_shop
 from benchmarks.peers.routes import pyvrp
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.assignment import assignment_of
-from dwave_admm_composite.moves.matrix import random_seed
-from dwave_admm_composite.moves.propagator import Propagator
-from dwave_admm_composite.moves.routes.routes import routes_of
-from dwave_admm_composite.moves.tables import build_tables
+from dwave_admm_composite.moves.routes import routes_of
 from dwave_admm_composite.search import polisher
 from dwave_admm_composite.search.local.annealing import Annealing
-from dwave_admm_composite.search.local.critical_path import walk
-from dwave_admm_composite.search.operator import SearchContext, SearchState
 
 FORMS = "degrees", "flow", "at most", "vehicles"
 VEHICLES = 2
@@ -201,43 +194,3 @@ def test_one_integer_or_one_product_makes_no_route_and_no_sequence():
     )
     found = assignment_of(compile_cqm(cqm, False).problem)
     assert (found.num_single, (found.twin >= 0).sum(), len(found.slots)) == (12, 0, 0)
-
-
-def test_an_anneal_keeps_a_schedule_as_a_fresh_completion_would():
-    problem, rng = compile_cqm(job_shop(4, 1), False).problem, np.random.default_rng(0)
-    completer = make_completer(problem, Clock())
-    setting = SearchContext(problem, completer, rng, Clock(), Rank(0, -np.inf))
-    annealing, x = (
-        Annealing(setting, build_tables(problem)),
-        completer.complete(problem.domains.lower),
-    )
-    rank = problem.best_of(problem.score(x[np.newaxis]))[1]
-    num_compared, is_dependent = 0, problem.domains.is_dependent
-    for _ in range(30):
-        annealing.improve(SearchState(x, rank, x[np.newaxis], np.zeros(len(problem.rows))), 10**5)
-        state, line = annealing._state, annealing._propagator.line
-        assert not state.x[is_dependent].any()
-        if not line.counts["num_late"][0]:
-            num_compared += 1
-            assert (
-                line.now["value"][is_dependent].tolist()
-                == completer.complete(state.x)[is_dependent].tolist()
-            )
-    assert num_compared > 5
-
-
-def test_a_walk_counts_its_search_of_a_long_row():
-    """Each move breaks the budget, and looks through that row for a step that mends it."""
-    size = 400
-    cqm, end = dimod.ConstrainedQuadraticModel(), dimod.Real("end")
-    cqm.add_variables("BINARY", size)
-    cqm.set_objective(end)
-    cqm.add_constraint(dimod.Binary(0) + end >= 1)
-    cqm.add_constraint_from_iterable([(v, 1) for v in range(size)], "<=", 1)
-    problem = compile_cqm(cqm).problem
-    propagator = Propagator(problem, build_tables(problem), problem.domains.is_dependent)
-    state = propagator.at(np.eye(size + 1)[1])
-    began, moved = int(state.totals["work"][0]), np.zeros((2, 2))
-    parts = propagator.tables, state, propagator.line, np.zeros((size, 2)), moved
-    walk(*parts, random_seed(np.random.default_rng(0)), 1.0, 0.0, began + 1)
-    assert state.totals["work"][0] - began > 5 * size

@@ -88,7 +88,7 @@ def _sow_from_stale_rows(e: Evaluator) -> None:
 
 @inlined
 def _reach(e: Evaluator) -> tuple[int, bool]:
-    """List what the seeds push, each after all that it pushes. Return how many, and if some loop."""
+    """List what the seeds push, each after all that it pushes. Return how many, and if any loop."""
     now, count, has_loop = e.progress[0], 0, False
     for place in range(now.num_seeds):
         v, depth = e.queue[place, SEEDS], 0

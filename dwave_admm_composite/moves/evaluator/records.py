@@ -6,6 +6,8 @@ import numpy as np
 
 from ...arrays import Array
 
+signed: Any = np.int64  # for sums of unsigned indices, which Numba would mix with others as floats
+
 
 def record(*lines: str) -> np.dtype[Any]:
     """Return a record type. Each line has a NumPy type, and then the names of its fields."""
@@ -47,7 +49,7 @@ ARC = record(  # asks for `x[target] >= x[source] + gap` while it is on
 CHANGE = record("f8 before step", "u4 variable", "i4 cause", "b1 was_late")
 TOUCH = record("f8 residual violation cost", "u4 row")  # a row as it was before the trial
 SUMS = record(
-    "f8 objective lifted row_cost penalty",  # `lifted` is what pushed variables cost above their least
+    "f8 objective lifted row_cost penalty",  # `lifted`: the pushed variables' cost above the least
     "i8 num_broken",
 )
 PROGRESS = record(

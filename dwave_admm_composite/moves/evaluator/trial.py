@@ -9,7 +9,7 @@ from ...arrays import NONE, Array
 from ...jit import helper, inlined, kernel
 from .ledger import ROW_WORK, judge, log, touch, verdict
 from .propagation import propagate, residual_of, sow, switch
-from .records import Evaluator
+from .records import Evaluator, signed
 
 STEP_WORK, LOOKUP_WORK = 12, 12
 
@@ -50,7 +50,7 @@ def cost(e: Evaluator, limit: float) -> float:
     if e.sums[0].objective > limit:  # the other parts are never negative
         return float(e.sums[0].objective)
     _sum_rows(e)
-    if len(e.arcs):
+    if len(e.arcs) or e.progress[0].num_seeds:
         _follow(e)
     return np.inf if e.progress[0].is_void else total(e)
 
@@ -197,14 +197,12 @@ def _begin_trial(e: Evaluator) -> None:
 @inlined
 def _bias(e: Evaluator, u: int, v: int) -> float:
     """Return the objective's bias on two variables."""
-    low, high = np.int64(e.variables[u].first_product), np.int64(e.variables[u].last_product)
+    low, high = signed(e.variables[u].first_product), signed(e.variables[u].last_product)
     while low < high:
         middle = np.uint64(low + high) >> np.uint64(1)
         if e.partners[middle] == v:
             return float(e.biases[middle])
-        low, high = (
-            (np.int64(middle) + 1, high) if e.partners[middle] < v else (low, np.int64(middle))
-        )
+        low, high = (signed(middle) + 1, high) if e.partners[middle] < v else (low, signed(middle))
     return 0.0
 
 
@@ -215,7 +213,7 @@ def _price(e: Evaluator) -> None:
     for place in range(now.num_priced, now.num_changes):
         v, step = e.changes[place].variable, e.changes[place].step
         variable, slope = e.variables[v], e.slope[v]
-        degree = np.int64(variable.last_product) - np.int64(variable.first_product)
+        degree = signed(variable.last_product) - signed(variable.first_product)
         lookups = LOOKUP_WORK * (place - now.num_spread)
         if lookups < degree:
             for earlier in range(now.num_spread, place):

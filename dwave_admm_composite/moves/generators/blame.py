@@ -6,7 +6,7 @@ from ...arrays import NONE, Array
 from ...jit import helper, inlined
 from ..chance import below, uniform
 from ..evaluator.propagation import residual_of
-from ..evaluator.records import Evaluator
+from ..evaluator.records import Evaluator, signed
 
 BROKEN_FIRST = 0.8  # the chance of looking at a broken row, if there is one
 LONGEST_LOOK = 300  # at rows or at members
@@ -17,13 +17,13 @@ def _easing_member(e: Evaluator, number: int, kinds: Array, kind: int) -> int:
     """Return a member that could ease a row, and is pushed or has a kind of move. Or NONE."""
     row = e.rows[number]
     sign = np.sign(residual_of(e, row)) if row.is_equality else 1.0
-    count = np.int64(row.last_member) - np.int64(row.first_member)
+    count = signed(row.last_member) - signed(row.first_member)
     place = below(e, count)
     for _ in range(min(count, LONGEST_LOOK)):
         place = place + 1 if place + 1 < count else 0
         entry = e.entries[e.members[row.first_member + place]]
         v, variable, slope = (
-            np.int64(entry.variable),
+            entry.variable,
             e.variables[entry.variable],
             sign * entry.slope,
         )
@@ -32,17 +32,17 @@ def _easing_member(e: Evaluator, number: int, kinds: Array, kind: int) -> int:
         eases = e.x[v] > variable.lower if slope > 0 else e.x[v] < variable.upper
         if variable.is_pushed:
             if row.arc == NONE and slope > 0 and eases:
-                return v
+                return int(v)
         elif kinds[v] >> kind & 1 and (
             eases or not slope or variable.last_link > variable.first_link
         ):
-            return v
+            return int(v)
     return NONE
 
 
 @inlined
 def _critical_row(e: Evaluator, v: int, row: int) -> int:
-    """Draw among the rows that hold a node up, in turn, and have a decision; or else a given one."""
+    """Draw among a given row and those with a decision on the path that holds a node up."""
     count = int(row != NONE)
     for _ in range(len(e.arcs)):
         if e.nodes[v].cause == NONE:
@@ -50,8 +50,8 @@ def _critical_row(e: Evaluator, v: int, row: int) -> int:
         arc = e.arcs[e.nodes[v].cause]
         count += arc.has_decision
         if arc.has_decision and below(e, count) == 0:
-            row = np.int64(arc.row)
-        v = np.int64(arc.source)
+            row = signed(arc.row)
+        v = arc.source
         e.progress[0].work += 10
     return row
 
@@ -61,10 +61,10 @@ def paying_row(e: Evaluator) -> int:
     """Draw a row whose slack or soft penalty costs something, or NONE."""
     count = len(e.slacks) // 2
     for _ in range(min(2 * count, LONGEST_LOOK)):
-        row = np.int64(e.slacks[2 * below(e, count)].row)
+        row = signed(e.slacks[2 * below(e, count)].row)
         e.progress[0].work += 5
         if e.rows[row].cost:
-            return row
+            return int(row)
     return NONE
 
 
@@ -78,10 +78,10 @@ def culprit(e: Evaluator, dear: Array, kinds: Array, kind: int) -> int:
     """
     sums = e.sums[0]
     if sums.num_broken and uniform(e) < BROKEN_FIRST:
-        row = np.int64(e.broken[below(e, sums.num_broken)])
+        row = signed(e.broken[below(e, sums.num_broken)])
         if e.rows[row].arc != NONE:
             arc = e.arcs[e.rows[row].arc + (not e.arcs[e.rows[row].arc].is_on)]
-            row = _critical_row(e, np.int64(arc.source), row if arc.has_decision else NONE)
+            row = _critical_row(e, arc.source, row if arc.has_decision else NONE)
     elif len(dear) and uniform(e) * (sums.lifted + sums.row_cost) < sums.lifted:
         row = _critical_row(e, dear[below(e, len(dear))], NONE)
     else:

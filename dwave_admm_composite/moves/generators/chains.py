@@ -11,7 +11,7 @@ from ...arrays import NONE
 from ...jit import helper, inlined
 from ..chance import below
 from ..evaluator.propagation import residual_of
-from ..evaluator.records import Evaluator
+from ..evaluator.records import Evaluator, signed
 from ..evaluator.trial import apply, energy, probe, settled
 
 LONGEST_CHAIN = 10  # steps
@@ -45,7 +45,7 @@ def tight_step(e: Evaluator, v: int, slope: float, excess: float, tolerance: flo
 @inlined
 def _members(e: Evaluator, row: Any) -> tuple[int, int]:
     """Return how many members a row has, and a random one to begin with."""
-    count = np.int64(row.last_member) - np.int64(row.first_member)
+    count = signed(row.last_member) - signed(row.first_member)
     return count, below(e, count)
 
 
@@ -66,7 +66,7 @@ def score(e: Evaluator, added: float, penalty: float) -> float:
 def mending_step(
     e: Evaluator, number: int, to_beat: float, shuns: bool
 ) -> tuple[int, float, float]:
-    """Choose a tight step for a broken or paying row. Return its variable or NONE, the step and its score.
+    """Choose a tight step for a row. Return its variable or NONE, the step and its score.
 
     Args:
         to_beat: A step that leaves nothing broken, at an energy below this, comes first.
@@ -79,7 +79,7 @@ def mending_step(
     count, start = _members(e, row)
     for place in range(start, start + count):
         entry = _member(e, row, count, place)
-        v = np.int64(entry.variable)
+        v = entry.variable
         step = tight_step(e, v, entry.slope if entry.slope else entry.curve, excess, row.tolerance)
         if step == 0 or not is_free(e, v):
             continue
@@ -108,7 +108,7 @@ def _gaining_step(e: Evaluator) -> tuple[int, float]:
             continue
         count, start = _members(e, row)
         for place in range(start, start + count):
-            v = np.int64(_member(e, row, count, place).variable)
+            v = _member(e, row, count, place).variable
             variable = e.variables[v]
             for step in variable.step, -variable.step:
                 may_gain = row.slack != NONE or step * (e.slope[v] + step * variable.curve) < least
@@ -131,7 +131,7 @@ def _worst_new_break(e: Evaluator) -> int:
         if e.rows[old.row].violation and not old.violation:
             harm = max(harm, 2 * LEAST_RELIEF)
         if harm > most:
-            worst, most = np.int64(old.row), harm
+            worst, most = old.row, harm
     e.progress[0].work += 2 * e.progress[0].num_touched
     return worst
 

@@ -13,6 +13,7 @@ from ...arrays import NONE, Array, Sparse
 from ...jit import inlined
 from ...model.expressions import entry_rows
 from ...model.problem import Problem
+from ...model.structure.groups import one_hot_rows
 from ..evaluator.records import Evaluator
 from ..evaluator.trial import apply
 from .matrix import Matrix, is_up, option
@@ -32,9 +33,17 @@ class Clusters(NamedTuple):
 
 
 def attractions(problem: Problem) -> Sparse:
-    """Return how much the objective gains, for each pair of binaries, if they agree."""
+    """Return how much the objective gains, for each pair of binaries, if they agree.
+
+    A variable that gains by going up whatever its neighbours do, as an item in a knapsack, has no
+    part in that, unless it is one choice of a group.
+    """
     domains, (_, u, v, bias) = problem.domains, problem.objective.products
-    is_kept = (bias < 0) & domains.is_two_valued[u] & domains.is_two_valued[v]
+    size, steps = len(domains), np.abs(bias) * domains.step[u] * domains.step[v]
+    pull = (np.bincount(u, steps, size) + np.bincount(v, steps, size)) / 2
+    lean = np.abs(problem.objective.jacobian(domains.centre).toarray()[0]) * domains.step
+    is_torn = domains.is_two_valued & ((lean < pull / 2) | (one_hot_rows(problem)[0] != NONE))
+    is_kept = (bias < 0) & is_torn[u] & is_torn[v]
     is_kept &= np.count_nonzero(is_kept) < DENSEST * len(domains) ** 2 / 2
     one_way = sparse.csr_array((-bias[is_kept], (u[is_kept], v[is_kept])), (len(domains),) * 2)
     return one_way + one_way.T
@@ -76,7 +85,7 @@ def draw_cluster(e: Evaluator, c: Clusters, m: Matrix, v: int, level: int) -> No
         v = option(e, m, v)
     was_up = is_up(e, v)
     for place in range(c.first[level, v], c.last[level, v]):
-        u = np.int64(c.members[level, place])
+        u = c.members[level, place]
         if is_up(e, u) == was_up:
             step = -e.variables[u].step if was_up else e.variables[u].step
             if m.cells[u].tail == NONE:

@@ -77,7 +77,8 @@ def kept_rows(problem: Problem, s: Structures) -> Array:
 
     def all_have(values: Array) -> Array:
         own, first = values[support.indices], values[support.indices[support.indptr[row]]]
-        return np.bincount(row, (own == first) & (own != NONE), len(rows)) == lengths
+        are_alike: Array = np.bincount(row, (own != first) | (own == NONE), len(rows)) == 0
+        return are_alike
 
     counts = abs(rows.residual.linear) @ problem.domains.step == lengths * problem.row_scales
     on_routes = all_have(np.where(cells["tail"] == NONE, NONE, 0)) & (lines["twin"] != NONE).any()
@@ -89,7 +90,7 @@ def kept_rows(problem: Problem, s: Structures) -> Array:
 
 @helper
 def draw(e: Evaluator, s: Structures, kind: int, v: int, limit: float) -> None:
-    """Apply a move of a kind around a variable. A chain goes on until its total is below a limit."""
+    """Apply a move of a kind around a variable. A chain goes on until it is below a limit."""
     m = s.matrix
     if kind == Kind.STEP:
         draw_step(e, m, v)

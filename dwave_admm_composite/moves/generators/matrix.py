@@ -12,7 +12,7 @@ from ...jit import helper, inlined
 from ...model.problem import Problem
 from ..assignment import Assignment
 from ..chance import below, coin, uniform
-from ..evaluator.records import Evaluator, record
+from ..evaluator.records import Evaluator, record, signed
 from ..evaluator.trial import apply
 
 CELL = record("i4 tail head vehicle place")  # a variable; `place` is that in `by_cost`
@@ -55,6 +55,7 @@ def matrix_of(problem: Problem, assignment: Assignment) -> Matrix:
     cells["place"][listings["by_cost"]] = np.arange(len(own))
     lines, numbers = np.zeros(len(twin), LINE), np.arange(len(twin))
     for side in head, tail:  # the depot is both, and is listed as a tail
+        lines["first"][depot] = lines["last"][depot] = 0
         used, first, count = np.unique(np.sort(side[own]), return_index=True, return_counts=True)
         lines["first"][used], lines["last"][used] = first, first + count
     lines["twin"], lines["slot"], lines["is_single"] = twin, NONE, numbers < depot
@@ -81,7 +82,7 @@ def place_at(m: Matrix, is_up: Array) -> None:
 def note_move(e: Evaluator, m: Matrix) -> None:
     """Record the move on trial, which is about to be committed."""
     for place in range(e.progress[0].num_changes):
-        v, sign = np.int64(e.changes[place].variable), int(np.sign(e.changes[place].step))
+        v, sign = signed(e.changes[place].variable), int(np.sign(e.changes[place].step))
         if m.cells[v].tail != NONE:
             for number in m.cells[v].tail, m.cells[v].head:
                 m.lines[number].load += sign

@@ -201,5 +201,5 @@ def draw_task_swap(e: Evaluator, o: Orders, v: int) -> None:
     for task in pair.one, pair.other:
         _stay(e, o, task)
         _place_beside(e, o, task, pair, NONE)
-    _align(e, o, np.int64(pair.one), np.int64(pair.other))
-    _align(e, o, np.int64(pair.other), np.int64(pair.one))
+    _align(e, o, pair.one, pair.other)
+    _align(e, o, pair.other, pair.one)

@@ -1,11 +1,9 @@
 """Moves on groups that follow each other, as the places of a sequence or the days of a roster."""
 
-import numpy as np
-
 from ...arrays import NONE
 from ...jit import inlined
 from ..chance import below, coin, uniform
-from ..evaluator.records import Evaluator
+from ..evaluator.records import Evaluator, signed
 from .matrix import Matrix, head_of, holder, into, is_up, join, option
 
 LONGEST_INSERT, LONGEST_TRADE = 3, 8  # slots
@@ -61,9 +59,9 @@ def draw_trade(e: Evaluator, m: Matrix, v: int) -> None:
     if head == m.depot:
         return
     line = m.lines[head]
-    mate = np.int64(m.listings[line.first + below(e, line.last - line.first)].by_head)
+    mate = signed(m.listings[line.first + below(e, line.last - line.first)].by_head)
     mate = into(e, m, head) if coin(e) else mate
-    one = np.int64(m.lines[m.cells[v].tail].slot)
+    one = signed(m.lines[m.cells[v].tail].slot)
     other = NONE if mate == NONE else m.lines[m.cells[mate].tail].slot
     if other in (NONE, one):
         return

@@ -10,6 +10,7 @@ from ..evaluator.trial import apply
 from .matrix import Matrix, holder, is_up, option, replace
 
 PARTNER_TRIES = 12
+FARTHEST = 1e3  # a step, as a multiple of the value; after a longer one the sums would lose digits
 
 
 @inlined
@@ -20,7 +21,7 @@ def any_step(e: Evaluator, v: int) -> float:
     room = e.x[v] - variable.lower if is_down else variable.upper - e.x[v]
     size = variable.step
     if room > size:
-        size *= np.floor((room / size + 1) ** (uniform(e) ** 3))
+        size *= np.floor(min(room / size + 1, FARTHEST * (1 + abs(e.x[v]))) ** (uniform(e) ** 3))
     return float(-size if is_down else size)
 
 
@@ -56,7 +57,7 @@ def draw_pair(e: Evaluator, m: Matrix, v: int) -> None:
         other = e.entries[
             e.members[row.first_member + below(e, row.last_member - row.first_member)]
         ]
-        u, partner = np.int64(other.variable), e.variables[other.variable]
+        u, partner = other.variable, e.variables[other.variable]
         is_apart = u != v and (m.cells[u].tail == NONE or m.cells[u].tail != m.cells[v].tail)
         e.progress[0].work += 10
         if is_apart and other.slope and not partner.is_pushed:

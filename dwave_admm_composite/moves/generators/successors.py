@@ -1,11 +1,9 @@
 """Moves on routes, where a cell says which node follows which."""
 
-import numpy as np
-
 from ...arrays import NONE
 from ...jit import helper, inlined
 from ..chance import coin, uniform
-from ..evaluator.records import Evaluator
+from ..evaluator.records import Evaluator, signed
 from .matrix import Matrix, cell_at, holder, into, is_up, join, option, replace
 
 LONGEST_STRETCH, ONE_FURTHER = 3, 0.4  # nodes that move together; the chance of taking another
@@ -91,7 +89,7 @@ def hand_over(e: Evaluator, m: Matrix) -> None:
     """Give what follows each new arc to that arc's vehicle."""
     now = e.progress[0]
     for place in range(now.num_changes):
-        arc = np.int64(e.changes[place].variable)
+        arc = signed(e.changes[place].variable)
         while not now.is_void and m.cells[arc].tail != NONE and is_up(e, arc):
             tail, vehicle = m.lines[m.cells[arc].head].twin, m.cells[arc].vehicle
             old = NONE if tail == NONE else _leaving(e, m, tail)

@@ -12,6 +12,7 @@ from ..operator import Found, Operator, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
 from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
+from .squares import with_squares
 from .submip import first_solution, least_work, solve_within
 
 RULES = (
@@ -32,7 +33,7 @@ class LNSStatistics:
 
     def __init__(self, problem: Problem) -> None:
         self.unbeaten: Rank | None = None
-        domains = problem.domains
+        problem, domains = with_squares(problem), problem.domains
         is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
         self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
         _, u, v, _ = problem.objective.products

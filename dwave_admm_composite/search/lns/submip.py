@@ -20,6 +20,7 @@ from ...solvers.scaling import typical, unit_of
 from ..operator import SearchContext, SearchState
 from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
 from .parabolas import with_parabolas
+from .squares import with_squares
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
 WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
@@ -80,7 +81,7 @@ def first_solution(
 
 
 def least_work(problem: Problem) -> float:
-    """Return the work of context up a neighbourhood."""
+    """Return the work of setting up a neighbourhood."""
     return SETUP_WORK + TERM_WORK * problem.size
 
 
@@ -97,7 +98,8 @@ def _solve(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
     part, x = with_bits(part, incumbent[columns], 2 * context.tuning.submip.window)
-    prices = np.pad(prices[kept], (0, len(part.rows) - len(kept)), constant_values=np.inf)
+    part = with_squares(part) if context.tuning.submip.sees_squares else part
+    prices = np.append(prices[kept], part.rows.weight[len(kept) :])
     written = _written(context, part, x, prices)
     if written is None:
         return Result(None, False, work)

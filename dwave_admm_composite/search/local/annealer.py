@@ -104,7 +104,7 @@ class Annealer:
 
         Args:
             factors: On the rows' weights.
-            is_capped: The decisions that are held there, and the pushed variables that may not rise.
+            is_capped: The decisions that are held there, and pushed variables that may not rise.
         """
         layout, domains, e = self.layout, self._problem.domains, self.layout.evaluator
         own, is_capped = layout.is_decision | self.is_pushed, self.is_held | is_capped

@@ -67,7 +67,7 @@ class Annealing:
         problem, x = context.problem, state.incumbent
         self._has_gained, self._was_infeasible = False, state.rank.violation > 0
         self._structures = annealer.structures._replace(
-            clusters=clusters_of(annealer.ties, x, context.rng)
+            clusters=clusters_of(annealer.ties, x > problem.domains.lower, context.rng)
         )
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(state.multipliers) * problem.row_scales / problem.objective_scale
@@ -94,7 +94,7 @@ class Annealing:
 
     def _go_to(self, x: Array) -> None:
         problem = self._context.problem
-        self._anneal.best.must_beat(problem.best_of(problem.score(x[np.newaxis]))[1])
+        self._anneal.best.must_beat(problem.rank_of(x))
         if self._anneal.run["stops_at_gain"][0]:
             self._annealer.begin(
                 self._forcing.cheaper(x, self._context.rng), self._factors, self._forcing.is_held

@@ -68,7 +68,7 @@ class Descent:
             if not (np.array_equal(repaired, sample) or self.is_new(repaired)):
                 return None
         prices = np.empty(2 * len(sample))
-        layout.progress["turn"] += 1 + self._repair.least_rest + self._repair.more_rest
+        layout.progress["turn"] += self._repair.rest
         weighting.price_steps(e, prices)
         # Each doubling of the depth gets the same total work.
         patience = int(self._tuning.least_patience / (1 - self._context.rng.random()))

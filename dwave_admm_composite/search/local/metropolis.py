@@ -22,7 +22,7 @@ from .best import Best, keep_if_best
 DRAW_WORK, BURST_WORK = 70, 2_000  # of a draw; of one arm's moves in a row
 FIRM = 1e6  # a factor on the weight of a row that the moves can keep, so that they do
 PERIOD, PERIOD_WORK = 300, 900_000  # the moves between two adjustments, and the work at most
-LATEST_END = 2.5
+LATEST_END = 2.5  # of an anneal, in planned lengths
 PRICES = (1e-4, 1e6)  # of a unit of penalty, in objective scales
 # An arm's turn is `due` once the others have had as much work for their shares.
 ARM = record("f8 gain work share due", "i8 kind first last", "b1 is_blamed")
@@ -102,14 +102,14 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
 def _adjust_weights(e: Evaluator, a: Anneal) -> None:
     """Raise the price of what is broken, and lower the rest."""
     now, count, tuning = e.progress[0], e.sums[0].num_broken, a.tuning
-    now.price *= tuning.dearer if count else tuning.cheaper
+    now.price *= tuning.dearer if count else 1 / tuning.dearer
     now.price = min(max(now.price, PRICES[0] * now.scale), PRICES[1] * now.scale)
     for place in range(count):
         number = below(e, len(e.rows))
         row = e.rows[number]
         reweigh(e, number, row.first_weight + tuning.row_decay * (row.weight - row.first_weight))
         row = e.rows[e.broken[place]]
-        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.first_weight)
+        reweigh(e, e.broken[place], row.weight + tuning.row_step * row.first_weight)
     now.work += 20 * count
 
 
@@ -129,8 +129,7 @@ def _share_work(a: Anneal) -> None:
         arm.gain, arm.work = arm.gain * a.tuning.memory, arm.work * a.tuning.memory
         greatest = max(greatest, arm.gain / (arm.work + BURST_WORK))
     for arm in a.arms:
-        rate = arm.gain / (arm.work + BURST_WORK) / greatest
-        arm.share = a.tuning.least_share + rate**a.tuning.greed
+        arm.share = a.tuning.least_share + arm.gain / (arm.work + BURST_WORK) / greatest
 
 
 @kernel

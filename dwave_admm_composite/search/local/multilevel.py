@@ -22,16 +22,18 @@ class Multilevel:
     def prior(self, state: SearchState) -> Prior:
         """Ask for more the more variables attract another, and to save up a part of a cycle."""
         is_tied = np.diff(self._annealer.ties.indptr) > 0
-        is_apt = is_tied.any() and Kind.CLUSTER in self._annealer.kinds
+        is_apt = is_tied.any() and {Kind.CLUSTER, Kind.STEP} <= self._annealer.kinds.keys()
         return Prior(self._tuning.prior * is_tied.mean() * is_apt, self._turn)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return the best sample of a cycle, if it beats the incumbent."""
         annealer, rng, x = self._annealer, self._context.rng, state.incumbent
         began, is_fresh = annealer.layout.work, rng.random() < self._tuning.fresh_share
-        clusters = clusters_of(annealer.ties, x * (not is_fresh), rng)
-        if len(clusters.first):
-            x = x[clusters.members[-1][clusters.first[-1]]]
+        domains = self._context.problem.domains
+        clusters = clusters_of(annealer.ties, (x > domains.lower) & (not is_fresh), rng)
+        if len(clusters.first):  # each of the largest takes the side of its first member
+            is_up = (x > domains.lower)[clusters.members[-1][clusters.first[-1]]]
+            x = np.where(domains.is_two_valued, np.where(is_up, domains.upper, domains.lower), x)
         annealer.begin(x)
         self._coarse.best.must_beat(state.rank)
         for level in reversed(range(len(clusters.first))):

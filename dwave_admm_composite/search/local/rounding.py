@@ -43,4 +43,5 @@ class Rounding:
         domains, rng = self._context.problem.domains, self._context.rng
         steps = (self._relaxed.optimum.x - domains.lower) / domains.step
         noise = rng.random() * (rng.random(len(steps)) - 0.5)
-        return np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)
+        x: Array = np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)
+        return x

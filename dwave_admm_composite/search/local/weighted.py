@@ -45,7 +45,7 @@ class WeightedSearch:
             layout.reweigh(np.ones(len(problem.rows)))
             layout.begin(state.incumbent)
             layout.progress["price"], self._idle = (
-                self._tuning.first_price * problem.objective_scale,
+                problem.objective_scale,
                 0,
             )
         best.must_beat(state.rank)
@@ -63,7 +63,9 @@ class WeightedSearch:
         if not best.record["has_improved"][0]:
             self._idle += work
             return Found([], work)
-        self._idle, found = 0, layout.sample(best.x)
+        found = layout.sample(best.x)
+        # After huge steps, the evaluator's sums may have drifted. It then begins again.
+        self._idle = 0 if problem.rank_of(found) < state.rank else np.inf
         if self._context.completer is None or best.rank.violation:
             return Found([found], work)
         return Found([found, self._context.completed(found)], work)
@@ -71,7 +73,8 @@ class WeightedSearch:
     @cached_property
     def _layout(self) -> Layout:
         layout = plain_layout(self._context.problem, self._context.rng)
-        layout.evaluator.rows["jolt"] = self._tuning.jolt * self._context.problem.row_scales
+        # Any breach counts for a row scale more, or a small one beside a big M would not count.
+        layout.evaluator.rows["jolt"] = self._context.problem.row_scales
         return layout
 
     @cached_property
@@ -99,9 +102,7 @@ def first_sample(context: SearchContext) -> Array | None:
         for x in search.improve(
             state, context.clock.affordable(context.tuning.turns.limits[1])
         ).samples:
-            state = state._replace(
-                incumbent=x, rank=problem.best_of(problem.score(x[np.newaxis]))[1]
-            )
+            state = state._replace(incumbent=x, rank=problem.rank_of(x))
         if not state.rank.violation or context.clock.is_up:
             break
     return None if state.rank.violation else state.incumbent

@@ -46,7 +46,7 @@ def _weigh_up(e: Evaluator, tuning: WeightingTuning) -> None:
     now, count = e.progress[0], e.sums[0].num_broken
     for place in range(count):
         row = e.rows[e.broken[place]]
-        reweigh(e, np.int64(e.broken[place]), row.weight + tuning.row_step * row.first_weight)
+        reweigh(e, e.broken[place], row.weight + tuning.row_step * row.first_weight)
     if (
         np.isfinite(now.aim)
         and energy(e) > now.aim
@@ -69,7 +69,7 @@ def _turn(e: Evaluator, costly: Array, tuning: WeightingTuning) -> None:
             v, step, least = found if found[2] < least else (v, step, least)
     start = below(e, count)
     for place in range(min(count, tuning.rows)):
-        found = mending_step(e, np.int64(e.broken[(start + place) % count]), now.aim, False)
+        found = mending_step(e, e.broken[(start + place) % count], now.aim, False)
         if found[2] < least:
             v, step, least = found
     if least > -now.least_gain:
@@ -82,7 +82,7 @@ def _turn(e: Evaluator, costly: Array, tuning: WeightingTuning) -> None:
     if v != NONE:
         apply(e, v, step)
         conclude(e, settled(e) < np.inf)
-        e.variables[v].free_from = now.turn + 1 + tuning.least_rest + below(e, tuning.more_rest)
+        e.variables[v].free_from = now.turn + 1 + below(e, tuning.rest)
     now.turn, now.work = now.turn + 1, now.work + TURN_WORK
 
 
