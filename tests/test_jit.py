@@ -116,6 +116,6 @@ import dimod
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
 cqm, sampler = random_qkp(8, 0.6, seed=1), ADMMInequalityComposite(dimod.RandomSampler())
 exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
-print(sampler.sample_cqm(cqm, seed=1).first.energy - exact.first.energy)
+print(sampler.sample_cqm(cqm, seed=1, max_iter=1).first.energy - exact.first.energy)
 """
     assert run(tmp_path, code, NUMBA_DISABLE_JIT="1") == "0.0"

@@ -59,7 +59,7 @@ def _tour(problem, assignment):
 
 def _routes(problem, assignment):
     """Each customer's load is the dependent whose lower bound is its demand."""
-    tail, head, num_single, _, twin, _ = assignment
+    tail, head, num_single, _, _, twin, _, _ = assignment
     domains, support = problem.domains, problem.rows.residual.support
     arcs, tails = (
         np.flatnonzero(tail != NONE),

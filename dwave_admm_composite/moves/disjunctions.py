@@ -124,22 +124,23 @@ def _pairs(
 
 
 def _tasks(size: int, pair: Array, source: Array, target: Array) -> tuple[Array, Array, Array]:
-    """Make a task of the times that stand in the same pairs, and keep the pairs of two tasks.
+    """Make a task of the times that share several pairs, and keep the pairs of two tasks.
 
     Returns:
         Each variable's task, each pair's two, and each side's pair, numbered anew.
     """
-    own, keys = np.flatnonzero(pair != NONE), np.random.default_rng(0).random(len(pair) + 1)
-    stands = np.unique(np.c_[np.append(source[own], target[own]), np.tile(pair[own], 2)], axis=0)
-    times, task = np.unique(stands[:, 0]), np.full(size, NONE)
-    prints = np.bincount(stands[:, 0], keys[stands[:, 1]], size)[times]
-    task[times] = np.unique(prints, return_inverse=True)[1]
+    own = np.flatnonzero(pair != NONE)
+    places = np.append(source[own], target[own]), np.tile(pair[own], 2)
+    stands = sparse.csr_array((np.ones(2 * len(own)), places), (size, len(pair) + 1)).sign()
+    task = connected_components(stands @ stands.T > 1, directed=False)[1]
     low, high = np.sort([task[source], task[target]], axis=0)
     found = np.unique(np.c_[pair, low, high][own], axis=0)
     found = found[(np.bincount(found[:, 0])[found[:, 0]] == 1) & (found[:, 1] != found[:, 2])]
     number = np.full(len(pair) + 1, NONE)
     number[found[:, 0]] = np.arange(len(found))
-    return np.where(np.isin(task, found[:, 1:]), task, NONE), found[:, 1:], number[pair]
+    used, renamed = np.unique(found[:, 1:]), np.full(size, NONE)
+    renamed[used] = np.arange(len(used))
+    return renamed[task], renamed[found[:, 1:]], number[pair]
 
 
 def _with_choices(

@@ -14,6 +14,7 @@ from .lns.proximity import ProximitySearch
 from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
 from .local.annealing import Annealing
 from .local.descent import Descent
+from .local.detours import Detours
 from .local.multilevel import Multilevel
 from .local.reads import FromReads
 from .local.rounding import Rounding
@@ -32,6 +33,7 @@ def operators_for(
     factors, relaxed = context.tuning.operators, Relaxed(context)
     searches = neighbourhood_searches(context, statistics, relaxed)
     return [
+        (Detours(context, descent), factors.detours),
         (Annealing(context), factors.annealing),
         (Multilevel(context), factors.multilevel),
         (WeightedSearch(context), factors.weighted),

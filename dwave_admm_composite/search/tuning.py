@@ -14,6 +14,7 @@ class OperatorTuning:
     annealing: float = 1
     multilevel: float = 1
     weighted: float = 1
+    detours: float = 1
     rounding: float = 1
     neighbourhoods: float = 1
     first_solution: float = 1
@@ -123,8 +124,10 @@ class WeightingTuning(NamedTuple):
 
 @dataclass(frozen=True)
 class DescentTuning:
-    """From a read."""
+    """From a read, a rounding or a detour."""
 
+    detour_priors: tuple[float, float] = (0.7, 0.1)  # without dependents, and with
+    another_step: float = 0.45  # the chance that a detour forces one more
     prices: tuple[float, float] = (0.05, 0.7)  # drawn: of a row scale, in objective scales
     turns: int = 30  # of its repair, for each broken row
     choice_work: int = 1_000_000  # for one step

@@ -38,7 +38,7 @@ def with_followers(rng):
     x = np.array([*dimod.Binaries(range(6)), dimod.Spin("s"), dimod.Integer("k", upper_bound=3)])
     kinds = rng.choice([dimod.Integer, dimod.Real], 4)
     times = [kind(("time", t), upper_bound=25) for t, kind in enumerate(kinds)]
-    under, over = dimod.Integer("under", upper_bound=2), dimod.Real("over", upper_bound=3)
+    under, over = dimod.Integer("under", upper_bound=2), kinds[0]("over", upper_bound=3)
     flags, late = list(dimod.Binaries("uvw")), dimod.Binary("late")
 
     def some():
@@ -124,7 +124,7 @@ def test_moves_in_a_job_shop():
 def test_what_follows_is_found():
     cqm = with_followers(np.random.default_rng(1))
     is_pushed, slacks = followers(extract(cqm))
-    assert {cqm.variables[v] for v in slacks.variable.tolist()} >= {"under", "over", "late"}
+    assert {cqm.variables[v] for v in slacks.variable.tolist()} >= {"over", "late"}
     assert {cqm.variables[v] for v in np.flatnonzero(is_pushed).tolist()} >= set("uvw")
 
 

@@ -3,7 +3,7 @@
 import itertools
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 
 import dimod
@@ -158,7 +158,9 @@ def test_a_large_model_has_a_sample_before_its_first_lp(monkeypatch):
     cqm, sampler = suite.build("unit_commitment"), ADMMInequalityComposite(zeros())
     tuning = sampler._tuning.search
     early = replace(
-        tuning, weighted=replace(tuning.weighted, large=0), operators=OperatorTuning(*[0] * 6)
+        tuning,
+        weighted=replace(tuning.weighted, large=0),
+        operators=OperatorTuning(*[0] * len(fields(OperatorTuning))),
     )
     sampler._tuning = replace(sampler._tuning, search=early)
     assert_sound(result := sampler.sample_cqm(cqm, max_iter=1, seed=1), cqm)

@@ -100,8 +100,8 @@ def tour_by_position(distance):
 def annealing_alone(monkeypatch):
     """Otherwise HiGHS would solve models this small."""
 
-    def operators(context, descent, _):
-        return [(Annealing(context, descent.tables), 1)]
+    def operators(context, *_):
+        return [(Annealing(context), 1)]
 
     monkeypatch.setattr(polisher, "operators_for", operators)
 

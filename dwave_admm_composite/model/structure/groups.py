@@ -30,6 +30,7 @@ def at_most_one_groups(problem: Problem) -> Sparse:
     """Return a matrix with a row for each inequality that lets just one of its variables be up."""
     rows = problem.rows
     is_group = ~rows.is_equality & (rows.residual.lengths > 1) & _is_filled_by_any_one(problem)
+    is_group &= rows.residual.at(problem.domains.lower) < 0  # or it would ask for at least one
     return rows.residual.support[np.flatnonzero(is_group)]
 
 

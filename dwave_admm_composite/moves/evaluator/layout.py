@@ -31,10 +31,19 @@ class Layout:
     def __init__(self, problem: Problem, is_pushed: Array, slacks: Slacks = NO_SLACKS) -> None:
         self.problem, self._slacks = problem, slacks
         self.evaluator = e = _evaluator(problem, is_pushed, slacks)
-        self.variables, self.nodes = e.variables[:-1], e.nodes[:-1]
         self.is_decision = ~is_pushed & (self.variables["lower"] < self.variables["upper"])
         self._first_slopes = e.entries["slope"].copy()
         self.begin(problem.domains.lower)
+
+    @property
+    def variables(self) -> Array:
+        """Their records. A view that was kept would become a copy in another process."""
+        return self.evaluator.variables[:-1]
+
+    @property
+    def nodes(self) -> Array:
+        """Likewise."""
+        return self.evaluator.nodes[:-1]
 
     @property
     def progress(self) -> Any:
@@ -152,7 +161,7 @@ def _set_ranges(table: Array, name: str, starts: Array) -> None:
 
 
 def _variables(problem: Problem, is_pushed: Array, slacks: Slacks) -> Array:
-    domains, table = problem.domains, np.zeros(len(problem.domains) + 1, records.VARIABLE)
+    domains, table = problem.domains, np.zeros(len(problem.domains) + 1, records.VARIABLE_RECORD)
     own = table[:-1]
     own["lower"], own["upper"], own["step"] = domains.lower, domains.upper, domains.step
     own["lower"][slacks.variable] = own["upper"][slacks.variable] = slacks.base
@@ -203,7 +212,7 @@ def _slacks(problem: Problem, slacks: Slacks, rows: Array) -> Array:
     weight, is_squared = problem.rows.weight, problem.rows.is_squared
     soft = np.flatnonzero(~problem.rows.is_hard)
     elastic = np.union1d(soft, slacks.row)
-    table = np.zeros(2 * len(elastic), records.SLACK)
+    table = np.zeros(2 * len(elastic), records.SLACK_RECORD)
     table["row"], rows["slack"][elastic] = np.repeat(elastic, 2), 2 * np.arange(len(elastic))
     for place in rows["slack"][soft], rows["slack"][soft] + 1:
         table["room"][place] = np.inf

@@ -16,7 +16,7 @@ def record(*lines: str) -> np.dtype[Any]:
 
 
 # Unsigned indices spare the kernels a test for negative ones. A signed one may be NONE.
-VARIABLE = record(
+VARIABLE_RECORD = record(
     "f8 lower upper step curve",  # the last is the objective's bias on its square
     "i8 moved_in free_from",  # the last trial that moved it; the turn until which it rests
     "u4 first_entry last_entry first_product last_product first_link last_link",
@@ -33,7 +33,7 @@ ROW = record(
     "b1 is_equality is_stale",  # the last says that its arcs are out of date
 )
 # What takes up a residual of one sign: up to `room`, in whole multiples of a `grain` if it has one.
-SLACK = record("f8 room grain price square_price", "u4 row")
+SLACK_RECORD = record("f8 room grain price square_price", "u4 row")
 NODE = record(  # a pushed variable, in the graph of what pushes what
     "f8 ceiling",  # its upper bound, or a horizon below that
     "i8 reached_in",

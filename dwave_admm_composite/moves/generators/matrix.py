@@ -16,7 +16,7 @@ from ..evaluator.records import Evaluator, record, signed
 from ..evaluator.trial import apply
 
 CELL = record("i4 tail head vehicle place")  # a variable; `place` is that in `by_cost`
-LINE = record(
+MATRIX_LINE = record(
     "i8 load total",  # how many of its cells are up, and the sum of their numbers
     "i4 first last twin slot",  # the first two bound a tail's `by_cost` or a head's `by_head`
     "b1 is_single is_optional",  # it holds at most one; it may hold none
@@ -53,7 +53,7 @@ def matrix_of(problem: Problem, assignment: Assignment) -> Matrix:
     listings["key"] = key[listings["by_key"]]
     cells["tail"], cells["head"], cells["vehicle"] = tail, head, vehicle
     cells["place"][listings["by_cost"]] = np.arange(len(own))
-    lines, numbers = np.zeros(len(twin), LINE), np.arange(len(twin))
+    lines, numbers = np.zeros(len(twin), MATRIX_LINE), np.arange(len(twin))
     for side in head, tail:  # the depot is both, and is listed as a tail
         lines["first"][depot] = lines["last"][depot] = 0
         used, first, count = np.unique(np.sort(side[own]), return_index=True, return_counts=True)

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Problem, Rank
 from ...model.ranges import spacing
-from ...model.structure.slacks import slacks_of
+from ...model.structure.slacks import Slacks, slacks_of
 from ...moves.evaluator.layout import Layout
 from ..operator import Found, Prior, SearchContext, SearchState
 from .best import Best
@@ -15,9 +15,11 @@ from .weighting import search
 
 
 def plain_layout(problem: Problem, rng: np.random.Generator) -> Layout:
-    """Return an evaluator in which only slacks follow."""
+    """Return an evaluator in which only slacks follow, and no flag: a search may have to close it."""
+    slacks = slacks_of(problem, problem.rows.is_hard)
+    is_wide = ~problem.domains.is_two_valued[slacks.variable]
     none = np.zeros(len(problem.domains), dtype=bool)
-    layout = Layout(problem, none, slacks_of(problem, problem.rows.is_hard))
+    layout = Layout(problem, none, Slacks(*(column[is_wide] for column in slacks)))
     layout.seed(rng)
     return layout
 
