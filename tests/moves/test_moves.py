@@ -120,10 +120,14 @@ def test_clusters_grow_and_stay_on_one_side():
         assert (sides[members[first]] == sides).all()
 
 
-def test_a_bisection_that_no_flip_improves():
+def test_the_levels_find_a_planted_bisection():
     (instance,) = (case for case in suite.models() if case.name == "bisection")
-    result = solve(instance.load(), max_iter=20, target_energy=instance.target)
-    assert instance.gap(result.first.energy) == 0
+    context = context_of(instance.load())
+    problem, levels, x = context.problem, Multilevel(context), annealed(context)
+    for _ in range(10):
+        state = SearchState(x, problem.rank_of(x), x[np.newaxis], np.zeros(len(problem.rows)))
+        x = [x, *levels.improve(state, 1).samples][-1]
+    assert problem.rank_of(x) == (0, instance.energy - problem.offset)
 
 
 def test_a_pushed_variable_that_no_row_pushes_stands_at_its_lower_bound():
