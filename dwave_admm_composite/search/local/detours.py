@@ -1,7 +1,5 @@
 """Detours: the weighted search from the incumbent, with a few steps forced, as closing a site."""
 
-import numpy as np
-
 from ...arrays import Array
 from ..operator import Found, Prior, SearchContext, SearchState
 from .descent import Descent

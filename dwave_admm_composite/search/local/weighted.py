@@ -15,7 +15,7 @@ from .weighting import search
 
 
 def plain_layout(problem: Problem, rng: np.random.Generator) -> Layout:
-    """Return an evaluator in which only slacks follow, and no flag: a search may have to close it."""
+    """Return an evaluator in which only slacks follow. A flag stays free to be closed."""
     slacks = slacks_of(problem, problem.rows.is_hard)
     is_wide = ~problem.domains.is_two_valued[slacks.variable]
     none = np.zeros(len(problem.domains), dtype=bool)
