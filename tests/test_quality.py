@@ -85,3 +85,9 @@ def test_every_number_is_used():
         for field in dataclasses.fields(tuning):
             assert f".{field.name}" in code, field.name
             waiting += filter(dataclasses.is_dataclass, [getattr(tuning, field.name)])
+
+
+def test_an_effect_on_few_models_is_no_noise():
+    by_model = [[0.01, -0.01]] * 27 + [[1.01, 0.99]] * 3
+    assert report.interval(by_model).sign == 1
+    assert report.interval([[value] for own in by_model for value in own]).sign == 0

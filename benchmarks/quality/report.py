@@ -28,12 +28,21 @@ class Interval(NamedTuple):
         return np.sign(self.mean) if abs(self.mean) > self.reach else 0
 
 
-def interval(values):
-    """Return the mean of some paired differences, with Student's interval."""
-    if len(values) < 2:
-        return Interval(float(np.mean(values)), math.inf)
-    reach = stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stats.sem(values)
-    return Interval(float(np.mean(values)), float(reach))
+def interval(by_model):
+    """Return the mean of some paired differences, given by model, with Welch's interval.
+
+    The models are always the same, so only the spread among a model's seeds is noise. With one
+    seed, the spread among the models stands in for it.
+    """
+    groups = by_model if min(map(len, by_model)) > 1 else [np.concatenate(by_model)]
+    sizes, mean = np.array([len(group) for group in groups]), float(np.concatenate(groups).mean())
+    if sizes.sum() < 2:
+        return Interval(mean, math.inf)
+    parts = np.array([np.var(group, ddof=1) for group in groups]) * sizes / sizes.sum() ** 2
+    if not parts.any():
+        return Interval(mean, 0.0)
+    freedom = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
+    return Interval(mean, float(stats.t.ppf((1 + CONFIDENCE) / 2, freedom) * parts.sum() ** 0.5))
 
 
 def integrals(trace, best, seconds):
@@ -71,8 +80,10 @@ def compared(runs, side):
 
 def _row(name, pairs):
     before, after = np.mean([(p["before"]["integral"], p["integral"]) for p in pairs], axis=0)
+    models = grouped(pairs, "family", "name").values()
     plain, log = (
-        interval([p[key] - p["before"][key] for p in pairs]) for key in ("integral", "logarithm")
+        interval([[p[key] - p["before"][key] for p in own] for own in models])
+        for key in ("integral", "logarithm")
     )
     low, factor, high = np.exp([log.mean - log.reach, log.mean, min(log.mean + log.reach, 99)])
     signs = plain.sign, log.sign
