@@ -44,6 +44,7 @@ def highs(cqm, seconds, target, seed):
             (event.data_out.running_time, event.data_out.objective_function_value + offset)
         )
     )
+    solver.resetThreadScheduler(True)  # one with other threads would make the run fail
     solver.run()
     is_found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     energy = solver.getObjectiveValue() + offset if is_found else math.inf
