@@ -147,14 +147,11 @@ def _with_choices(
     task: Array, others: Sparse, source: Array, target: Array, is_side: Array
 ) -> Array:
     """Give each other variable of those rows the task that it most often stands with."""
-    row = np.tile(entry_rows(others), 2)
     owner = task[np.append(source[entry_rows(others)], target[entry_rows(others)])]
     variable = np.tile(others.indices, 2)
     is_vote = (owner != NONE) & ~is_side[variable]
     shape = len(task), max(task.max(initial=0) + 1, 1)
-    votes = sparse.csr_array(
-        (np.ones(len(row))[is_vote], (variable[is_vote], owner[is_vote])), shape
-    )
+    votes = sparse.csr_array((np.ones(is_vote.sum()), (variable[is_vote], owner[is_vote])), shape)
     return np.where(np.diff(votes.indptr) > 0, votes.argmax(axis=1), task)
 
 

@@ -60,29 +60,3 @@ def one_hot_rows(problem: Problem) -> tuple[Array, Array]:
             found[members] = row[place]
             row, variable = np.delete(row, place), np.delete(variable, place)
     return first, second
-
-
-def groups_within_rows(problem: Problem) -> tuple[Array, Array]:
-    """Return a group for each entry of the rows' support, or NONE, and whether it is whole there.
-
-    Of a variable's groups, that is the one which lies most within the row. A group's own row
-    gets none.
-    """
-    support, is_group = problem.rows.residual.support, is_one_hot(problem)
-    groups, row = support[np.flatnonzero(is_group)], entry_rows(support)
-    sizes = np.diff(groups.indptr)
-    found, is_whole = np.full(len(row), NONE), np.zeros(len(row), dtype=bool)
-    others = np.flatnonzero(~is_group[row])
-    choices = groups.T.tocsr()[support.indices[others]]
-    entry, group = others[entry_rows(choices)], choices.indices
-    order = np.lexsort((group, -_repeats(row[entry], group) / sizes[group], entry))
-    best = order[np.diff(entry[order], prepend=NONE) != 0]
-    entry, group = entry[best], group[best]
-    found[entry], is_whole[entry] = group, _repeats(row[entry], group) == sizes[group]
-    return found, is_whole
-
-
-def _repeats(row: Array, group: Array) -> Array:
-    """Return how often each of some pairs occurs among them."""
-    _, inverse, counts = np.unique((row << 32) + group, return_inverse=True, return_counts=True)
-    return counts[inverse]

@@ -49,7 +49,7 @@ class ProximitySearch:
         state = state._replace(incumbent=self._nearest)
         if (sample := solve_within(context, state, free, self._work).sample) is None:
             return []
-        if problem.best_of(problem.score(sample[np.newaxis]))[1] <= state.rank:
+        if problem.rank_of(sample) <= state.rank:
             self._nearest = sample
         return [sample]
 

@@ -1,1 +1,1 @@
-"""Local search in Numba: repair, ejection chains, exchanges, perturbation and walks."""
+"""Local search on the one evaluator: the annealer, the weighted search, and their operators."""

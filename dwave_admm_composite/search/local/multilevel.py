@@ -21,9 +21,7 @@ class Multilevel:
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for more the more variables attract another, and to save up a part of a cycle."""
-        is_tied = np.diff(self._annealer.ties.indptr) > 0
-        is_apt = is_tied.any() and {Kind.CLUSTER, Kind.STEP} <= self._annealer.kinds.keys()
-        return Prior(self._tuning.prior * is_tied.mean() * is_apt, self._turn)
+        return Prior(self._weight, self._turn)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return the best sample of a cycle, if it beats the incumbent."""
@@ -54,6 +52,12 @@ class Multilevel:
         structures = self._annealer.structures._replace(clusters=clusters)
         limit = layout.work + clock.affordable(tuning.most_work)
         anneal(layout.evaluator, structures, part._replace(foci=foci.astype(np.int64)), limit)
+
+    @cached_property
+    def _weight(self) -> float:
+        is_tied = np.diff(self._annealer.ties.indptr) > 0
+        is_apt = is_tied.any() and {Kind.CLUSTER, Kind.STEP} <= self._annealer.kinds.keys()
+        return float(self._tuning.prior * is_tied.mean() * is_apt)
 
     @cached_property
     def _coarse(self) -> Anneal:

@@ -44,12 +44,9 @@ class WeightedSearch:
         began = layout.work
         if self._idle > self._patience:
             self._patience *= self._tuning.longer
-            layout.reweigh(np.ones(len(problem.rows)))
+            layout.reweigh(1.0)
             layout.begin(state.incumbent)
-            layout.progress["price"], self._idle = (
-                problem.objective_scale,
-                0,
-            )
+            layout.progress["price"], self._idle = problem.objective_scale, 0
         best.must_beat(state.rank)
         layout.progress["aim"] = np.inf if state.rank.violation else state.rank.energy - self._gain
         limits = layout.work + int(work), np.iinfo(np.int64).max
