@@ -32,7 +32,7 @@ def with_bits(problem: Problem, x: Array, most_span: float) -> tuple[Problem, Ar
     expanded = Problem(
         Domains(*map(np.concatenate, parts)),
         _expanded(problem.objective, weights, domains),
-        _with_equalities(rows, ties, domains.lower[is_chosen]),
+        with_equalities(rows, ties, domains.lower[is_chosen]),
     )
     return expanded, np.append(x, encoding.bits_of(x - domains.lower))
 
@@ -62,15 +62,16 @@ def _expanded(side: Expressions, weights: Sparse, domains: Domains) -> Expressio
     return Expressions(side.constant, linear, products if len(bias) else NO_PRODUCTS)
 
 
-def _with_equalities(rows: Rows, matrix: Sparse, sides: Array) -> Rows:
+def with_equalities(rows: Rows, matrix: Sparse, sides: Array, weight: float = np.inf) -> Rows:
+    """Add the rows `matrix @ x == sides`. With a finite weight, their penalty is quadratic."""
     residual, spare = rows.residual, (0, len(sides))
     linear = sparse.vstack([residual.linear, matrix], format="csr")
     return Rows(
         Expressions(np.append(residual.constant, -sides), linear, residual.products),
         is_equality=np.pad(rows.is_equality, spare, constant_values=True),
         tolerance=np.pad(rows.tolerance, spare),
-        weight=np.pad(rows.weight, spare, constant_values=np.inf),
-        is_squared=np.pad(rows.is_squared, spare),
+        weight=np.pad(rows.weight, spare, constant_values=weight),
+        is_squared=np.pad(rows.is_squared, spare, constant_values=weight < np.inf),
         source=np.pad(rows.source, spare),
         rounding_error=np.pad(rows.rounding_error, spare),
     )

@@ -3,16 +3,16 @@
 HiGHS then follows a square by a few chords. As products of pairs, its relaxation says nothing.
 """
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
-from ...model.expressions import NO_PRODUCTS, Expressions
-from ...model.parts import Rows
+from ...model.expressions import Expressions
 from ...model.problem import Problem
+from ...solvers.expansion import with_equalities
 
 LEAST_SQUARED = 4  # variables; the products of fewer cost HiGHS little
 ALIKE = 1e-9  # relative
@@ -40,7 +40,7 @@ def with_squares(problem: Problem) -> Problem:
     return replace(
         problem,
         objective=Expressions(constant, sparse.csr_array([linear]), products),
-        rows=_with_soft_rows(problem.rows, Expressions(-centre, sums, NO_PRODUCTS)),
+        rows=with_equalities(problem.rows, sums, centre, weight=1.0),
     )
 
 
@@ -66,15 +66,3 @@ def _roots(problem: Problem) -> tuple[Array, Array]:
     a[first] = np.divide(0.5, root, out=np.zeros(count), where=root > 0)
     misfits = np.bincount(part[u], np.abs(2 * a[u] * a[v] - bias) > ALIKE * np.abs(bias), count)
     return part, a * (is_clique & (misfits == 0))[part]
-
-
-def _with_soft_rows(rows: Rows, sums: Expressions) -> Rows:
-    yes, zero = np.ones(len(sums), dtype=bool), np.zeros(len(sums))
-    new = Rows(sums, yes, zero, zero + 1, yes, np.zeros(len(sums), dtype=np.int64), zero)
-    residual = Expressions(
-        np.append(rows.residual.constant, sums.constant),
-        sparse.vstack([rows.residual.linear, sums.linear], format="csr"),
-        rows.residual.products,
-    )
-    names = [field.name for field in fields(Rows)[1:]]
-    return Rows(residual, *(np.append(getattr(rows, name), getattr(new, name)) for name in names))
