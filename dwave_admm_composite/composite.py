@@ -12,6 +12,7 @@ import dimod
 from .children.keywords import unknown_warnings
 from .children.parent import Parent
 from .solve.call import Call, solve
+from .solve.estimate import estimate
 from .solve.iteration import Iteration
 from .solve.options import Options
 from .solve.tuning import Tuning
@@ -106,7 +107,8 @@ class ADMMInequalityComposite(Parent):
                 another stopping test is given.
             target_energy: Stop at a feasible sample this good.
             polish: Repair the child's samples and improve them by classical search, which
-                includes HiGHS's MIP solver. On by default; off under "paper".
+                includes HiGHS's MIP solver. On by default; off under "paper". Without it, only
+                the child improves on the first sample.
             bound: Also compute a proven lower bound on the optimum, and stop if it is met.
             include_infeasible: Also return the least-violating samples, flagged in `is_feasible`.
             seed: Repeats the result, given a child that takes a seed and no time limit.
@@ -155,11 +157,33 @@ class ADMMInequalityComposite(Parent):
             progress=progress,
             child_parameters=child_parameters,
         )
-        for message in unknown_warnings(parameters, self._child, OPTIONS):
-            warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
-        parameters = options.for_child(parameters)
-        call = Call(self._child, parameters, options, self._tuning, self._seeks_misses, started)
-        sampleset, messages = solve(cqm, call)
+        sampleset, messages = solve(cqm, self._call(options, parameters, started))
         for message in messages:
             warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel)
         return sampleset
+
+    def estimate(self, cqm: dimod.ConstrainedQuadraticModel, **options: Any) -> dict[str, Any]:
+        """Tell what `sample_cqm(cqm, **options)` would spend at most, without calling the child.
+
+        Args:
+            cqm: The model.
+            **options: Those of `sample_cqm`.
+
+        Returns:
+            A dict of `calls` to the child in all starts, which is infinite if only a time limit
+            ends them; `num_reads` for each; `block_size` and `blocks_per_call`, as in
+            `info["admm"]`; and `qpu_access_s` by the QPU's own timing model, or None without one.
+
+        Raises:
+            TypeError: If an argument is of the wrong kind.
+            ValueError: If an option or the model cannot be used.
+        """
+        defaults = ADMMInequalityComposite.sample_cqm.__kwdefaults__ or {}
+        own = Options(**{name: options.pop(name, defaults[name]) for name in OPTIONS})
+        return estimate(cqm, self._call(own, options, time.time()))
+
+    def _call(self, options: Options, parameters: dict[str, Any], started: float) -> Call:
+        for message in unknown_warnings(parameters, self._child, OPTIONS):
+            warnings.warn(message, ADMMWarning, stacklevel=self._stacklevel + 1)
+        parameters = options.for_child(parameters)
+        return Call(self._child, parameters, options, self._tuning, self._seeks_misses, started)

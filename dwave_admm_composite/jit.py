@@ -16,6 +16,7 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
 
 from . import references
 from .references import by_reference
@@ -54,7 +55,7 @@ def inlined(function: Kernel) -> Kernel:
     return cast(Kernel, _jitted(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def _jitted(function: Kernel, **hints: bool) -> Any:
+def _jitted(function: Kernel, **hints: Any) -> Any:
     """Pass on the hints that this Numba knows. They only save time."""
     # Without `_nrt=False`, every call counts references to each array in its arguments.
     hints |= {"_nrt": False, "no_cfunc_wrapper": True}
@@ -63,10 +64,26 @@ def _jitted(function: Kernel, **hints: bool) -> Any:
     except AttributeError:
         known = None
     hints = {name: value for name, value in hints.items() if hasattr(known, name)}
+    if "no_cpython_wrapper" in hints:
+        hints["pipeline_class"] = _LinkedOnly
     compiled = numba.njit(nogil=True, error_model="numpy", **hints)(function)
     with suppress(AttributeError):
         compiled.get_call_template = partial(_widened, compiled.get_call_template)
     return compiled
+
+
+class _LinkedOnly(Compiler):  # type: ignore[misc]
+    """Leaves a helper's machine code to its kernel. Numba would make it anew at every depth."""
+
+    def compile_extra(self, function: Any) -> Any:
+        with suppress(AttributeError):
+            codegen = copy.copy(self.state.targetctx.codegen())
+            library = codegen.create_library(function.__qualname__)
+            if library._optimize_final_module and library._finalize_final_module:
+                codegen.set_env = library._optimize_final_module = lambda *_: None
+                library._finalize_final_module = partial(setattr, library, "_finalized", True)
+                self.state.library = library
+        return super().compile_extra(function)
 
 
 def _widened(get_call_template: Callable[..., Any], arguments: Any, keywords: Any) -> Any:

@@ -66,6 +66,15 @@ class LocalCQMSampler(ADMMInequalityComposite):
         per_variable += per_cell * len(cqm.constraints)
         return float(max(per_variable * len(cqm.variables) + per_bias * cqm.num_biases(), least))
 
+    def estimate(self, cqm: dimod.ConstrainedQuadraticModel, **options: Any) -> dict[str, Any]:
+        """Tell what `sample_cqm(cqm, **options)` would spend at most, as the composite does."""
+        options["time_limit"] = self._time_limit(cqm, options.get("time_limit"))
+        return super().estimate(cqm, **options)
+
+    def _time_limit(self, cqm: Any, given: float | None) -> float | None:
+        is_model = isinstance(cqm, dimod.ConstrainedQuadraticModel)
+        return self.min_time_limit(cqm) if given is None and is_model else given
+
     def sample_cqm(
         self,
         cqm: dimod.ConstrainedQuadraticModel,
@@ -83,8 +92,7 @@ class LocalCQMSampler(ADMMInequalityComposite):
             The composite's result, with `info["run_time"]` in microseconds. If nothing is
             feasible it holds the nearest misses, flagged, with the least violating as `first`.
         """
-        if time_limit is None and isinstance(cqm, dimod.ConstrainedQuadraticModel):
-            time_limit = self.min_time_limit(cqm)
+        time_limit = self._time_limit(cqm, time_limit)
         wants_misses = parameters.pop("include_infeasible", False)
         check_flag("include_infeasible", wants_misses)
         found = super().sample_cqm(

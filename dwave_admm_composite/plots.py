@@ -17,6 +17,13 @@ PANELS = {
     "residual": "primal residual",
     "feasible_fraction": "share of feasible reads",
 }
+FINDERS = {
+    "start": ("s", "grey"),
+    "child": ("o", "crimson"),
+    "repair": ("v", "darkorange"),
+    "search": ("^", "seagreen"),
+    "lns": ("D", "purple"),
+}
 MOST_MARKERS = 60
 FARTHEST_BOUND = 2  # from the curve, in the curve's own heights
 MOST_NAMED = 10  # starts, one for each colour
@@ -30,8 +37,8 @@ def plot_history(sampleset: dimod.SampleSet, by: str = "iteration") -> "Figure":
         by: What goes along the bottom: "iteration", or "seconds" since each start began.
 
     Returns:
-        A pyplot figure with one line per start, and the lower bound if there is one. A bound
-        that would flatten the curve is given in the legend alone.
+        A pyplot figure with one line per start, a mark for who found each improvement, and the
+        lower bound if there is one. A bound that would flatten the curve is in the legend alone.
 
     Raises:
         ImportError: If matplotlib, which the `plot` extra installs, is missing.
@@ -56,7 +63,9 @@ def _show_once(figure: "Figure") -> None:
 
 def history_figure(info: dict[str, Any], noun: str, sign: int, by: str = "iteration") -> "Figure":
     """Draw `info["admm"]`. A sign of -1 shows the energies of a maximised objective."""
-    history = {name: np.array(column, dtype=float) for name, column in info["history"].items()}
+    history = {
+        name: np.array(info["history"][name], dtype=float) for name in (*PANELS, "start", by)
+    }
     history["best_energy"] *= sign
     figure, axes = pyplot().subplots(len(PANELS), sharex=True, figsize=(7, 7), layout="constrained")
     starts = np.unique(history["start"]).astype(int)
@@ -69,11 +78,22 @@ def history_figure(info: dict[str, Any], noun: str, sign: int, by: str = "iterat
             panel.plot(history[by][own], history[name][own], label=legend, alpha=alpha, **style)
         panel.set_ylabel(label.format(noun))
         panel.grid(alpha=0.3)
+    _mark_finders(axes[0], history, info["history"].get("found_by", ()), by)
     _finish_top(axes[0], info, sign, history["best_energy"])
     axes[-1].set(xlabel=by, ylim=(-0.05, 1.05))
     axes[-1].xaxis.get_major_locator().set_params(integer=by == "iteration")
     result: Figure = figure
     return result
+
+
+def _mark_finders(panel: Any, history: dict[str, Array], found_by: list[str], by: str) -> None:
+    """Mark each improvement by who found it. A result of an earlier release does not say."""
+    best, finders = history["best_energy"], np.array(found_by, dtype=object)
+    is_new = (np.diff(best, prepend=np.nan) != 0) | (np.diff(history["start"], prepend=-1) != 0)
+    for source, (marker, colour) in FINDERS.items() if len(finders) else ():
+        if (own := is_new & (finders == source)).any():
+            style = {"marker": marker, "color": colour, "zorder": 3}
+            panel.scatter(history[by][own], best[own], label=f"found by {source}", **style)
 
 
 def _finish_top(panel: Any, info: dict[str, Any], sign: int, best: Array) -> None:

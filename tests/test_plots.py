@@ -31,7 +31,7 @@ def test_by_seconds_and_a_weak_bound():
     result.info["admm"]["lower_bound"] = -1e9
     top = plot_history(result, by="seconds").axes[0]
     assert list(top.lines[0].get_xdata()) == history["seconds"] and top.get_ylim() == limits
-    assert "-1000000000, off the scale" in top.get_legend().get_texts()[0].get_text()
+    assert "-1000000000, off the scale" in top.get_legend().get_texts()[-1].get_text()
     with pytest.raises(ValueError, match="'seconds'"):
         plot_history(result, by="time")
 
@@ -59,3 +59,13 @@ def test_a_notebook_shows_the_figure_once(tmp_path):
     environment = os.environ | {"IPYTHONDIR": str(tmp_path)}
     out = subprocess.check_output([sys.executable, "-c", NOTEBOOK], text=True, env=environment)
     assert out.count("figures: 1") == 3
+
+
+def test_each_improvement_is_marked_by_who_found_it():
+    result = solve(random_qkp(60, 0.5, seed=1), dimod.RandomSampler(), max_iter=9)
+    history, top = result.info["admm"]["history"], plot_history(result).axes[0]
+    marks = {(c.get_label(), energy) for c in top.collections for _, energy in c.get_offsets()}
+    pairs = zip(history["found_by"], history["best_energy"], strict=True)
+    assert marks == {(f"found by {source}", energy) for source, energy in pairs}
+    del history["found_by"]  # as in a result of an earlier release
+    assert not plot_history(result).axes[0].collections

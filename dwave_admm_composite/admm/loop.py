@@ -10,10 +10,10 @@ from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
 from ..clock import Clock
+from ..credit import Polished
 from ..model.block import Qubo
-from ..model.problem import Scored
+from ..model.problem import Problem, Scored
 from .lagrangian import AugmentedLagrangian
-from .merging import merged
 from .method import Method, Reads, XStep
 from .protocols import Completer, Polish
 from .reading import completed, ranked
@@ -25,6 +25,7 @@ class Sampled(NamedTuple):
     reads: Reads
     merged: Scored | None  # what several blocks came to together
     response: Response
+    is_aided: bool  # whether the child began from a sample of ours
     seconds: float
     completion_s: float  # of those
 
@@ -32,8 +33,7 @@ class Sampled(NamedTuple):
 class Updated(NamedTuple):
     """The second half."""
 
-    polished: Scored | None
-    polish_s: float
+    polished: Polished | None
     residual: float
 
 
@@ -54,35 +54,27 @@ def iterate(
         reads = ranked(lagrangian.problem, x_steps, qubos, response)  # step 5
         started, joint = time.perf_counter(), None
         if completer:
-            reads = completed(lagrangian.problem, reads, completer, clock)
-        if len(x_steps) > 1 and len(reads.counts):
-            joint = _merged(lagrangian, x_steps[0].block.origin, reads, completer, clock)
+            are_followed = x_steps[0].follow is not None
+            reads = completed(lagrangian.problem, reads, completer, are_followed, clock)
+        if len(x_steps) > 1 and not reads.is_idle.all():
+            joint = _completed(lagrangian.problem, method.merged(reads, clock), completer)
         now = time.perf_counter()
-        yield Sampled(reads, joint, response, now - began, now - started)
-        polished, seconds = None, 0.0
+        is_aided = completer is not None or caller.begins_at_a_sample(x_steps[0].guidance)
+        yield Sampled(reads, joint, response, is_aided, now - began, now - started)
+        polished = None
         if len(reads.counts):
             if polish:
-                started = time.perf_counter()
                 x = reads.scored.x if joint is None else np.vstack([joint.x, reads.scored.x])
                 polished = polish(x, method.duals().multipliers, method.incumbent)
-                seconds = time.perf_counter() - started
-            method.update(reads, joint, polished)  # steps 6 and 7
-        yield Updated(polished, seconds, method.residual)
+            method.update(reads, joint, polished.scored if polished else None)  # steps 6 and 7
+        yield Updated(polished, method.residual)
 
 
 def _qubo(lagrangian: AugmentedLagrangian, x_step: XStep) -> Qubo:
-    qubo = lagrangian.augmented(x_step.duals, x_step.block)
+    qubo = lagrangian.augmented(x_step.duals, x_step.block, x_step.couplings)
     return qubo._replace(linear=qubo.linear + x_step.bit_costs)
 
 
-def _merged(
-    lagrangian: AugmentedLagrangian,
-    origin: Array,
-    reads: Reads,
-    completer: Completer | None,
-    clock: Clock,
-) -> Scored:
-    domains = lagrangian.problem.domains
-    x = np.clip(merged(lagrangian, origin, reads.scored, clock), domains.lower, domains.upper)
+def _completed(problem: Problem, x: Array, completer: Completer | None) -> Scored:
     x = completer.complete(x) if completer else x
-    return lagrangian.problem.score(x[np.newaxis].astype(domains.dtype))
+    return problem.score(x[np.newaxis].astype(problem.domains.dtype))

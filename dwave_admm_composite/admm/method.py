@@ -1,14 +1,16 @@
 """What the loop asks of an update rule."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Array
-from ..children.child import Guidance
+from ..children.steering import Guidance
+from ..clock import Clock
 from ..model.block import Block
 from ..model.problem import Scored
-from .lagrangian import Duals
+from .lagrangian import Couplings, Duals
 
 
 class XStep(NamedTuple):
@@ -17,7 +19,10 @@ class XStep(NamedTuple):
     block: Block
     duals: Duals
     guidance: Guidance | None  # None leaves the child alone
+    origin_bits: Array | None = None  # those that change nothing
     bit_costs: Array | float = 0.0  # what stands for the dependents' answer to each bit
+    couplings: Couplings | None = None  # and to pairs of them, where the bits are moves
+    follow: Callable[[Array], Array] | None = None  # completes samples, where no LP is needed
 
 
 class Reads(NamedTuple):
@@ -30,6 +35,7 @@ class Reads(NamedTuple):
     counts: Array
     bits: Array
     copy: Array  # which of the call's blocks each came from
+    is_idle: Array  # whether it is just the sample that the x-step began at
 
     def take(self, reads: Array) -> "Reads":
         """Return the given reads."""
@@ -65,6 +71,9 @@ class Method(Protocol):
 
     def x_steps(self) -> list[XStep]:
         """Return what each of the child's copies is to minimise next."""
+
+    def merged(self, reads: Reads, clock: Clock) -> Array:
+        """Return what the reads of several copies come to together."""
 
     def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Learn from one iteration's samples. One block merges nothing; the polish may be off."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..clock import Clock
 from ..model.block import Block
 from ..model.problem import Scored
 from .lagrangian import AugmentedLagrangian, Duals
@@ -45,6 +46,11 @@ class Paper:
     def x_steps(self) -> list[XStep]:
         """Ask for the whole model, and leave the child alone."""
         return [XStep(self._whole, self._duals, None)]
+
+    def merged(self, reads: Reads, clock: Clock) -> Array:
+        """Return x_cost. The paper has one copy, and so nothing to merge."""
+        lowest: Array = reads.scored.x[0]
+        return lowest
 
     def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Move z and lambda by x_cost, and test x_feas for convergence."""

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from ..arrays import Array, Sparse
-from ..model.problem import Scored
+from ..credit import Polished
 
 
 class Completer(Protocol):
@@ -25,5 +25,5 @@ class Completer(Protocol):
 class Polish(Protocol):
     """Improves samples by classical search."""
 
-    def __call__(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
-        """Return samples that come from some reads and the incumbent. They may be infeasible."""
+    def __call__(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
+        """Return samples that come from some reads and the incumbent."""

@@ -111,23 +111,64 @@ class DependentTuning:
 
 
 @dataclass(frozen=True)
-class ChooserTuning:
-    """The order in which moves enter a block."""
+class WeightTuning:
+    """The rows in a block of moves."""
 
-    equal_share: float = 0.25  # of a block: ranks that count as about equal
-    least_noise: float = 0.2  # the power of the random factor on a rank is from this to 1
-    leaders: tuple[float, float] = (0.15, 0.6)  # of a block, after which the rest are ranked again
-    shunning: float = 1.0  # the power of a move's uses in this call, as a factor on its rank
-    easing_gain: float = 10.0  # for an exchange that eases routes by one row scale
+    broad_share: float = 1 / 12  # of the decisions, from which a row is broad
+    least_broad: int = 12  # variables
+    first_factor: float = 10  # on the rho of the other rows
+    growth: float = 1.2
+    shrinkage: float = 0.91
+    jolt: float = 0.5  # what any breach counts for besides, in usual steps
 
 
 @dataclass(frozen=True)
-class CopyTuning:
-    """How the blocks of one call differ."""
+class DrawingTuning:
+    """The moves that are drawn for a block."""
 
-    most_urgency: float = 100.0  # a factor on rho while nothing is feasible
-    elsewhere_share: float = 0.8  # of the blocks, which begin at reads after a call with no gain
-    origin_noise: float = 0.3  # the power of the random factor on such a read's rank
+    work: float = 2e6
+    least_share: float = 0.15  # of a kind of move, beside the one that is chosen most
+    memory: float = 0.95
+
+
+@dataclass(frozen=True)
+class ChooserTuning:
+    """The order in which moves enter a block."""
+
+    shortlist: int = 4  # blocks' worth of the cheapest moves
+    least_shortlist: int = 300  # moves
+    equal_share: float = 0.25  # of a block: ranks that count as about equal
+    least_noise: float = 0.2  # the power of the random factor on a rank is from this to 1
+    rivals: int = 4  # moves that may change one variable
+
+
+@dataclass(frozen=True)
+class WalkTuning:
+    """From block to block. A heat is a temperature as a share of a usual rise."""
+
+    quantile: float = 0.3  # of the rises, which is taken for the usual one
+    response: float = 0.3  # of that estimate, as a power
+    heats: tuple[float, float] = (0.07, 0.3)  # drawn
+    warmth: float = 0.15  # a power of the number of blocks, which together mend more
+    least_heat: float = 0.02
+    cooling: float = 15
+    first_calls: float = 40  # over which it cools
+    longer: float = 1.5
+    patience: int = 3  # calls with no gain, before it is reheated
+
+
+@dataclass(frozen=True)
+class BlockTuning:
+    """A block's BQM, and the child's anneal of it."""
+
+    fewest: int = 16  # moves, however dear their pairs are to price
+    first_caution: float = 0.1  # in the walk's temperatures
+    cautions: tuple[float, float] = (0.85, 1.8)  # after a true lowest read, and a misleading one
+    hot: float = 0.5  # of the moves' usual cost
+    hottest: float = 10  # that cost at most, in usual rises
+    cold: float = 0.3  # of the walk's temperature
+    sweeps: int = 100
+    fresh_share: float = 0.5  # of the reheats, which begin with new clusters
 
 
 @dataclass(frozen=True)
@@ -143,5 +184,8 @@ class AdmmTuning:
     schedule: ScheduleTuning = ScheduleTuning()
     guess: GuessTuning = GuessTuning()
     dependents: DependentTuning = DependentTuning()
+    weights: WeightTuning = WeightTuning()
+    drawing: DrawingTuning = DrawingTuning()
     chooser: ChooserTuning = ChooserTuning()
-    copies: CopyTuning = CopyTuning()
+    walk: WalkTuning = WalkTuning()
+    blocks: BlockTuning = BlockTuning()

@@ -11,9 +11,10 @@ import numpy as np
 from ..model.block import Qubo
 from .answers import Response, read
 from .bill import Bill
-from .child import Child, Guidance
+from .child import Child
 from .packing import packed
 from .stack import is_a, lazy_layers
+from .steering import Guidance
 
 RETRIES = 2  # of one call
 SEED_RANGE = (1, 2**31)  # what every Ocean sampler accepts and repeats
@@ -51,6 +52,11 @@ class Caller:
             raise ChildFailed(MemoryError(self._child.too_large(len(qubo.linear)))) from error
         except Exception as error:
             raise ChildFailed(self._child.explained(error)) from error
+
+    def begins_at_a_sample(self, guidance: Guidance | None) -> bool:
+        """Return whether a call's bits are moves from a sample, or its anneal begins at one."""
+        is_reheated = guidance is not None and guidance.initial_bits is not None
+        return self._child.block_size is not None or (self._child.is_steered and is_reheated)
 
     def _shaken(self, qubo: Qubo, temperature: float) -> Qubo:
         noise = temperature * self._rng.standard_normal(len(qubo.linear))

@@ -1,7 +1,7 @@
 """A child, and the form in which it takes a problem."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import dimod
 import numpy as np
@@ -14,10 +14,11 @@ from ..model.compile import Compiled
 from .chains import PAPERS_PREFACTOR, ChainStrength
 from .chip import ranges_of
 from .faults import explained
-from .keywords import accepted, names_variables, with_defaults
+from .keywords import names_variables, with_defaults
 from .kinds import Kind, kind_of
 from .layout import for_the_paper, lay_out
-from .stack import has_layer, layers
+from .stack import accepted, has_layer, layers
+from .steering import Guidance, dialect_of
 from .tuning import ChildTuning
 
 READS_OF_AN_ENUMERATOR = 4  # the lowest rows that count, from a child that takes no num_reads
@@ -26,15 +27,6 @@ MOST_ENUMERATED = 30  # variables; `ExactSolver` would need 60 GB for one more
 BIT_WORK, EDGE_WORK, CALL_WORK = 300, 32, 200_000
 # These embed a BQM in its own vartype, and chains are made for spins.
 EMBED_AS_GIVEN = "ParallelEmbeddingComposite", "TilingComposite"
-
-
-class Guidance(NamedTuple):
-    """How widely the child should search, in units of energy."""
-
-    hot: float  # the temperature to start from
-    cold: float  # the temperature to end at
-    sweeps: int  # how long to take over it
-    initial_bits: Array | None  # or None for random ones
 
 
 class Child:
@@ -49,6 +41,7 @@ class Child:
         num_reads: How many of a call's lowest rows are worth learning from.
         max_iter: Its default budget of calls.
         copies: How many blocks it takes side by side.
+        num_parts: The paid problems that a composite splits each call into.
     """
 
     def __init__(
@@ -73,13 +66,17 @@ class Child:
         if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
             raise ValueError(self.too_large(len(self.labels)))
         known, is_keyed = accepted(sampler), names_variables(parameters)
-        self._keywords = with_defaults(sampler, self.kind, known, parameters, paper_reads)
+        self._dialect = dialect_of(sampler, parameters) if self.kind is Kind.ANNEALER else None
+        reads = tuning.layout.reads if self._dialect and self.block_size else paper_reads
+        if self._dialect and self._dialect.repeats_reads and not paper_reads:
+            reads = 1
+        self._keywords = with_defaults(sampler, self.kind, known, parameters, reads)
         self.needs_chains = "chain_strength" in known and parameters.get("chain_strength") is None
         self.takes_seed = "seed" in known
         self._takes_spins = not is_keyed and has_layer(sampler, *EMBED_AS_GIVEN)
         self.may_relabel = not is_keyed and _may_relabel(sampler, self.labels)
         self.num_reads = int(self._keywords.get("num_reads", READS_OF_AN_ENUMERATOR))
-        self.max_iter = self.kind.max_iter
+        self.max_iter, self.num_parts = self.kind.max_iter, 1
         splits = has_layer(sampler, "ConnectedComponentsComposite")
         if self.kind.is_paid and splits and self.block_size is None:
             self._share_among_components(compiled.encoding.edges)
@@ -87,7 +84,7 @@ class Child:
     @property
     def is_steered(self) -> bool:
         """Whether guidance reaches it as a schedule, and not as noise."""
-        return self.kind is Kind.ANNEALER
+        return self._dialect is not None
 
     @property
     def work_per_call(self) -> int:
@@ -105,14 +102,9 @@ class Child:
 
     def keywords(self, guidance: Guidance | None, labels: list[Hashable]) -> dict[str, Any]:
         """Return the keywords of one call. The user's own win over the guidance."""
-        schedule: dict[str, Any] = {}
-        if guidance is not None:
-            schedule["beta_range"] = 1 / guidance.hot, 1 / guidance.cold
-            schedule["num_sweeps"] = guidance.sweeps
-            if guidance.initial_bits is not None:
-                states = np.tile(guidance.initial_bits, (self.num_reads, 1))
-                schedule["initial_states"] = states, labels
-        return schedule | self._keywords
+        if guidance is None or self._dialect is None:
+            return dict(self._keywords)
+        return self._dialect.keywords(guidance, labels, self.num_reads) | self._keywords
 
     def explained(self, error: Exception) -> Exception:
         """Return an error of the child's with its cause and mend, if we know them."""
@@ -133,7 +125,7 @@ class Child:
         if count > self.max_iter:
             groups = (np.flatnonzero(component % self.max_iter == g) for g in range(self.max_iter))
             self._keywords.setdefault("components", [{self.labels[v] for v in g} for g in groups])
-        self.max_iter = max(self.max_iter // count, 1)
+        self.max_iter, self.num_parts = max(self.max_iter // count, 1), min(count, self.max_iter)
 
 
 def _may_relabel(sampler: Any, labels: list[Hashable]) -> bool:

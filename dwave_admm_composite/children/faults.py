@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from .keywords import accepted, names_variables
-from .stack import CHANGERS, fixed_graph, has_layer, is_a, lazy_layers
+from .keywords import names_variables
+from .stack import CHANGERS, accepted, fixed_graph, has_layer, is_a, lazy_layers
 
 FOR_ANY_MODEL = "FixedEmbeddingComposite(qpu, clique_embedding(k, qpu))"
 FOR_THIS_MODEL = "FixedEmbeddingComposite(qpu, clique_embedding(cqm, qpu))"

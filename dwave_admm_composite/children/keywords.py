@@ -6,7 +6,7 @@ from typing import Any
 
 from .chip import reads_in_time
 from .kinds import Kind
-from .stack import has_layer, unlisted_keywords
+from .stack import accepted, has_layer
 
 # Kerberos submits a problem in each of its own iterations, so ten calls make thirty.
 KERBEROS_ITERATIONS = Kind.QPU.max_iter // Kind.HYBRID.max_iter
@@ -16,11 +16,6 @@ KEYED = {
     "ignored_variables", "ignored_interactions", "components", "elimination_order", "srts",
 }  # fmt: skip
 KEYED_FOR_MINORMINER = {"fixed_chains", "initial_chains", "restrict_chains", "suspend_chains"}
-
-
-def accepted(sampler: Any) -> set[str]:
-    """Return every keyword that a stack is known to take."""
-    return set(sampler.parameters) | unlisted_keywords(sampler)
 
 
 def names_variables(parameters: Mapping[str, Any]) -> bool:

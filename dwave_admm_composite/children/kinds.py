@@ -5,18 +5,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from dwave.samplers import SimulatedAnnealingSampler
-
 from .stack import layers, reachable
-
-SCHEDULE_PARAMETERS = {"beta_range", "beta_schedule", "beta_schedule_type", "num_sweeps_per_beta"}
-STATE_PARAMETERS = {"initial_states", "initial_states_generator"}
+from .steering import dialect_of
 
 
 class Kind(enum.Enum):
     """What a call costs: the default `num_reads` and `max_iter`, and its relative time."""
 
-    ANNEALER = 16, 135, 1  # bare simulated annealing, whose schedule is ours to set
+    ANNEALER = 16, 135, 1  # simulated annealing, whose schedule is ours to set
     QPU = 100, 30, math.inf  # a quantum annealer under any composites
     HYBRID = 1, 10, math.inf  # a paid service, or a workflow with a QPU inside
     SEARCH = 2, 60, 16  # a sampler that spends a budget of its own on every read
@@ -40,10 +36,7 @@ def kind_of(sampler: Any, parameters: Mapping[str, Any]) -> Kind:
         return Kind.HYBRID
     if "timeout" in listed or "max_iter" in listed:
         return Kind.SEARCH
-    is_annealer = isinstance(sampler, SimulatedAnnealingSampler) and "beta_range" in listed
-    if is_annealer and (SCHEDULE_PARAMETERS | STATE_PARAMETERS).isdisjoint(parameters):
-        return Kind.ANNEALER
-    return Kind.OTHER
+    return Kind.ANNEALER if dialect_of(sampler, parameters) else Kind.OTHER
 
 
 def _is_qpu(sampler: Any) -> bool:

@@ -6,15 +6,22 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import dimod
+import numpy as np
+from dwave.samplers import SimulatedAnnealingSampler
 
 from ..arrays import NONE
 from ..model.compile import Compiled, fits_whole
+from ..model.problem import Problem
+from ..model.structure.dependents import is_schedule
 from ..model.structure.groups import one_hot_rows
+from ..model.structure.ties import attractions
 from .faults import misfit
 from .keywords import names_variables
 from .kinds import Kind
 from .stack import REWRITERS, fixed_graph, has_layer, is_a, layers, states_a_clique, structure
 from .tuning import LayoutTuning
+
+MOST_WHOLE_MATRIX = 500_000  # interactions of an assignment, for a subclass that may rely on it
 
 
 class Layout(NamedTuple):
@@ -60,8 +67,8 @@ def lay_out(
         return _on_nodes(adjacency, compiled, asked, sampler)
     most = min(most, _largest_clique(sampler))
     if most == len(encoding):
-        is_large = kind is Kind.ANNEALER and _anneals_better_in_blocks(compiled, tuning)
-        if (asked or not is_large) and fits_whole(encoding):
+        is_free = asked is None and kind is Kind.ANNEALER
+        if not (is_free and _wants_blocks(sampler, compiled, tuning)) and fits_whole(encoding):
             return whole(compiled)
         most = _natural_size(compiled, tuning)
     embeds = kind is Kind.QPU or has_layer(sampler, "EmbeddingComposite")
@@ -86,19 +93,37 @@ def whole(compiled: Compiled) -> Layout:
     return Layout(compiled.bit_labels, None, len(compiled.encoding.edges[0]))
 
 
-def _anneals_better_in_blocks(compiled: Compiled, tuning: LayoutTuning) -> bool:
-    count = compiled.encoding.most_interactions
-    if tuning.most_whole < count <= tuning.most_whole_matrix:
-        return bool((one_hot_rows(compiled.problem)[1] == NONE).any())
-    return count > tuning.most_whole
+def _wants_blocks(sampler: Any, compiled: Compiled, tuning: LayoutTuning) -> bool:
+    """Only Ocean's own annealer, which cannot notice, gets blocks wherever they do better."""
+    encoding, count = compiled.encoding, compiled.encoding.most_interactions
+    if type(sampler).sample is SimulatedAnnealingSampler.sample:
+        is_awkward = len(encoding) > tuning.most_tiny and not _suits_flips(compiled.problem)
+        return is_awkward or count > tuning.most_whole
+    if isinstance(sampler, SimulatedAnnealingSampler) and count > tuning.most_whole:
+        return count > MOST_WHOLE_MATRIX or bool((one_hot_rows(compiled.problem)[1] == NONE).any())
+    return False
+
+
+def _suits_flips(problem: Problem) -> bool:
+    """Return whether single flips get far, as in packing or assigning, or an LP does the rest."""
+    rows, domains = problem.rows, problem.domains
+    if domains.is_dependent.any():
+        return not is_schedule(problem)
+    if len(rows) <= 1:
+        return not (len(rows) and attractions(problem).nnz)
+    is_equality = rows.is_equality
+    violations = problem.violations(np.array([domains.lower, domains.upper]))[:, ~is_equality]
+    are_apart = (1.0 * is_equality @ rows.residual.support).max() <= 1
+    return bool(problem.is_linear and are_apart and not violations.any(axis=1).all())
 
 
 def _natural_size(compiled: Compiled, tuning: LayoutTuning) -> int:
     """Return the size at which a block has about as many edges as suit the model."""
     encoding = compiled.encoding
-    edges = max(tuning.fewest_edges, compiled.problem.size / tuning.terms_per_edge)
-    degree = 2 * encoding.most_interactions / len(encoding)
-    return int(min(max(math.sqrt(2 * edges), 2 * edges / degree), len(encoding)))
+    fewest = tuning.fewest_edges[_suits_flips(compiled.problem)]
+    edges = max(fewest, compiled.problem.size / tuning.terms_per_edge)
+    degree = max(2 * encoding.most_interactions / len(encoding), 1)
+    return int(min(max(math.sqrt(2 * edges), 2 * edges / degree), len(encoding) - 1))
 
 
 def _lack(adjacency: Mapping[Hashable, Any], compiled: Compiled) -> str:

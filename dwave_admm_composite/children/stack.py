@@ -55,6 +55,11 @@ def states_a_clique(sampler: Any) -> bool:
     return hasattr(type(sampler), "largest_clique_size") or "largest_clique_size" in _held(sampler)
 
 
+def accepted(sampler: Any) -> set[str]:
+    """Return every keyword that a stack is known to take."""
+    return set(sampler.parameters) | unlisted_keywords(sampler)
+
+
 def unlisted_keywords(sampler: Any) -> set[str]:
     """Return the keywords that a stack takes by name, but leaves out of `parameters`."""
     try:

@@ -74,8 +74,16 @@ def describe_result(
     ending = ENDINGS.get(info["status"], f"{info['status']} ({printable(info['message'])})")
     ending = ending if is_found else ending.replace("done", "gave up", 1)
     count = _counted(info["num_iterations"], "iteration")
-    lines.append(f"\nStopped: {ending} after {count}, {seconds:.2f} s, seed {info['seed']}")
+    lines += ["", _childs_part(info["credit"])] if is_found and info["num_iterations"] else [""]
+    lines.append(f"Stopped: {ending} after {count}, {seconds:.2f} s, seed {info['seed']}")
     return "\n".join(lines)
+
+
+def _childs_part(credit: dict[str, dict[str, float]]) -> str:
+    child, gain = credit["child"], sum(part["gain"] for part in credit.values())
+    count = _counted(int(sum(part["improvements"] for part in credit.values())), "improvement")
+    share = f", worth {child['gain'] / gain:.0%} of the gain" if gain else ""
+    return f"Child: made {child['improvements']} of {count}{share}"
 
 
 def _objective(result: dimod.SampleSet, maximize: bool) -> Iterator[str]:

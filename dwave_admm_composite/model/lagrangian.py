@@ -1,6 +1,7 @@
 """The Lagrangian as a QUBO over a block of moves."""
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array, Sparse
 from .block import Block, Qubo
@@ -40,6 +41,8 @@ class Lagrangian:
     def _plain(self, multipliers: Array, block: Block) -> tuple[float, Array, Sparse | Array]:
         """Return the plain Lagrangian's value, gradient and Hessian in a block's bits, at b = 0."""
         value, gradient, triangle = self._expanded(multipliers, block.origin)
+        if not triangle.size:
+            return value, block.moves @ gradient, sparse.csr_array((block.moves.shape[0],) * 2)
         if block.moves is not self._moves or not self._is_linear:
             products = block.moves @ triangle @ block.moves.T
             products = products if isinstance(products, np.ndarray) else compact(products)

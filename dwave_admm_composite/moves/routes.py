@@ -1,7 +1,6 @@
-"""Exchanges between routes, each with what it does to the loads and times."""
+"""The first routes, which no call to the child could find soon."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,47 +9,32 @@ from ..clock import Clock
 from ..model.problem import Problem
 from ..model.structure.dependents import is_schedule
 from .assignment import Assignment, assignment_of
-from .disjunctions import disjunctions_of
 
 DRAWS = 30  # moves for each line of the matrix
 MOST_IDLE = 100  # rounds in which the first routes come no closer to holding
 LEAST_EASING = 1e-9
 
 
-class Exchanges(NamedTuple):
-    """Moves, and what each alone adds to the violation, with the dependents completed."""
-
-    moves: Sparse
-    violation: Array
-
-
 class Routes:
     """A model whose assignment matrix holds each node's successor."""
 
     def __init__(self, problem: Problem, assignment: Assignment, rng: np.random.Generator) -> None:
-        from .evaluator.layout import Layout  # which imports Numba
-        from .generators.kinds import structures_of
+        from .generators.kinds import Kind  # which imports Numba
+        from .repertoire import Repertoire
 
         self._problem, self._assignment, self._rng = problem, assignment, rng
-        self.is_arc = assignment.tail != NONE
-        none = disjunctions_of(problem, np.zeros_like(self.is_arc))
-        self._structures = structures_of(problem, assignment, none)
-        self._layout = Layout(problem, problem.domains.is_dependent)
-        self._layout.seed(rng)
+        self.is_arc, self._repertoire = assignment.tail != NONE, Repertoire(problem, rng)
+        self._arms = self._repertoire.arms([Kind.RELOCATION, Kind.TWO_OPT, Kind.SWAP])
+        self._arms.table["due"] = np.where(self._arms.table["is_blamed"], 0, np.inf)
 
-    def exchanges(self, x: Array) -> Exchanges:
-        """Draw moves from a sample."""
-        from .generators.kinds import Kind
-        from .generators.matrix import place_at
-        from .listing import listed_moves
+    def exchanges(self, x: Array) -> tuple[Sparse, Array]:
+        """Draw moves from a sample, with what each adds to the objective and the violation."""
+        from .listing import drawn
 
-        layout, is_up = self._layout, x > self._problem.domains.lower
-        layout.begin(x)
-        layout.lower_horizon()
-        place_at(self._structures.matrix, is_up)
-        kinds = [Kind.RELOCATION, Kind.RELOCATION, Kind.TWO_OPT, Kind.SWAP]
-        foci, count = np.flatnonzero(is_up & self.is_arc), DRAWS * self._assignment.num_single
-        return Exchanges(*listed_moves(layout, self._structures, kinds, foci, count))
+        repertoire, count = self._repertoire, DRAWS * self._assignment.num_single
+        repertoire.begin(x)
+        layout, weights = repertoire.layout, self._problem.hardness
+        return drawn(layout, repertoire.structures, self._arms, weights, count)
 
     def first_sample(self, x: Array, clock: Clock) -> Array:
         """Ease the plainest routes. From one for each node, that is Clarke and Wright's method."""
@@ -60,10 +44,10 @@ class Routes:
         """Make the cheapest exchange that eases a row, until all hold."""
         idle, violation, least = 0, 0.0, 0.0
         while idle < MOST_IDLE and not clock.is_up and self._is_broken(x):
-            moves, changes = self.exchanges(x)
+            moves, prices = self.exchanges(x)
+            costs, changes = prices["objective"], prices["violation"]
             if not len(changes):
                 break
-            costs = (moves @ self._problem.objective.jacobian(x).T).toarray()[:, 0]
             if (is_easing := changes < -LEAST_EASING).any():
                 chosen = np.where(is_easing, costs, np.inf).argmin()
             else:  # a random step out of the dead end
@@ -73,8 +57,8 @@ class Routes:
         return x
 
     def _is_broken(self, x: Array) -> bool:
-        self._layout.begin(x)
-        return bool(self._layout.evaluator.sums["num_broken"][0])
+        self._repertoire.layout.begin(x)
+        return bool(self._repertoire.layout.evaluator.sums["num_broken"][0])
 
     def _plainest(self, x: Array) -> Array:
         """Share the nodes among the vehicles or, if no row counts those, give each its own."""

@@ -2,13 +2,15 @@
 
 import functools
 import math
-from typing import Any
+import time
+from collections import defaultdict
 
 import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..model.problem import Rank, Scored, smallest_problem
+from ..credit import Polished, Source
+from ..model.problem import Rank, smallest_problem
 from ..moves.evaluator.layout import LEAST_GAIN
 from .lns.proximity import ProximitySearch
 from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
@@ -28,19 +30,36 @@ ITERATION_WORK, COMPLETION_WORK = 600_000, 100  # Python's share of a call; by t
 
 def operators_for(
     context: SearchContext, descent: Descent, statistics: LNSStatistics
-) -> list[tuple[Operator, float]]:
+) -> list[tuple[Operator, float, Source]]:
     """Return the operators that suit a model, the cheapest first, each with its factor."""
-    factors, relaxed = context.tuning.operators, Relaxed(context)
+    factors, relaxed, local = context.tuning.operators, Relaxed(context), Source.SEARCH
     searches = neighbourhood_searches(context, statistics, relaxed)
     return [
-        (Detours(context, descent), factors.detours),
-        (Annealing(context), factors.annealing),
-        (Multilevel(context), factors.multilevel),
-        (WeightedSearch(context), factors.weighted),
-        (Rounding(context, descent, relaxed, statistics.linearity), factors.rounding),
-        *((search, factors.neighbourhoods) for search in searches),
-        (FirstSolution(context, statistics), factors.first_solution),
+        (Detours(context, descent), factors.detours, local),
+        (Annealing(context), factors.annealing, local),
+        (Multilevel(context), factors.multilevel, local),
+        (WeightedSearch(context), factors.weighted, local),
+        (Rounding(context, descent, relaxed, statistics.linearity), factors.rounding, local),
+        *((search, factors.neighbourhoods, Source.LNS) for search in searches),
+        (FirstSolution(context, statistics), factors.first_solution, Source.LNS),
     ]
+
+
+class Findings:
+    """The samples of one iteration as they come, and who spent the time."""
+
+    def __init__(self) -> None:
+        self.samples: list[Array] = []
+        self.sources: list[Source] = []
+        self.seconds: dict[Source, float] = defaultdict(float)
+        self._since = time.perf_counter()
+
+    def add(self, source: Source, samples: list[Array]) -> None:
+        """Enter a turn, which has taken the time since the last."""
+        self.samples += samples
+        self.sources += [source] * len(samples)
+        began, self._since = self._since, time.perf_counter()
+        self.seconds[source] += self._since - began
 
 
 class Polisher:
@@ -55,7 +74,7 @@ class Polisher:
         descent = Descent(context)
         self._from_reads = FromReads(context, descent)
         self._statistics = LNSStatistics(context.problem)
-        self._operators, self._factors = zip(
+        self._operators, self._factors, self._sources = zip(
             *operators_for(context, descent, self._statistics), strict=True
         )
         self._proximity = (
@@ -66,51 +85,49 @@ class Polisher:
         self._begun: set[int] = set()  # who has had a turn
         self._feasible_share = context.tuning.child.first_feasible_share
 
-    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
-        """Return samples that come from some reads and the incumbent, the latest first."""
+    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
+        """Return samples that come from some reads and the incumbent."""
         state, last = SearchState(x[0], Rank(math.inf, math.inf), x, multipliers), self._rank
-        found = self._from_initial(state, x.dtype) if last is None else []
+        found = Findings()
+        if last is None and self._proximity:
+            self._from_initial(self._proximity, state, found)
         descended, work = self._from_reads.improve(state, self._childs_work)
-        found += descended
-        if self._rank is None and incumbent is not None:  # a greedy start, which no read has shown
-            found.append(incumbent)
+        found.add(Source.REPAIR, descended)
         known = [*x] if incumbent is None else [*x, incumbent]
-        state = self._at_best(state, known + found)
+        state = self._at_best(state, known + found.samples)
         if not self._is_over(state):
             self._note_reads(x, incumbent)
             self._record_call(state, work)
-            samples, state = self._searched(state)
-            found += samples
+            state = self._searched(state, found)
         if self._proximity and (last in (None, self._rank) or self._is_over(state)):
-            found += self._proximity.nearer(state)
-        return self._context.problem.score(
-            np.array(found[::-1], dtype=x.dtype).reshape(-1, x.shape[1])
-        )
+            found.add(Source.LNS, self._proximity.nearer(state))
+        samples = np.array(found.samples[::-1], dtype=x.dtype).reshape(-1, x.shape[1])
+        return Polished(self._context.problem.score(samples), found.sources[::-1], found.seconds)
 
-    def _from_initial(self, state: SearchState, dtype: Any) -> list[Array]:
+    def _from_initial(
+        self, proximity: ProximitySearch, state: SearchState, found: Findings
+    ) -> None:
         """Fill in and repair the user's samples."""
-        if self._proximity is None:
-            return []
-        x = self._proximity.initial.x.astype(dtype)
-        filled = self._proximity.filled(self._at_best(state, [x[0]]))
-        state = state._replace(reads=np.array([*filled, *x], dtype=dtype))
-        return filled + self._from_reads.improve(state, self._childs_work).samples
+        x = proximity.initial.x.astype(state.reads.dtype)
+        found.add(Source.LNS, proximity.filled(self._at_best(state, [x[0]])))
+        state = state._replace(reads=np.array([*found.samples, *x], dtype=x.dtype))
+        found.add(Source.REPAIR, self._from_reads.improve(state, self._childs_work).samples)
 
-    def _searched(self, state: SearchState) -> tuple[list[Array], SearchState]:
+    def _searched(self, state: SearchState, found: Findings) -> SearchState:
         """Give the operators their turns, until the child's has come again."""
-        found, (least, most) = [], self._context.tuning.turns.limits
+        least, most = self._context.tuning.turns.limits
         while not self._is_over(state):
             index, due = self._selector.next_turn(*self._priors(state))
             if index == CHILD:
                 break
             allowance = self._context.clock.affordable(np.clip(due, least, most))
             samples, work = self._operators[index - 1].improve(state, allowance)
+            found.add(self._sources[index - 1], samples)
             if samples:
                 state = self._at_best(state, [state.incumbent, *samples])
-                found += samples
             before, after = self._note_best(state)
             self._selector.record(index, self._measured(index, max(work, least)), before, after)
-        return found, state
+        return state
 
     def _is_over(self, state: SearchState) -> bool:
         return state.rank <= self._context.goal or self._context.clock.is_up

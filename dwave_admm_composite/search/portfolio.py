@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..model.problem import Scored
+from ..credit import Polished
 from .operator import SearchContext
 from .polisher import Polisher
 from .postsolve import Postsolve
@@ -22,8 +22,8 @@ class Portfolio:
     def __init__(self, exact: Polisher | Postsolve, strict: Postsolve) -> None:
         self._exact, self._strict, self._calls = exact, strict, 0
 
-    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
-        """Return samples that come from some reads and the incumbent, the latest first."""
+    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
+        """Return samples that come from some reads and the incumbent."""
         leader, other = self._ranked(x[0] if incumbent is None else incumbent)
         is_square = self._calls > 0 and math.isqrt(self._calls) ** 2 == self._calls
         self._calls += 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..completion.completer import make_completer
+from ..credit import Polished, Source
 from ..model.initial import Initial
 from ..model.problem import Scored
 from .operator import SearchContext
@@ -28,8 +29,8 @@ class Postsolve:
         self._unfinished: list[Array] = []  # its best sample, while that is infeasible
         self._was_wrong = False  # in calling its last best sample feasible
 
-    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Scored:
-        """Return samples that come from some reads and the incumbent, the latest first."""
+    def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
+        """Return samples that come from some reads and the incumbent."""
         if self._was_wrong:  # it might only find that sample again
             self._was_wrong = False
             return self._plain_polisher.polish(x, multipliers, incumbent)
@@ -37,7 +38,7 @@ class Postsolve:
         reads = form.reduce(x).astype(problem.domains.dtype)
         known = [*self._unfinished, *([] if incumbent is None else [form.reduce(incumbent)])]
         best = self._best(known + list(reads))
-        found = self._polisher.polish(reads, form.multipliers(multipliers), best)
+        found, sources, seconds = self._polisher.polish(reads, form.multipliers(multipliers), best)
         if self._completer:
             self._completer.pause()
         # The best known sample too may gain, from the right values for its defined variables.
@@ -48,7 +49,8 @@ class Postsolve:
         # A sample that misses by a rounding would become an incumbent that no move improves.
         is_wrong = found.is_feasible & ~scored.is_feasible
         self._was_wrong = is_wrong[place]
-        return scored.take(np.flatnonzero(~is_wrong & (scored.x != incumbent).any(axis=1)))
+        polished = Polished(scored, [*sources, Source.REPAIR], seconds)
+        return polished.take(np.flatnonzero(~is_wrong & (scored.x != incumbent).any(axis=1)))
 
     @cached_property
     def _plain_polisher(self) -> Polisher:

@@ -68,7 +68,6 @@ class AnnealingTuning:
     time_share: float = 0.5  # of the work that is left, the most that one plans for
     dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
     forced_share: float = 0.5  # of the anneals that can begin with a forced gain
-    off: tuple[str, ...] = ()  # the names of kinds of move that are not drawn
 
 
 class MetropolisTuning(NamedTuple):
@@ -83,7 +82,6 @@ class MetropolisTuning(NamedTuple):
     memory: float = 0.99  # of the arms' gains
     greatest_gain: float = 3.0  # that one move counts for, in temperatures
     least_share: float = 0.02  # of an arm, beside the best one's
-    from_holder: float = 0.7  # the share of a group's moves that begin at its variable that is up
 
 
 @dataclass(frozen=True)
@@ -107,8 +105,8 @@ class WeightedTuning:
     longer: float = 1.5
     least_gain: float = 1e-2  # that is aimed at, in objective scales, where energies have no steps
     large: int = 100_000  # terms, from which it goes before any LP
-    first_share: float = 0.6  # of the time, for that
-    first_turns: int = 100  # and the most turns
+    first_share: float = 0.4  # of the time, for a first sample
+    first_work: float = 100_000  # and the most work for each term
 
 
 class WeightingTuning(NamedTuple):

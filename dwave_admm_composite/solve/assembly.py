@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from ..arrays import Array
 from ..children.calling import Caller
 from ..clock import Clock
 from ..completion.completer import make_completer
-from ..model.initial import Initial
 from ..model.problem import Problem, Rank
 from ..model.structure.dependents import is_schedule
+from ..search.operator import SearchContext, Stopwatch
 from .initial import best_completed
 from .job import Job
 
@@ -35,16 +36,23 @@ class Assembly:
         self.problem, self._clock = problem, clock
         self._lagrangian = AugmentedLagrangian(problem)
         completer = self._completer = make_completer(problem, clock, job.root)
-        if x is None and job.polish and completer and not is_schedule(problem):
-            x = self._first_sample(job, rng)
+        context, repair = self._context(job, rng), None
+        is_large = problem.size >= job.tuning.search.weighted.large
+        if x is None and is_large and completer and not is_schedule(problem):
+            # The first LPs can take all the time, so a local search goes before them.
+            zero = np.clip(problem.domains.step - 1, problem.domains.lower, problem.domains.upper)
+            x = _first_sample(context, zero)
+            x = None if x is None else x[np.newaxis]
+        elif job.repairs:
+            repair = partial(_first_sample, context)
         known = self.known = None if x is None else best_completed(problem, x, completer, clock)
         self.method = job.make_method(
-            self._lagrangian, completer=completer, rng=rng, clock=clock, known=known
+            self._lagrangian, completer=completer, rng=rng, clock=clock, known=known, repair=repair
         )
         initial = job.initial
         if initial is not None and known is not None and x is initial.x:
             initial = initial._replace(x=known.x.astype(float))
-        self._polish = self._make_polish(job, initial, rng) if job.polish else None
+        self._polish = _polish(context._replace(initial=initial), job) if job.polish else None
 
     def iterations(self, caller: Caller) -> Iterator[Sampled | Updated]:
         """Run the loop. After each `Updated`, everything here can be pickled."""
@@ -54,32 +62,27 @@ class Assembly:
                 self._completer.pause()
             yield half
 
-    def _first_sample(self, job: Job, rng: np.random.Generator) -> Array | None:
-        """In a large model the first LPs can take all the time, so let a local search go first."""
-        from ..search.local.weighted import first_sample
-        from ..search.operator import SearchContext
-
-        tuning = job.tuning.search
-        if self.problem.size < tuning.weighted.large:
-            return None
-        clock = self._clock.share(tuning.weighted.first_share)
-        x = first_sample(SearchContext(self.problem, None, rng, clock, Rank(0, 0), tuning=tuning))
-        return None if x is None else x[np.newaxis]
-
-    def _make_polish(self, job: Job, initial: Initial | None, rng: np.random.Generator) -> Polish:
-        from ..search.operator import SearchContext, Stopwatch
-        from ..search.portfolio import polisher_for  # which imports Numba
-
+    def _context(self, job: Job, rng: np.random.Generator) -> SearchContext:
         problem, limits = self.problem, job.limits
-        context = SearchContext(
+        return SearchContext(
             problem,
             self._completer,
             rng,
             self._clock,
             goal=Rank(0.0, max(limits.target_energy - problem.offset, limits.optimal_energy)),
             stopwatch=Stopwatch() if limits.max_iter == math.inf else None,
-            initial=initial,
             root=job.root,
             tuning=job.tuning.search,
         )
-        return polisher_for(context, job.child.work_per_call).polish
+
+
+def _first_sample(context: SearchContext, x: Array) -> Array | None:
+    from ..search.local.weighted import first_sample  # which imports Numba
+
+    return first_sample(context, x)
+
+
+def _polish(context: SearchContext, job: Job) -> Polish:
+    from ..search.portfolio import polisher_for  # likewise
+
+    return polisher_for(context, job.child.work_per_call).polish

@@ -43,16 +43,20 @@ class Call(NamedTuple):
     seeks_misses: bool  # even where compiling proves that nothing is feasible
     started: float
 
+    @property
+    def needs_every_bit(self) -> bool:
+        """Whether the child must see the whole model, under its documented labels."""
+        return self.options.method == "paper" or names_variables(self.parameters)
+
 
 def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
     """Return the result and its warnings."""
     sampler, parameters, options, tuning, _, started = call
     seed = secrets.randbits(31) if options.seed is None else int(options.seed)
-    every_bit = options.method == "paper" or names_variables(parameters)
     _log_if_large(cqm, "compiling the model, which counts towards a time limit")
-    compiled, impossible = _compiled(cqm, every_bit, call)
+    compiled, impossible = compiled_for(cqm, call)
     given = check_against_model(options, compiled, cqm)
-    if every_bit:
+    if call.needs_every_bit:
         check_whole(compiled, cqm)
 
     _log_if_large(cqm, "searching")
@@ -89,14 +93,14 @@ def solve(cqm: Any, call: Call) -> tuple[dimod.SampleSet, list[str]]:
     return sampleset, list(warnings_about(outcome, compiled, cqm, options, findings))
 
 
-def _compiled(cqm: Any, every_bit: bool, call: Call) -> tuple[Compiled, Array]:
+def compiled_for(cqm: Any, call: Call) -> tuple[Compiled, Array]:
     """Return the model to search, and the constraints that can never hold.
 
     It deduces less, if a proof that nothing is feasible would leave no nearest miss to show.
     """
-    compiled = compile_cqm(cqm, every_bit)
+    compiled = compile_cqm(cqm, call.needs_every_bit)
     impossible = compiled.impossible
-    if len(impossible) and call.options.include_infeasible and not every_bit:
+    if len(impossible) and call.options.include_infeasible and not call.needs_every_bit:
         compiled = compile_cqm(cqm, every_bit=True)
     if len(compiled.impossible) and call.seeks_misses:
         compiled = compile_cqm(cqm, deduce=False)

@@ -31,7 +31,9 @@ def solve_directly(compiled: Compiled, options: Options, clock: Clock, started: 
         return Outcome([], Status.INFEASIBLE, None, time.time() - started)
     if not len(problem.domains):
         return _outcome(problem.score(np.empty((1, 0))), _only_point(compiled), options, started)
-    clock.deadline += load_kernels(polish=False, blocks=False, schedules=is_schedule(problem))
+    clock.deadline += load_kernels(
+        polish=False, blocks=False, schedules=is_schedule(problem), repairs=False
+    )
     with halted_by_signals(clock.halt):
         return _completed_and_proven(problem, options, clock, started)
 

@@ -25,9 +25,10 @@ class Job:
     may_widen: bool
     root: RootLP  # with no guessed range; the starts in one process share it
     child: Child
-    make_method: Callable[..., Method]  # of the Lagrangian, `completer`, `rng`, `clock`, `known`
+    make_method: Callable[..., Method]  # of the Lagrangian, and of what `Assembly` hands it
     limits: Limits
     polish: bool
+    repairs: bool  # the first sample, since no polish will
     is_schedule: bool
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
@@ -48,4 +49,6 @@ class Job:
 
     def load_kernels(self) -> float:
         """Compile or load what this job needs of Numba, and return the seconds that took."""
-        return load_kernels(self.polish, self.child.block_size is not None, self.is_schedule)
+        return load_kernels(
+            self.polish, self.child.block_size is not None, self.is_schedule, self.repairs
+        )

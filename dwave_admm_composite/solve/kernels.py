@@ -2,8 +2,6 @@
 
 import time
 
-from ..admm.blocks import chooser
-
 
 class Loading:
     """The time that this process has spent on its kernels."""
@@ -11,7 +9,9 @@ class Loading:
     seconds = 0.0
 
 
-def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = True) -> float:
+def load_kernels(
+    polish: bool = True, blocks: bool = True, schedules: bool = True, repairs: bool = True
+) -> float:
     """Compile kernels or load them from the cache, and return the seconds that took."""
     started = time.perf_counter()
     if polish:
@@ -19,7 +19,13 @@ def load_kernels(polish: bool = True, blocks: bool = True, schedules: bool = Tru
 
         polisher.warm_up()
     if blocks:
-        chooser.warm_up()
+        from ..admm.blocks import drawing
+
+        drawing.warm_up()
+    if repairs:
+        from ..search.local import weighted
+
+        weighted.warm_up()
     if schedules:
         from ..completion import schedule
 

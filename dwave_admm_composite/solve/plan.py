@@ -1,7 +1,7 @@
 """From the user's options to a job for the loop."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -35,6 +35,7 @@ class Given(NamedTuple):
     rho: Array
     multipliers: Array
     initial: Initial | None
+    labels: list[Hashable]  # of the constraints
 
 
 def check_against_model(options: Options, compiled: Compiled, cqm: dimod.CQM) -> Given:
@@ -69,7 +70,7 @@ def check_against_model(options: Options, compiled: Compiled, cqm: dimod.CQM) ->
     initial = None
     if options.initial_samples is not None:
         initial = initial_from(options.initial_samples, cqm, compiled)
-    return Given(by_constraint("rho", options.rho, labels), multipliers, initial)
+    return Given(by_constraint("rho", options.rho, labels), multipliers, initial, labels)
 
 
 def plan(
@@ -96,6 +97,8 @@ def plan(
         may_cut = np.isnan(rho) & tuning.admm.shapes.cuts_big_m
         problem = replace(problem, rows=without_big_m(problem.rows, implied, may_cut))
         make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)
+    is_tiny = len(compiled.encoding) <= tuning.children.layout.most_tiny
+    needs_a_start = child.block_size is not None or bool(problem.domains.is_dependent.any())
     return Job(
         problem=problem,
         open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
@@ -105,13 +108,14 @@ def plan(
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child, tuning.stopping),
         polish=options.polishes,
+        repairs=needs_a_start and not (options.polishes or is_paper or is_tiny),
         is_schedule=is_schedule(problem),
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,
         tuning=tuning,
         initial=given.initial,
-        labelling=None if options.callback is None else _labelling(compiled),
+        labelling=None if options.callback is None else _labelling(compiled, given.labels),
     )
 
 
@@ -121,9 +125,11 @@ def _root_lp(problem: Problem, compiled: Compiled) -> RootLP:
     return RootLP(replace(problem, domains=compiled.unboxed.domains), balanced_centre(problem))
 
 
-def _labelling(compiled: Compiled) -> Labelling:
+def _labelling(compiled: Compiled, constraints: list[Hashable]) -> Labelling:
     (fixed,) = compiled.restore(np.zeros((1, len(compiled.problem.domains))))
-    return Labelling(compiled.all_labels, fixed, compiled.original.domains.span > 0)
+    is_free, source = compiled.original.domains.span > 0, compiled.problem.rows.source
+    floor = np.where(compiled.original.rows.is_equality, -np.inf, 0.0)
+    return Labelling(compiled.all_labels, fixed, is_free, constraints, source, floor)
 
 
 def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:

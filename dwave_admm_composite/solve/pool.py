@@ -29,21 +29,29 @@ class Pool:
         self._entries: dict[bytes, Entry] = {}
 
     def add(
-        self, x: Array, ranks: Array, ties: Array, counts: Array, iteration: int, polished: bool
+        self,
+        x: Array,
+        ranks: Array,
+        ties: Array,
+        counts: Array,
+        polished: Array,
+        iteration: int,
+        is_unaided: bool,
     ) -> None:
         """Offer a batch of samples."""
         for index in np.argsort(ranks, kind="stable").tolist():
             if ranks[index] > self._cutoff:
                 break
             order = float(ranks[index]), float(ties[index])
-            self.insert(Entry(x[index].copy(), *order, iteration, polished, int(counts[index])))
+            origin = iteration, bool(polished[index])
+            self.insert(Entry(x[index].copy(), *order, *origin, int(counts[index])), is_unaided)
 
-    def insert(self, entry: Entry) -> None:
-        """Offer one sample."""
+    def insert(self, entry: Entry, is_unaided: bool = True) -> None:
+        """Offer one sample. One that is found again from a polished one is still polished."""
         known = self._entries.setdefault(entry.x.tobytes(), entry)
         if known is not entry:
             known.num_occurrences += entry.num_occurrences
-            known.polished &= entry.polished
+            known.polished &= entry.polished or not is_unaided
         elif self.best is None or entry.rank < self.best.rank:
             self.best = entry
         if len(self._entries) > 2 * self._capacity:

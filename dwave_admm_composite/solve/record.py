@@ -9,6 +9,7 @@ from ..admm.lagrangian import Duals
 from ..admm.loop import Sampled, Updated
 from ..arrays import Array
 from ..children.bill import Bill
+from ..credit import Credit, Source
 from ..model.initial import Initial
 from ..model.problem import Problem, Scored
 from ..status import Status
@@ -43,7 +44,8 @@ class Record:
         self.near_misses = Pool(NEAR_MISSES)
         self.num_reads = self.num_interactions = 0
         self.num_satisfying = np.zeros(len(problem.rows))
-        self.child_s = self.polish_s = 0.0
+        self.child_s, self.credit = 0.0, {source: Credit() for source in Source}
+        self.found_by: Source | None = None
         self.searched = problem.domains
         self.clash: tuple[int, ...] | None = None  # constraints proven not to hold together
         self._began = self._finished = self._avoidable_s = 0.0  # of the last iteration
@@ -69,9 +71,13 @@ class Record:
         share = float(counts @ scored.is_feasible / max(counts.sum(), 1))
         number, broken = len(self.history) + 1, response.chain_break_fraction
         self.history.append(Iteration(number, self.start, None, 0.0, share, 0.0, broken))
-        self.keep(scored, counts)
+        # A read that changes nothing is the work of whoever found the sample.
+        idle = (self.found_by or Source.START) if half.is_aided else Source.CHILD
+        sources = [idle if is_idle else Source.CHILD for is_idle in half.reads.is_idle]
+        self.keep(scored, sources, counts, is_unaided=not half.is_aided)
         if half.merged is not None:
-            self.keep(half.merged)
+            self.keep(half.merged, [Source.CHILD])
+        self.credit[Source.CHILD].seconds += half.seconds
         self._refresh(0.0)
         self.num_interactions = max(self.num_interactions, response.num_interactions)
         self.num_reads += int(counts.sum())
@@ -81,9 +87,11 @@ class Record:
     def finish_iteration(self, half: Updated) -> Iteration:
         """Add what the polish and the update made of those reads."""
         if half.polished is not None:
-            self.polish_s += half.polish_s
-            self._avoidable_s += half.polish_s
-            self.keep(half.polished, polished=True)
+            scored, sources, seconds = half.polished
+            self.keep(scored, sources)
+            for source, spent in seconds.items():
+                self.credit[source].seconds += spent
+                self._avoidable_s += spent
         self._finished = time.time()
         return self._refresh(half.residual)
 
@@ -96,24 +104,48 @@ class Record:
         self.history[-1] = replace(
             self.history[-1],
             best_energy=None if best is None else best.rank + self.offset,
+            found_by=self.found_by and self.found_by.value,
             residual=residual,
             seconds=time.time() - self.started,
         )
         return self.history[-1]
 
-    def keep(self, scored: Scored, counts: Array | None = None, polished: bool = False) -> None:
-        """Offer samples to the pools. Among equals, those nearest the initial sample stay."""
+    def keep(
+        self,
+        scored: Scored,
+        sources: list[Source],
+        counts: Array | None = None,
+        is_unaided: bool = False,
+    ) -> None:
+        """Offer samples to the pools. Among equals, those nearest the initial sample stay.
+
+        Args:
+            is_unaided: Whether the child found them from nothing, so that none is the polish's.
+        """
         counts = np.ones(len(scored.x), dtype=int) if counts is None else counts
-        good, when = scored.is_feasible, (len(self.history), polished)
-        scored = scored._replace(x=scored.x.astype(self._dtype, copy=False))  # ranges may widen
-        x = scored.x[good]
-        ties = np.zeros(len(x)) if self._initial is None else self._initial.distances(x)
-        self.feasible.add(x, scored.energy[good], ties, counts[good], *when)
+        polished, when = self._give_credit(scored, sources), (len(self.history), is_unaided)
+        good, x = scored.is_feasible, scored.x.astype(self._dtype, copy=False)  # ranges may widen
+        ties = np.zeros(good.sum()) if self._initial is None else self._initial.distances(x[good])
+        self.feasible.add(x[good], scored.energy[good], ties, counts[good], polished[good], *when)
         if self._hardness is not None:
-            violation = scored.violations[~good] @ self._hardness
-            self.near_misses.add(
-                scored.x[~good], violation, scored.energy[~good], counts[~good], *when
-            )
+            ranks = scored.violations[~good] @ self._hardness, scored.energy[~good]
+            self.near_misses.add(x[~good], *ranks, counts[~good], polished[~good], *when)
+
+    def _give_credit(self, scored: Scored, sources: list[Source]) -> Array:
+        """Count the improvements, and return which samples are the polish's.
+
+        The polish lists its samples latest first. Of one call's reads, only the best counts.
+        """
+        polished = np.array([source.is_polish for source in sources], dtype=bool)
+        best, energies = self.best_energy, np.where(scored.is_feasible, scored.energy, np.inf)
+        order = np.flatnonzero(energies < best)[::-1]
+        for index in order if polished.all() else order[np.argsort(energies[order])[:1]]:
+            if energies[index] < best:
+                credit, self.found_by = self.credit[sources[index]], sources[index]
+                credit.improvements += 1
+                credit.gain += best - energies[index] if best < np.inf else 0.0
+                best = energies[index]
+        return polished
 
 
 def sample_capacity(problem: Problem) -> int:

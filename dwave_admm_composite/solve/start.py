@@ -10,10 +10,11 @@ import numpy as np
 from ..admm.loop import Sampled
 from ..children.calling import Caller, ChildFailed
 from ..clock import Clock
+from ..credit import Source
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
 from .assembly import Assembly
-from .iteration import Iteration, with_best
+from .iteration import Details, Iteration, with_details
 from .job import Job
 from .pool import Entry
 from .record import Record
@@ -81,10 +82,11 @@ class Start:
         )
         record.started, record.searched, record.clash = started, problem.domains, job.clash
         if known is not None:
-            record.keep(known)
-            incumbent = method.incumbent  # which differs if routes were eased
-            if incumbent is not None and not (known.x == incumbent).all(axis=1).any():
-                record.keep(problem.score(incumbent[np.newaxis]))
+            record.keep(known, [Source.START] * len(known.x))
+        first = method.incumbent
+        if first is not None and (known is None or (known.x != first).any(axis=1).all()):
+            record.keep(problem.score(first[np.newaxis]), [Source.START])
+        record.credit[Source.START].seconds = time.time() - started
         return record
 
     def _iterate(self, record: Record, pause: float) -> None:
@@ -94,7 +96,7 @@ class Start:
             if isinstance(half := next(halves), Sampled):
                 record.begin_iteration(half)
                 continue
-            _announce(self.job, record.finish_iteration(half), record.feasible.best)
+            self._announce(record.finish_iteration(half), record.feasible.best)
             _look_for_a_clash(self.job, record, self._clock)
             self._clock.deadline -= self._grace_s
             self._grace_s = 0.0
@@ -103,6 +105,21 @@ class Start:
                 halves = self._parts.iterations(self._caller)
             if time.time() >= pause:
                 return
+
+    def _announce(self, iteration: Iteration, best: Entry | None) -> None:
+        logger.debug("%s", iteration)
+        if (job := self.job).callback is None:
+            return
+        if job.labelling is not None:
+            x, multipliers = (
+                None if best is None else best.x,
+                self._parts.method.duals().multipliers,
+            )
+            iteration = with_details(iteration, Details(job.labelling, x, multipliers))
+        try:
+            job.callback(iteration)
+        except StopIteration:
+            job.halt.status = Status.STOPPED
 
     def _widen(self, record: Record) -> bool:
         """Begin again from the incumbent in wider ranges, if the guessed ones are in the way."""
@@ -130,14 +147,3 @@ def _look_for_a_clash(job: Job, record: Record, clock: Clock) -> None:
     if len(record.history) == when and record.feasible.best is None and record.clash is None:
         rows = clashing_rows(job.unboxed, clock.share(tuning.clash_share), tuning.clash_work)
         record.clash = tuple(job.unboxed.rows.source[rows]) or None
-
-
-def _announce(job: Job, iteration: Iteration, best: Entry | None) -> None:
-    logger.debug("%s", iteration)
-    if best is not None and job.labelling is not None:
-        iteration = with_best(iteration, job.labelling, best.x)
-    try:
-        if job.callback is not None:
-            job.callback(iteration)
-    except StopIteration:
-        job.halt.status = Status.STOPPED

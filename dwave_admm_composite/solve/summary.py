@@ -10,6 +10,7 @@ import numpy as np
 from ..admm import paper
 from ..arrays import Array
 from ..children.child import Child
+from ..credit import Source, summed
 from ..model.compile import Compiled
 from ..model.precision import optimality_gap
 from ..status import Status
@@ -97,6 +98,7 @@ def describe(
     history = [iteration for record in outcome.records for iteration in record.history]
     multipliers, rho = _duals(outcome, compiled, given)
     bills = [record.bill for record in outcome.records]
+    credit = _credit(outcome)
     return {
         "method": method,
         "seed": seed,
@@ -112,11 +114,12 @@ def describe(
         "block_size": outcome.child.block_size if outcome.child else None,
         "blocks_per_call": outcome.child.copies if outcome.child else 1,
         "problem_ids": [name for bill in bills for name in bill.problem_ids],
+        "credit": credit,
         "timing": {
             "total_s": total_s,
             "setup_s": outcome.setup_s,
             "child_s": float(outcome.total("child_s")),
-            "polish_s": float(outcome.total("polish_s")),
+            "polish_s": sum(credit[source]["seconds"] for source in Source if source.is_polish),
             "qpu_access_s": float(sum(bill.qpu_access_s for bill in bills)),
             "charge_s": float(sum(bill.charge_s for bill in bills)),
         },
@@ -125,6 +128,15 @@ def describe(
             for column in fields(Iteration)
         },
     }
+
+
+def _credit(outcome: Outcome) -> dict[str, dict[str, float]]:
+    """Return each source's part in all starts. Where none ran, the only sample is a start."""
+    credit = {s.value: summed(record.credit[s] for record in outcome.records) for s in Source}
+    if not outcome.records:
+        is_found = bool(outcome.entries) and outcome.status != Status.INFEASIBLE
+        credit[Source.START].update(improvements=int(is_found), seconds=outcome.setup_s)
+    return credit
 
 
 def faults(outcome: Outcome) -> Iterator[str]:

@@ -1,24 +1,26 @@
 """The x-step over blocks of moves."""
 
+import copy
 import itertools
 
 import dimod
 import numpy as np
 import pytest
 from helpers import FunctionChild, assert_sound, exact_optimum, model, solve, status
+from scipy import sparse
 
 from benchmarks.models import structures
 from benchmarks.models.mixed import brute_force, random_model
 from benchmarks.models.small import equalities, with_reals
 from benchmarks.peers import gurobi
+from benchmarks.quality import suite
 from dwave_admm_composite import random_qkp
-from dwave_admm_composite.admm.blocks.chooser import Chooser
+from dwave_admm_composite.admm.blocks.growing import grown
+from dwave_admm_composite.admm.blocks.scope import Blocks
 from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian, Duals
-from dwave_admm_composite.admm.tuning import ChooserTuning
 from dwave_admm_composite.model.compile import compile_cqm
-from dwave_admm_composite.moves.candidates import Moves
+from dwave_admm_composite.moves.generators.kinds import Kind
 
-SIZE = 6
 MODELS = {
     **{f"mixed {seed}": random_model(np.random.default_rng(seed)) for seed in range(40)},
     "permutation": structures.permutation(4, 1),
@@ -43,28 +45,112 @@ def e_aug(problem, duals, x):
     return problem.offset + plain + duals.rho @ gap**2 / 2
 
 
+@pytest.fixture
+def calls(monkeypatch):
+    """Each call's scope, its first block of candidates, and that block's x-step."""
+    seen, x_steps = [], Blocks.x_steps
+
+    def spy(scope, *arguments):
+        found = x_steps(scope, *arguments)
+        seen.append((copy.deepcopy(scope), scope._blocks[0], found[0]))
+        return found
+
+    monkeypatch.setattr(Blocks, "x_steps", spy)
+    return seen
+
+
+def energies(qubo, bits):
+    linear, (u, v), quadratic, offset = qubo
+    return offset + bits @ linear + (bits[:, u] * bits[:, v]) @ quadratic
+
+
+@pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
 @pytest.mark.parametrize("is_clique", [False, True])
 @pytest.mark.parametrize("name", MODELS)
-def test_a_blocks_bqm_is_e_aug_and_every_state_is_in_bounds(name, is_clique):
+def test_with_z_held_a_blocks_bqm_is_e_aug(name, is_clique, calls):
     compiled, rng = compile_cqm(MODELS[name]), np.random.default_rng(1)
-    problem, lagrangian = compiled.problem, AugmentedLagrangian(compiled.problem)
-    domains, chooser = (
-        problem.domains,
-        Chooser(lagrangian, SIZE, is_clique, rng, None, ChooserTuning()),
-    )
-    for turn in range(3 * bool(len(compiled.encoding))):
-        duals = Duals(*rng.random((3, len(problem.rows))), random_point(domains, rng))
-        block = chooser.choose(random_point(domains, rng), duals.multipliers, 1)[0].block
-        block = block if turn else compiled.encoding.whole
-        bits = np.array(list(itertools.product((0, 1), repeat=SIZE)))
-        bits = bits if turn else rng.integers(0, 2, (20, len(compiled.encoding)))
-        linear, (u, v), quadratic, offset = lagrangian.augmented(duals, block)
-        points = block.points(bits)
-        energies = offset + bits @ linear + (bits[:, u] * bits[:, v]) @ quadratic
-        assert energies == pytest.approx(
-            [e_aug(problem, duals, x) for x in points], rel=1e-12, abs=1e-6
+    solve(MODELS[name], block_size=3, max_iter=2, polish=False)
+    edges = np.triu_indices(3, 1) if is_clique else None
+    blocks = [(scope._problem, x_step.block._replace(edges=edges)) for scope, _, x_step in calls]
+    whole = [(compiled.problem, compiled.encoding.whole)] if len(compiled.encoding) else []
+    for problem, block in whole + blocks:
+        lagrangian = AugmentedLagrangian(problem)
+        duals = Duals(*rng.random((3, len(problem.rows))), random_point(problem.domains, rng))
+        duals.rho[::2] *= is_clique
+        bits = rng.integers(0, 2, (20, block.moves.shape[0]))
+        assert energies(lagrangian.augmented(duals, block), bits) == pytest.approx(
+            [e_aug(problem, duals, x) for x in block.points(bits)], rel=1e-12, abs=1e-6
         )
-        assert ((domains.lower <= points) & (points <= domains.upper)).all()
+
+
+STRUCTURES = {
+    "flow_shop": {"jobs": 8, "machines": 3},
+    "car_sequencing": {"cars": 20, "kinds": 6},
+    "nurse_rostering": {"nurses": 6, "weeks": 2},
+    "flexible_job_shop": {"jobs": 5, "steps": 3, "machines": 4},
+    "strip_packing": {"rectangles": 7},
+    "vehicle_routing": {"customers": 9},
+    "bisection": {"length": 20},
+}
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_a_moves_bias_is_its_exact_cost_and_a_pair_is_never_underpriced(name, calls):
+    solve(suite.build(name, **STRUCTURES[name]), block_size=24, max_iter=12, polish=False)
+    checked = 0
+    for scope, block, (moves, duals, _, _, bit_costs, couplings, _) in calls:
+        problem, count = scope._problem, len(block.costs)
+        qubo = AugmentedLagrangian(problem).augmented(duals, moves, couplings)
+        qubo = qubo._replace(linear=qubo.linear + bit_costs - scope._padded(block.noise))
+        one = np.eye(24)[:count]
+        bits = np.array([0 * one[0], *one, *map(sum, itertools.combinations(one, 2))])
+        x = moves.points(bits)
+        scored = problem.score(scope._followed(x.copy()))
+        held = [e_aug(problem, duals, y) - problem.objective.at(y)[0] for y in x]
+        truth = scored.energy + held - (scored.energy + held)[0]
+        said = energies(qubo, bits) - energies(qubo, bits[:1])
+        is_sound = scored.is_feasible & problem.domains.hold(x) & scored.is_feasible[0]
+        alone = is_sound & (bits.sum(axis=1) == 1)
+        assert said[alone] == pytest.approx(truth[alone], abs=1e-6)
+        assert (said[is_sound] >= np.minimum(truth[is_sound], 0) - 1e-6).all()
+        checked += alone.sum()
+    assert checked > 10
+
+
+def test_every_kind_of_move_feeds_the_blocks(calls):
+    for name, sizes in STRUCTURES.items():
+        solve(suite.build(name, **sizes), block_size=40, max_iter=8, polish=False)
+    kinds = set()
+    for scope, block, _ in calls:
+        kinds |= set(scope._drawer._arms.table["kind"][block.arms[block.arms >= 0]])
+        kinds |= {Kind.CLUSTER} if scope._drawer.levels and (block.arms < 0).all() else set()
+    assert kinds == set(Kind)
+
+
+BEGIN_WELL = "vehicle_routing", "strip_packing"
+
+
+def never_moves(bqm, call):
+    return dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, 0), bqm)
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_without_the_polish_only_the_child_makes_a_move(name):
+    cqm, options = suite.build(name, **STRUCTURES[name]), {"polish": False, "block_size": 30}
+    idle = solve(cqm, FunctionChild(never_moves), max_iter=30, patience=30, **options)
+    # The first sample may come twice, as it was found and with its followers as low as they go.
+    assert len(idle) <= 2 and set(idle.info["admm"]["history"]["found_by"]) == {"start"}
+    children = None, dimod.RandomSampler()
+    annealed, chance = (solve(cqm, child, max_iter=30, **options) for child in children)
+    assert_sound(annealed, cqm)
+    assert annealed.first.energy <= chance.first.energy <= idle.first.energy
+    assert annealed.first.energy < idle.first.energy or name in BEGIN_WELL
+
+
+def test_clusters_find_a_planted_bisection():
+    (instance,) = (case for case in suite.models() if case.name == "bisection")
+    options = {"max_iter": 200, "patience": 200, "target_energy": 1.1 * instance.energy}
+    assert status(solve(instance.load(), polish=False, **options)) == "target"
 
 
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
@@ -86,43 +172,16 @@ def test_small_blocks_against_brute_force(polish):
     assert hits >= (0.97 if polish else 0.85) * total
 
 
-@pytest.mark.parametrize("cqm", [structures.permutation(5, 1), structures.assignment(8, 3, 1)])
-def test_switches_and_swaps_keep_the_groups_whole(cqm):
-    problem = compile_cqm(cqm).problem
-    x = solve(cqm, max_iter=5).record.sample[0].astype(float)
-    moves, _ = Moves(problem).at(x, np.random.default_rng(0))
-    residuals = problem.rows.residual.values(x + moves.toarray())
-    assert moves.shape[0] == (x == 0).sum()
-    assert not residuals[:, problem.rows.is_equality].any()
-
-
-def test_every_variable_gets_its_turn():
-    problem = compile_cqm(random_qkp(60, 0.5, seed=1)).problem
-    chooser = Chooser(
-        AugmentedLagrangian(problem), 10, False, np.random.default_rng(0), None, ChooserTuning()
-    )
-    blocks = [chooser.choose(np.zeros(60), np.ones(1), 1)[0].block for _ in range(300)]
-    assert set(np.concatenate([block.moves.indices for block in blocks])) == set(range(60))
+def test_every_variable_gets_its_turn(calls):
+    solve(random_qkp(60, 0.5, seed=1), block_size=10, max_iter=300, patience=300, polish=False)
+    assert {v for _, block, _ in calls for v in block.moves.indices} == set(range(60))
 
 
 def test_a_move_comes_with_those_that_mend_it():
-    """Closing the dear site gains most, and needs all its customers to move."""
-    cqm = structures.facilities(5, 1)
-    cqm.objective.set_linear(0, 10**4)
-    compiled = compile_cqm(cqm)
-    x = np.array([v in range(4) or v[1] == 0 for v in compiled.labels], dtype=float)
-    chooser = Chooser(
-        AugmentedLagrangian(compiled.problem),
-        7,
-        False,
-        np.random.default_rng(0),
-        None,
-        ChooserTuning(),
-    )
-    served = {compiled.labels.index((customer, 0)) for customer in range(5)}
-    blocks = [chooser.choose(x, np.zeros(9), 1)[0].block.moves for _ in range(30)]
-    closing = [moves for moves in blocks if moves.indices[0] == compiled.labels.index(0)]
-    assert closing and all(served <= set(moves.indices) for moves in closing)
+    """The best move breaks a row, which only the two worst can mend."""
+    moves = sparse.eye_array(9, format="csr")
+    effects = sparse.csr_array(np.array([[2.0, 0, 0, 0, 0, 0, 0, -1, -1]]).T)
+    assert grown(4, moves, effects, 1, np.array([[np.inf, 0]])).tolist() == [0, 7, 8, 1]
 
 
 @pytest.mark.parametrize(

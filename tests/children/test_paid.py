@@ -1,5 +1,6 @@
 """A paid child never surprises its user. Everything here is a mock."""
 
+import math
 import threading
 import time
 import warnings
@@ -11,11 +12,20 @@ import hybrid
 import minorminer
 import pytest
 from dwave import preprocessing, samplers, system
+from dwave.cloud.solver import StructuredSolver
+from dwave.cloud.testing.mocks import qpu_problem_timing_data
 from dwave.system.exceptions import FailoverCondition, RetryCondition
 from dwave.system.testing import MockDWaveSampler
 from helpers import FunctionChild, model, small_knapsack, solve, status
 
-from dwave_admm_composite import ADMMWarning, MinimizeEnergyComposite, clique_embedding, random_qkp
+from dwave_admm_composite import (
+    ADMMInequalityComposite,
+    ADMMWarning,
+    LocalCQMSampler,
+    MinimizeEnergyComposite,
+    clique_embedding,
+    random_qkp,
+)
 
 CQM = random_qkp(6, 0.6, seed=1)
 pytestmark = pytest.mark.filterwarnings("ignore:the child dropped the timing")
@@ -207,3 +217,60 @@ def test_a_stack_that_reports_no_broken_chains_keeps_the_first_strength():
     history = solve(CQM, child, max_iter=3).info["admm"]["history"]
     assert history["chain_break_fraction"] == [None] * 3
     assert {call["chain_strength"].prefactor for call in child.inputs} == {1.41}
+
+
+class Timed(Meter):
+    """Bills each problem by Ocean's model of an Advantage, as a real solver does."""
+
+    def __init__(self):
+        super().__init__(properties={"problem_timing_data": qpu_problem_timing_data("advantage")})
+        self.billed_s = 0.0
+
+    def sample(self, bqm, **keywords):
+        answer, names = super().sample(bqm, **keywords), keywords.keys() & {"annealing_time"}
+        own = {name: keywords[name] for name in {"num_reads", *names}}
+        cost = StructuredSolver.estimate_qpu_access_time(self, len(bqm), **own)
+        answer.info["timing"]["qpu_access_time"] = cost
+        self.billed_s += cost / 1e6
+        return answer
+
+
+def in_blocks(qpu):
+    return system.FixedEmbeddingComposite(qpu, clique_embedding(4, qpu, copies=3))
+
+
+@pytest.mark.parametrize(
+    ("stack", "options"),
+    [
+        (fixed, {}),
+        (fixed, {"max_iter": 4, "num_starts": 3, "annealing_time": 200, "num_reads": 7}),
+        (fixed, {"method": "paper", "epsilon": 0, "max_iter": 2}),
+        (in_blocks, {"time_limit": 600, "num_reads": 3}),
+        (STACKS["spin reversal"], {"max_iter": 3, "num_spin_reversal_transforms": 2}),
+    ],
+)
+def test_an_estimate_agrees_with_the_bill(stack, options):
+    qpu, options = Timed(), {"polish": False, "patience": 99} | options
+    sampler = ADMMInequalityComposite(stack(qpu))
+    estimate = sampler.estimate(CQM, **options)
+    assert not qpu.problems
+    info = sampler.sample_cqm(CQM, **options).info["admm"]
+    assert estimate == {
+        "calls": info["num_iterations"],
+        "num_reads": qpu.answers[0].record.num_occurrences.sum(),
+        "block_size": info["block_size"],
+        "blocks_per_call": info["blocks_per_call"],
+        "qpu_access_s": pytest.approx(qpu.billed_s),
+    }
+
+
+def test_estimates_with_no_timing_model_no_end_or_no_call():
+    free = ADMMInequalityComposite(samplers.SimulatedAnnealingSampler())
+    assert ADMMInequalityComposite(fixed(Meter())).estimate(CQM)["qpu_access_s"] is None
+    assert free.estimate(CQM, max_iter=7, num_starts=2)["calls"] == 14
+    assert free.estimate(CQM, time_limit=1)["calls"] == math.inf
+    assert LocalCQMSampler().estimate(CQM)["calls"] == math.inf
+    nothing = ADMMInequalityComposite(fixed(Timed())).estimate(model(dimod.Real("x")))
+    assert (nothing["calls"], nothing["qpu_access_s"]) == (0, 0)
+    with pytest.raises(ValueError, match="max_iter"):
+        free.estimate(CQM, max_iter=0)

@@ -105,7 +105,8 @@ def test_a_job_shop(vartype, options, gap):
     result = solve(cqm, **options)
     assert_sound(result, cqm)
     assert result.first.energy <= (1 + gap) * milp_optimum(cqm) + 1e-6
-    assert result.info["admm"]["num_bqm_variables"] == options.get("block_size", 24)
+    whole = solve(cqm, dimod.RandomSampler(), max_iter=1, **options)
+    assert whole.info["admm"]["num_bqm_variables"] == options.get("block_size", 24)
 
 
 def test_an_order_written_with_products():

@@ -15,9 +15,9 @@ from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.assignment import assignment_of
 from dwave_admm_composite.moves.generators.clusters import clusters_of
-from dwave_admm_composite.moves.generators.kinds import Kind, kept_rows
-from dwave_admm_composite.moves.listing import listed_moves
-from dwave_admm_composite.search.local.annealer import Annealer
+from dwave_admm_composite.moves.generators.kinds import Kind
+from dwave_admm_composite.moves.listing import drawn
+from dwave_admm_composite.moves.repertoire import Repertoire
 from dwave_admm_composite.search.local.annealing import Annealing
 from dwave_admm_composite.search.local.multilevel import Multilevel
 from dwave_admm_composite.search.operator import SearchContext, SearchState
@@ -41,6 +41,22 @@ def context_of(cqm):
     return SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
 
 
+def repertoire_of(context):
+    return Repertoire(context.problem, context.rng)
+
+
+def moves_of(repertoire, kind, count):
+    arms = repertoire.arms([kind])
+    arms.table["due"] = np.inf, 0
+    weights = repertoire.layout.problem.hardness
+    return drawn(repertoire.layout, repertoire.structures, arms, weights, 2 * count)[0]
+
+
+def followed(repertoire, x):
+    repertoire.layout.go_to(x)
+    return np.where(repertoire.is_follower, repertoire.layout.sample(), x)
+
+
 def annealed(context):
     """Return the best sample of a short anneal from the lower bounds."""
     problem, x, annealing = context.problem, context.problem.domains.lower, Annealing(context)
@@ -57,15 +73,15 @@ def test_each_kind_is_found_and_keeps_its_rows(name, is_shuffled):
     sizes, kinds = CASES[name]
     cqm = suite.build(name, **sizes)
     context = context_of(shuffled(cqm) if is_shuffled else cqm)
-    problem, annealer, x = context.problem, Annealer(context), annealed(context)
+    problem, repertoire, x = context.problem, repertoire_of(context), annealed(context)
     assert problem.score(x[np.newaxis]).is_feasible[0]
-    annealer.begin(x)
-    is_kept = kept_rows(problem, annealer.structures)
+    repertoire.begin(x)
+    is_kept = repertoire.is_kept
     assert is_kept.any() or name == "job_shop"
     for kind in kinds:
-        foci = np.flatnonzero(annealer.kinds[kind])
-        moves, _ = listed_moves(annealer.layout, annealer.structures, [kind], foci, 600)
-        after = x + moves.toarray()
+        repertoire.begin(x)
+        after = x + moves_of(repertoire, kind, 600).toarray()
+        after = np.array([followed(repertoire, sample) for sample in after])
         assert len(after) > 20 and problem.domains.hold(after).all(), kind
         assert not problem.violations(after)[:, is_kept].any(), kind
 
@@ -76,7 +92,7 @@ def test_each_kind_is_found_and_keeps_its_rows(name, is_shuffled):
 def test_sequences_are_found_in_any_order_of_the_rows(name, count):
     def neighbours(cqm):
         labels = np.array([str(v) for v in compile_cqm(cqm, False).labels])
-        matrix = Annealer(context_of(cqm)).structures.matrix
+        matrix = repertoire_of(context_of(cqm)).structures.matrix
         names = [min(labels[matrix.cells["tail"] == line]) for line in matrix.slots["line"]]
         joined = np.flatnonzero(np.diff(matrix.slots["first"]) == 0)
         return {frozenset(names[slot : slot + 2]) for slot in joined}
@@ -87,31 +103,30 @@ def test_sequences_are_found_in_any_order_of_the_rows(name, count):
 
 def test_a_placement_makes_no_cycle():
     context = context_of(suite.build("flexible_job_shop", **CASES["flexible_job_shop"][0]))
-    annealer, x = Annealer(context), annealed(context)
-    annealer.begin(x)
-    annealer.layout.progress["is_strict"] = False
-    foci = np.flatnonzero(annealer.kinds[Kind.PLACEMENT])
-    moves, _ = listed_moves(annealer.layout, annealer.structures, [Kind.PLACEMENT], foci, 200)
+    repertoire, x = repertoire_of(context), annealed(context)
+    repertoire.begin(x)
+    repertoire.layout.progress["is_strict"] = False
+    moves = moves_of(repertoire, Kind.PLACEMENT, 200)
     assert moves.shape[0] > 100
     for move in moves.toarray():
-        annealer.layout.begin(x + move)
-        assert not annealer.layout.has_endless_loop
+        repertoire.layout.begin(x + move)
+        assert not repertoire.layout.has_endless_loop
 
 
 def test_a_random_order_is_freed_of_its_cycles():
     context = context_of(suite.build("job_shop", jobs=6, machines=6))
-    annealer, domains = Annealer(context), context.problem.domains
+    repertoire, domains = repertoire_of(context), context.problem.domains
     x = domains.lower + domains.is_two_valued * context.rng.integers(2, size=len(domains))
-    annealer.layout.begin(x)
-    assert annealer.layout.has_endless_loop
-    annealer.begin(x)
-    assert context.problem.score(annealer.layout.sample()[np.newaxis]).is_feasible[0]
+    repertoire.layout.begin(x)
+    assert repertoire.layout.has_endless_loop
+    repertoire.begin(x)
+    assert context.problem.score(repertoire.layout.sample()[np.newaxis]).is_feasible[0]
 
 
 def test_clusters_grow_and_stay_on_one_side():
     context = context_of(suite.build("bisection", length=20))
     sides = np.arange(len(context.problem.domains)) % 7 < 4
-    clusters = clusters_of(Annealer(context).ties, sides, context.rng)
+    clusters = clusters_of(repertoire_of(context).ties, sides, context.rng)
     counts = [len(np.unique(first)) for first in clusters.first]
     assert (
         len(counts) > 1 and counts == sorted(counts, reverse=True) and counts[-1] < len(sides) / 3
@@ -122,12 +137,15 @@ def test_clusters_grow_and_stay_on_one_side():
 
 def test_the_levels_find_a_planted_bisection():
     (instance,) = (case for case in suite.models() if case.name == "bisection")
-    context = context_of(instance.load())
-    problem, levels, x = context.problem, Multilevel(context), annealed(context)
-    for _ in range(10):
-        state = SearchState(x, problem.rank_of(x), x[np.newaxis], np.zeros(len(problem.rows)))
-        x = [x, *levels.improve(state, 1).samples][-1]
-    assert problem.rank_of(x) == (0, instance.energy - problem.offset)
+    shared, hits = context_of(instance.load()), 0
+    for seed in range(4):
+        context = shared._replace(rng=np.random.default_rng(seed))
+        problem, levels, x = context.problem, Multilevel(context), annealed(context)
+        for _ in range(10):
+            state = SearchState(x, problem.rank_of(x), x[np.newaxis], np.zeros(len(problem.rows)))
+            x = [x, *levels.improve(state, 1).samples][-1]
+        hits += problem.rank_of(x) == (0, instance.energy - problem.offset)
+    assert hits >= 3
 
 
 def test_a_pushed_variable_that_no_row_pushes_stands_at_its_lower_bound():

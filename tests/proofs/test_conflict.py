@@ -9,6 +9,7 @@ from helpers import model, scripted_child, solve
 
 from benchmarks.speed import restart
 from dwave_admm_composite import ADMMWarning, find_conflict
+from dwave_admm_composite.credit import Polished
 from dwave_admm_composite.proofs import conflict
 from dwave_admm_composite.search.polisher import Polisher
 
@@ -120,7 +121,10 @@ def test_a_row_that_fails_only_after_a_contradiction_is_not_named(polish):
 
 
 def test_no_row_is_blamed_in_a_feasible_model(monkeypatch):
-    monkeypatch.setattr(Polisher, "polish", lambda self, x, *_: self._context.problem.score(x))
+    def idle(polisher, x, *_):
+        return Polished(polisher._context.problem.score(x[:0]), [], {})
+
+    monkeypatch.setattr(Polisher, "polish", idle)
     with pytest.warns(ADMMWarning, match="but the constraints can hold; try a larger max_iter"):
         solve(numbered(a + b + c == 2), scripted_child([[0, 0, 0]]), max_iter=1)
 

@@ -20,6 +20,7 @@ from dwave.samplers import SimulatedAnnealingSampler, SteepestDescentComposite
 from dwave.system import CutOffComposite, FixedEmbeddingComposite
 from dwave.system.testing import MockDWaveSampler
 from helpers import FunctionChild, assert_sound, exact_optimum, model, small_knapsack, solve, status
+from scipy import sparse
 
 from benchmarks.models import structures
 from benchmarks.models.convex import convex_model
@@ -27,11 +28,15 @@ from benchmarks.models.mixed import random_model
 from benchmarks.solvers import mock_qpu
 from benchmarks.speed.scale import sparse_model
 from dwave_admm_composite import ADMMWarning, MinimizeEnergyComposite, clique_embedding, random_qkp
+from dwave_admm_composite.admm import loop
+from dwave_admm_composite.admm.blocks.chooser import Candidates
+from dwave_admm_composite.admm.blocks.merging import merged
 from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian
-from dwave_admm_composite.admm.merging import merged
+from dwave_admm_composite.admm.method import Reads
 from dwave_admm_composite.children.calling import Caller
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.moves.repertoire import Repertoire
 
 SHAPES = {"chimera": [8, 8, 4], "pegasus": [6], "zephyr": [4, 4]}
 
@@ -95,10 +100,8 @@ def test_asking_for_copies():
 
 @pytest.mark.parametrize("cqm", [random_qkp(30, 0.5, 1), structures.assignment(8, 3, 1)])
 def test_each_copy_holds_its_blocks_e_aug_up_to_a_scale(cqm, monkeypatch):
-    qubos, augmented = [], AugmentedLagrangian.augmented
-    monkeypatch.setattr(
-        AugmentedLagrangian, "augmented", lambda *a: qubos.append(augmented(*a)) or qubos[-1]
-    )
+    qubos, augmented = [], loop._qubo
+    monkeypatch.setattr(loop, "_qubo", lambda *a: qubos.append(augmented(*a)) or qubos[-1])
     monkeypatch.setattr(Caller, "_shaken", lambda self, qubo, temperature: qubo)
     child = side_by_side(5, 3)
     solve(cqm, child, max_iter=6, patience=6, polish=False)
@@ -197,16 +200,18 @@ def test_merged_samples_keep_their_bounds(seed):
 def test_merging_weighs_the_reads_together():
     a, b, c, d, e = dimod.Binaries("abcde")
     problem = compile_cqm(model(-5 * a - 4 * b - 3 * c - 2 * d - e + 9 * a * b, a + c <= 1)).problem
-    reads = np.vstack([np.eye(5), [0, 0, 0, 1, 1]])
-    x = merged(AugmentedLagrangian(problem), np.zeros(5), problem.score(reads), Clock())
-    assert x.tolist() == [1, 0, 0, 1, 1]
+    repertoire, origin = Repertoire(problem, np.random.default_rng(0)), np.zeros(5)
+    block = Candidates(sparse.eye_array(5, format="csr"), *np.zeros((3, 5)))
+    bits = np.array([[1, 0, 0, 1, 0], [0, 1, 0, 0, 0], [0, 0, 1, 0, 0], [0, 0, 0, 1, 1]])
+    reads = Reads(problem.score(bits), np.ones(4), bits, np.zeros(4, dtype=int), np.zeros(4))
+    assert merged(repertoire, origin, [block], reads, Clock()).tolist() == [1, 0, 0, 1, 1]
 
 
 def test_many_copies_reach_what_one_cannot():
-    cqm, options = sparse_model(600), {"polish": False, "max_iter": 20}
-    assert len(solve(cqm, side_by_side(12, 20), **options))
-    with pytest.warns(ADMMWarning, match="no feasible"):
-        solve(cqm, side_by_side(12, 1), **options)
+    cqm, options = sparse_model(600), {"polish": False, "max_iter": 3}
+    many, one = (solve(cqm, side_by_side(12, copies), **options) for copies in (20, 1))
+    gains = [result.info["admm"]["credit"]["child"]["gain"] for result in (many, one)]
+    assert gains[0] > 3 * gains[1] > 0
 
 
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
@@ -227,8 +232,8 @@ def test_a_fault_on_a_later_call_loses_nothing(error, ending):
 
 def test_a_call_with_no_rows():
     child = side_by_side(4, 3, lambda bqm, call: dimod.NullSampler().sample(bqm))
-    with pytest.warns(ADMMWarning, match="returned no samples"):
-        solve(random_qkp(20, 0.5, 1), child, max_iter=2)
+    result = solve(random_qkp(20, 0.5, 1), child, max_iter=2)
+    assert (len(result), result.info["admm"]["history"]["found_by"]) == (1, ["start"] * 2)
 
 
 @pytest.mark.parametrize("timing", [None, qpu_problem_timing_data("advantage")])
@@ -257,9 +262,9 @@ def test_the_papers_method_on_one_clique_under_any_labels():
 def test_a_given_rho_holds_on_every_copy(monkeypatch):
     seen, augmented = [], AugmentedLagrangian.augmented
 
-    def noting(self, duals, block):
+    def noting(self, duals, *rest):
         seen.extend(duals.rho[duals.rho > 0])
-        return augmented(self, duals, block)
+        return augmented(self, duals, *rest)
 
     monkeypatch.setattr(AugmentedLagrangian, "augmented", noting)
     x = list(dimod.Binaries(range(30)))

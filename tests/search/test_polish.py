@@ -27,7 +27,7 @@ from dwave_admm_composite.search.lns.squares import with_squares
 from dwave_admm_composite.search.local.weighted import first_sample
 from dwave_admm_composite.search.operator import SearchContext
 from dwave_admm_composite.search.polisher import Polisher
-from dwave_admm_composite.search.tuning import OperatorTuning, SearchTuning, WeightedTuning
+from dwave_admm_composite.search.tuning import OperatorTuning
 from dwave_admm_composite.solvers.program import Answer, Verdict
 
 
@@ -70,8 +70,8 @@ def setting_of(problem, goal=-np.inf):
     return SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0.0, goal))
 
 
-def briefly(problem):
-    return setting_of(problem)._replace(tuning=SearchTuning(weighted=WeightedTuning(first_turns=1)))
+def first_from_zero(problem):
+    return first_sample(setting_of(problem), problem.domains.lower)
 
 
 def zeros():
@@ -132,7 +132,7 @@ def test_the_weighted_search_finds_a_solution_just_where_there_is_one(seed):
     cqm = model(None, *groups, x @ weights[0] == 3, x @ weights[1] == 2, x @ weights[2] <= 3)
     problem = extract(cqm)
     states = np.array(list(itertools.product((0, 1), repeat=11)))
-    found = first_sample(briefly(problem))
+    found = first_from_zero(problem)
     assert (found is not None) == problem.score(states).is_feasible.any()
     assert found is None or cqm.check_feasible(dict(zip(cqm.variables, found, strict=True)))
 
@@ -140,14 +140,14 @@ def test_the_weighted_search_finds_a_solution_just_where_there_is_one(seed):
 def test_the_weighted_search_finds_the_only_digits_of_a_sum():
     x = np.array([[dimod.Binary((cell, d)) for d in range(9)] for cell in range(14)])
     cqm = model(None, *(cell.sum() == 1 for cell in x), (x @ np.arange(1, 10)).sum() == 9 * 14)
-    found = first_sample(briefly(extract(cqm)))
+    found = first_from_zero(extract(cqm))
     assert {cqm.variables[v][1] for v in np.flatnonzero(found).tolist()} == {8}
 
 
 def test_the_weighted_search_moves_reals_to_where_their_rows_are_tight():
     a, b, on = dimod.Real("a", upper_bound=100), dimod.Real("b"), dimod.Binary("on")
     cqm = model(a + b, 3 * a + b == 20.5, b - 2 * a >= 1.25, a - 100 * on <= 0, a >= 0.3)
-    found = first_sample(briefly(extract(cqm)))
+    found = first_from_zero(extract(cqm))
     assert cqm.check_feasible(dict(zip(cqm.variables, found, strict=True)))
 
 
@@ -234,4 +234,4 @@ def test_a_call_with_no_new_read_still_searches_though_zero_would_meet_the_targe
     problem = extract(model(dimod.Integer("i", lower_bound=1, upper_bound=5)))
     polisher, read = Polisher(setting_of(problem, goal=1.0), 10**6), np.array([[3]])
     polisher.polish(read, np.zeros(0), read[0])
-    assert polisher.polish(read, np.zeros(0), read[0]).x[:1].tolist() == [[1]]
+    assert polisher.polish(read, np.zeros(0), read[0]).scored.x[:1].tolist() == [[1]]

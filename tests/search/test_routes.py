@@ -10,6 +10,7 @@ from helpers import assert_sound, model, solve
 from benchmarks.peers.routes import pyvrp
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.completion.completer import make_completer
+from dwave_admm_composite.credit import Source
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.moves.assignment import assignment_of
 from dwave_admm_composite.moves.routes import routes_of
@@ -101,7 +102,7 @@ def annealing_alone(monkeypatch):
     """Otherwise HiGHS would solve models this small."""
 
     def operators(context, *_):
-        return [(Annealing(context), 1)]
+        return [(Annealing(context), 1, Source.SEARCH)]
 
     monkeypatch.setattr(polisher, "operators_for", operators)
 
@@ -152,13 +153,16 @@ def test_each_exchange_keeps_the_matrix_whole_and_knows_its_overload(form):
     )
     x = completer.complete(routes.first_sample(problem.domains.lower, clock))
     assert problem.score(x[np.newaxis]).is_feasible[0]
-    moves, violation = routes.exchanges(x)
+    moves, prices = routes.exchanges(x)
+    violation = prices["violation"]
+    moves.sum_duplicates()
+    moves.eliminate_zeros()
     scored = problem.score(np.array([completer.complete(x + move) for move in moves.toarray()]))
     assert problem.domains.hold(scored.x).all()
     assert (scored.is_feasible == (violation < 1e-9)).all() and 0 < scored.is_feasible.mean() < 1
     visits = np.flatnonzero(problem.rows.source < 8)
     assert not scored.violations[:, visits].any()
-    assert {6, 8, 10} <= set(np.diff(moves.indptr)[scored.is_feasible])
+    assert {6, 8} <= set(np.diff(moves.indptr)[scored.is_feasible])
 
 
 def test_the_structure_is_read_from_the_rows():

@@ -17,7 +17,7 @@ from dwave_admm_composite.solve import assembly
 INFO_KEYS = {
     *("method", "seed", "num_iterations", "status", "message", "multipliers", "rho"),
     *("satisfied_fraction", "lower_bound", "num_bqm_variables", "num_bqm_interactions"),
-    *("timing", "history", "problem_ids", "block_size", "blocks_per_call"),
+    *("timing", "history", "problem_ids", "block_size", "blocks_per_call", "credit"),
 }
 TIMING_KEYS = {"total_s", "setup_s", "child_s", "polish_s", "qpu_access_s", "charge_s"}
 

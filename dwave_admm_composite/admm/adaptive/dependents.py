@@ -6,9 +6,8 @@ from ...arrays import Array, Sparse
 from ...model.block import Block
 from ...model.problem import Problem
 from ..lagrangian import Duals
-from ..method import XStep
+from ..method import Reads, XStep
 from ..protocols import Completer
-from ..scope import Scope
 from ..tuning import DependentTuning
 
 
@@ -43,10 +42,11 @@ class DependentTerms:
             return self._with_sensitivity(duals, fresh)
         return self._with_mean(duals, fresh)
 
-    def carried_along(self, x_step: XStep, scope: Scope) -> XStep:
+    def carried_along(self, x_step: XStep) -> XStep:
         """Add the proximal term, and let curved reals move with the bits."""
-        if not scope.completes_moves:
-            x_step = x_step._replace(bit_costs=self._proximal * (1 - 2 * scope.origin_bits))
+        self._origin_bits = np.asarray(x_step.origin_bits)
+        proximal = self._proximal * (1 - 2 * self._origin_bits)
+        x_step = x_step._replace(bit_costs=x_step.bit_costs + proximal)
         if self.sensitivity is None:
             return x_step
         origin, moves, edges = x_step.block
@@ -54,9 +54,10 @@ class DependentTerms:
         block = Block(origin + away @ self.sensitivity, moves + moves @ self.sensitivity, edges)
         return x_step._replace(block=block)
 
-    def update(self, distance: float) -> None:
+    def update(self, reads: Reads) -> None:
         """Steer the proximal term by how many bits the best read changed."""
         tuning, unit = self._tuning, self._problem.objective_scale
+        distance = reads.distance_from(self._origin_bits)
         proximal = self._proximal / unit * (max(distance, 0.3) / tuning.distance) ** tuning.power
         self._proximal = unit * float(np.clip(proximal, *tuning.proximal_limits))
 

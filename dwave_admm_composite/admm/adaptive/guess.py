@@ -1,5 +1,6 @@
 """Where a run begins: a greedy sample and its multipliers, which cost no call to the child."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,12 +35,26 @@ class Guesser(NamedTuple):
     problem: Problem
     completer: Completer | None
     routes: Routes | None
+    repair: Callable[[Array], Array | None] | None
     rng: np.random.Generator
     clock: Clock
     tuning: GuessTuning
 
     def guess(self, known: Scored | None, in_blocks: bool, wants_multipliers: bool) -> Guess:
         """Begin at some known samples, if there are any, and guess what they leave open."""
+        guess = self._greedy(known, in_blocks, wants_multipliers)
+        if known is not None or not (in_blocks or self.repair):
+            return guess
+        first = guess.samples[0] if guess.samples else self._scored(guess.origin)
+        if self.repair and not first.is_feasible[0] and (x := self.repair(first.x[0])) is not None:
+            return guess._replace(samples=[self._scored(x)])
+        return guess._replace(samples=[first]) if in_blocks else guess
+
+    def _scored(self, x: Array) -> Scored:
+        x = self.completer.complete(x) if self.completer else x
+        return self.problem.score(x[np.newaxis].astype(self.problem.domains.dtype))
+
+    def _greedy(self, known: Scored | None, in_blocks: bool, wants_multipliers: bool) -> Guess:
         problem, tuning = self.problem, self.tuning
         plain = Guess(problem.domains.lower, [] if known is None else [known])
         if self.routes:
@@ -63,8 +78,7 @@ class Guesser(NamedTuple):
             x = routes.first_sample(domains.lower, clock)
         else:
             x = routes.eased(known.x[0].astype(float), clock)
-        x = self.completer.complete(x) if self.completer else x
-        return self.problem.score(x[np.newaxis].astype(domains.dtype))
+        return self._scored(x)
 
 
 def greedy_sample(problem: Problem, clock: Clock, tuning: GuessTuning) -> tuple[Array, Array]:

@@ -22,22 +22,20 @@ class Incumbent:
         for scored in known:
             self._offer(scored)
 
-    @property
-    def is_feasible(self) -> bool:
-        """Whether it meets every hard row."""
-        return self._rank.violation == 0
-
-    def update(self, *batches: Scored | None) -> None:
-        """Look through one iteration's samples."""
+    def update(self, reads: Scored, merged: Scored | None, polished: Scored | None) -> bool:
+        """Look through one iteration's samples, and return whether the polish had the best."""
         self.idle += 1
-        for scored in batches:
-            if scored is not None and len(scored.x):
-                self._offer(scored)
+        self._offer(reads)
+        self._offer(merged)
+        return self._offer(polished)
 
-    def _offer(self, scored: Scored) -> None:
+    def _offer(self, scored: Scored | None) -> bool:
+        if scored is None or not len(scored.x):
+            return False
         best, rank = self._problem.best_of(scored)
-        if rank < self._rank:
+        if is_better := rank < self._rank:
             self.idle = 0
         if rank <= self._rank:
             self.sample, self._rank = scored.x[best], rank
             self.origin = scored.x[best].astype(float)
+        return is_better

@@ -37,9 +37,10 @@ class Rho:
         self._aims = np.where(shapes.is_counting, own.aim_counting, own.aim) / max(crowding, 1)
         self._tightness, self._since_kick = 1.0, tuning.kicks.every
 
-    def typical(self, is_active: Array) -> float:
-        """Return the geometric mean over the terms of some rows, or 0 if there are none."""
-        lengths = self._shapes.length * is_active
+    @property
+    def typical(self) -> float:
+        """The geometric mean over the rows' terms, or 0 if there are none."""
+        lengths = self._shapes.length
         return math.exp(lengths @ np.log(self.values) / lengths.sum()) if lengths.any() else 0.0
 
     def update(

@@ -1,5 +1,7 @@
 """The default method. Each of its mechanisms has a file beside this one."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...arrays import Array
@@ -8,7 +10,6 @@ from ...clock import Clock
 from ...model.encoding import Encoding
 from ...model.problem import Scored
 from ...moves.routes import routes_of
-from ..blocks.scope import Blocks
 from ..lagrangian import AugmentedLagrangian, Duals
 from ..method import Reads, XStep
 from ..protocols import Completer
@@ -30,6 +31,7 @@ class Adaptive:
         rho: By row, in the model's own units; NaN where it is ours to choose.
         multipliers: The same.
         known: Samples to begin from, such as the user's.
+        repair: Makes the first sample feasible if it can, where no polish will.
     """
 
     converged = False
@@ -45,6 +47,7 @@ class Adaptive:
         rng: np.random.Generator,
         clock: Clock,
         known: Scored | None,
+        repair: Callable[[Array], Array | None] | None,
         tuning: AdmmTuning,
     ) -> None:
         problem, in_blocks = lagrangian.problem, child.block_size is not None
@@ -52,17 +55,22 @@ class Adaptive:
         self.residual, self._num_reads = 0.0, child.num_reads * child.copies
         self._rho = Rho(problem, shapes, rho, tuning)
         self._multipliers = Multipliers(problem, shapes, self._rho, multipliers, tuning.multipliers)
-        guesser = Guesser(problem, completer, routes, rng, clock, tuning.guess)
+        guesser = Guesser(problem, completer, routes, repair, rng, clock, tuning.guess)
         guess = guesser.guess(known, in_blocks, self._multipliers.want_a_guess)
         if guess.multipliers is not None:
             self._multipliers.begin_at(guess.multipliers, guess.origin)
-        self._incumbent = Incumbent(problem, guess.origin, guess.samples)
-        self._temperature = Temperature(problem, child, bool(guess.samples), rng, tuning)
-        self._scope: Scope = WholeModel(problem, encoding, child.copies, rng)
+        incumbent = self._incumbent = Incumbent(problem, guess.origin, guess.samples)
+        self._scope: Scope
         if in_blocks:
-            self._scope = Blocks(lagrangian, child, routes, self._rho.is_given, rng, tuning)
+            from ..blocks.scope import Blocks  # which imports Numba
+
+            is_given = self._rho.is_given
+            self._scope = Blocks(lagrangian, child, incumbent, shapes, is_given, rng, tuning)
+        else:
+            temperature = Temperature(problem, child, self._rho, bool(guess.samples), rng, tuning)
+            self._scope = WholeModel(problem, encoding, child.copies, incumbent, temperature, rng)
         self._dependents = None
-        if completer:
+        if completer and not self._scope.completes_moves:
             self._dependents = DependentTerms(
                 problem, completer, multipliers, rng, tuning.dependents
             )
@@ -80,15 +88,17 @@ class Adaptive:
 
     def x_steps(self) -> list[XStep]:
         """Return what each of the child's copies is to minimise next."""
-        scope, origin, dependents = self._scope, self._incumbent.origin, self._dependents
+        scope, dependents = self._scope, self._dependents
+        origin = scope.origin()
         duals, sensitivity = self._multipliers.duals(), None
         if dependents:
             duals, sensitivity = dependents.added_to(duals, origin), dependents.sensitivity
-        x_steps = scope.x_steps(origin, duals, sensitivity, self._incumbent.is_feasible)
-        if dependents:
-            x_steps = [dependents.carried_along(x_step, scope) for x_step in x_steps]
-        guidance = self._temperature.guidance(self._rho.typical(scope.is_active), scope.origin_bits)
-        return [x_step._replace(guidance=guidance) for x_step in x_steps]
+        x_steps = scope.x_steps(origin, duals, sensitivity)
+        return list(map(dependents.carried_along, x_steps)) if dependents else x_steps
+
+    def merged(self, reads: Reads, clock: Clock) -> Array:
+        """Return what the reads of several copies come to together."""
+        return self._scope.merged(reads, clock)
 
     def update(self, reads: Reads, merged: Scored | None, polished: Scored | None) -> None:
         """Learn from one iteration's samples: the paper's steps 6 and 7, then our own."""
@@ -97,9 +107,8 @@ class Adaptive:
         self.residual = self._multipliers.update(reads, emphasis, scope.is_active)
         squares = emphasis * self._multipliers.squared_violations(reads)
         self._rho.update(reads, squares, scope.is_active, polished)
-        incumbent.update(reads.scored, merged, polished)
+        has_polish_gained = incumbent.update(reads.scored, merged, polished)
         self._rho.kick_if_stuck(incumbent.idle)
-        self._temperature.update(reads)
         if self._dependents:
-            self._dependents.update(reads.distance_from(scope.origin_bits))
-        scope.update(reads, incumbent.origin, self.duals(), has_gained=not incumbent.idle)
+            self._dependents.update(reads)
+        scope.update(reads, merged, has_polish_gained)

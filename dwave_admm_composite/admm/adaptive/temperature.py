@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from ...arrays import Array
-from ...children.child import Child, Guidance
+from ...children.child import Child
+from ...children.steering import Guidance
 from ...model.problem import Problem
 from ..method import Reads
 from ..tuning import AdmmTuning
+from .rho import Rho
 
 
 class Temperature:
@@ -25,6 +27,7 @@ class Temperature:
         self,
         problem: Problem,
         child: Child,
+        rho: Rho,
         reheats: bool,
         rng: np.random.Generator,
         tuning: AdmmTuning,
@@ -35,13 +38,13 @@ class Temperature:
         if problem.domains.is_dependent.any() and child.copies == 1:  # many can afford misses
             self._spread = min(self._spread, self._tuning.spread_with_dependents)
         self._value, self._sweeps = self._tuning.first, self._schedule.fewest_sweeps
-        self._reheats = reheats
+        self._rho, self._reheats = rho, reheats
         self._last_bits: Array | None = None
 
-    def guidance(self, typical_rho: float, origin_bits: Array) -> Guidance:
+    def guidance(self, origin_bits: Array) -> Guidance:
         """Return the next call's anneal, with its temperatures in units of energy."""
         schedule, child = self._schedule, self._child
-        self._value = max(self._value, self._tuning.coldest * typical_rho)
+        self._value = max(self._value, self._tuning.coldest * self._rho.typical)
         heat = self._unit * self._value
         hot, start = (heat, origin_bits) if self._reheats else (schedule.fresh_heat * heat, None)
         stretch = max(1.0, 2 * child.num_edges / child.bits_per_copy / schedule.dense_degree)
@@ -59,8 +62,7 @@ class Temperature:
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count, previous = reads.bits, reads.counts.sum(), self._last_bits
-        # The bits of a block are moves, so the next call begins with none made.
-        self._last_bits = bits[0] if self._child.block_size is None else np.zeros_like(bits[0])
+        self._last_bits = bits[0]
         spreads_within_a_call = self._child.is_steered and count > 1
         if previous is None or (spreads_within_a_call and not self._reheats):
             return None  # fresh anneals differ however cold they are

@@ -1,1 +1,1 @@
-"""The x-step for a model that is larger than the child takes, or does well on."""
+"""The x-step for a model that is too large for the child, or that flips of bits do not suit."""

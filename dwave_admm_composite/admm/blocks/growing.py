@@ -4,22 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Sparse
 from ...jit import helper, kernel
+from ...model.expressions import entry_rows
+from ...moves.listing import Rows
 
-SEED = np.int64(1)  # Numba would compile a helper again for a literal
 # The rows that a move may break itself: if it mends a row, and if it only uses room.
-ANY, FEW = np.int64(2**62), np.int64(2)
+ANY, FEW = 2**62, 2
 DEEPEST = 4  # moves in a line, each brought in by the one before
 SURPLUS = 1.5  # how much more than a violation its menders should be able to undo
-
-
-class Rows(NamedTuple):
-    """A CSR matrix."""
-
-    start: Array
-    column: Array
-    value: Array
 
 
 class Growth(NamedTuple):
@@ -29,7 +22,7 @@ class Growth(NamedTuple):
     effects: Rows  # by move, its change of each row
     members: Rows  # by row, the moves that change it
     num_broken: Array  # by move, the rows that it would break
-    room: Array  # by variable, how far it may still fall and rise
+    room: Array  # by variable, how many more moves may change it
     slack: Array  # by row, how far it may fall and rise and still hold
     owed: Array  # by row, how much more the block should be able to lower and to raise it
     cursor: Array  # by row, the next member to consider for each of the two
@@ -38,17 +31,15 @@ class Growth(NamedTuple):
 
 
 @helper
-def _admit(g: Growth, count: int, move: int, depth: np.int64) -> int:
-    """Add a move, if it keeps every variable in bounds whichever others are made."""
+def _admit(g: Growth, count: int, move: int, depth: int) -> int:
+    """Add a move, unless too many others change one of its variables."""
     if g.depth[move]:
         return count
     for entry in range(g.moves.start[move], g.moves.start[move + 1]):
-        change = g.moves.value[entry]
-        if abs(change) > g.room[g.moves.column[entry], int(change > 0)]:
+        if g.room[g.moves.column[entry]] <= 0:
             return count
     for entry in range(g.moves.start[move], g.moves.start[move + 1]):
-        change = g.moves.value[entry]
-        g.room[g.moves.column[entry], int(change > 0)] -= abs(change)
+        g.room[g.moves.column[entry]] -= 1
     for entry in range(g.effects.start[move], g.effects.start[move + 1]):
         change = g.effects.value[entry]
         g.owed[g.effects.column[entry], int(change > 0)] -= abs(change)
@@ -57,9 +48,7 @@ def _admit(g: Growth, count: int, move: int, depth: np.int64) -> int:
 
 
 @helper
-def _settle(
-    g: Growth, count: int, row: int, side: int, depth: np.int64, most_broken: np.int64
-) -> int:
+def _settle(g: Growth, count: int, row: int, side: int, depth: int, most_broken: int) -> int:
     """Add the best moves that push a row to one side, until they do as much as is owed."""
     while g.owed[row, side] > 0 and count < len(g.chosen):
         member = g.members.start[row] + g.cursor[row, side]
@@ -89,21 +78,37 @@ def _answer(g: Growth, count: int, move: int) -> int:
 
 
 @kernel
-def grow(g: Growth, broken_rows: Array) -> int:
-    """Fill `chosen`, from the broken rows and then from the best moves. Return how many."""
+def grow(g: Growth) -> int:
+    """Fill `chosen` from the best moves, and return how many it holds."""
     count = answered = 0
-    for seed in range(-len(broken_rows), len(g.depth)):
+    for seed in range(len(g.depth)):
         if count == len(g.chosen):
             break
-        if seed < 0:
-            row = broken_rows[seed]
-            side = int(g.slack[row, 0] < 0)
-            g.owed[row, side] -= SURPLUS * g.slack[row, 1 - side]
-            count = _settle(g, count, row, side, SEED, ANY)
-        else:
-            count = _admit(g, count, seed, SEED)
-        while seed >= -1 and answered < count:
+        count = _admit(g, count, seed, 1)
+        while answered < count:
             if g.depth[g.chosen[answered]] < DEEPEST:
                 count = _answer(g, count, g.chosen[answered])
             answered += 1
     return count
+
+
+def grown(size: int, moves: Sparse, effects: Sparse, rivals: int, slack: Array) -> Array:
+    """Return the moves of a block, from some that are ranked best first.
+
+    Args:
+        rivals: How many of them may change one variable.
+    """
+    is_breaking = np.abs(effects.data) > slack[effects.indices, (effects.data > 0).astype(int)]
+    growth = Growth(
+        moves=Rows.of(moves),
+        effects=Rows.of(effects),
+        members=Rows.of(effects.tocsc()),
+        num_broken=np.bincount(entry_rows(effects)[is_breaking], minlength=moves.shape[0]),
+        room=np.full(moves.shape[1], rivals),
+        slack=slack,
+        owed=np.zeros(slack.shape),
+        cursor=np.zeros(slack.shape, dtype=np.int64),
+        depth=np.zeros(moves.shape[0], dtype=np.int64),
+        chosen=np.zeros(size, dtype=np.int64),
+    )
+    return growth.chosen[: grow(growth)]

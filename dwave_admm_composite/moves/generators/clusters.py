@@ -12,8 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from ...arrays import NONE, Array, Sparse
 from ...jit import inlined
 from ...model.expressions import entry_rows
-from ...model.problem import Problem
-from ...model.structure.groups import one_hot_rows
+from ...model.parts import Domains
 from ..evaluator.records import Evaluator
 from ..evaluator.trial import apply
 from .matrix import Matrix, is_up, option
@@ -21,7 +20,6 @@ from .steps import step_in_group
 
 FEWEST_CLUSTERS, MOST_LEVELS = 24, 14
 JOINING = 0.6  # the share of the clusters that join their closest, at each level
-DENSEST = 0.1  # of all pairs; where more attract each other, no cluster stands out
 
 
 class Clusters(NamedTuple):
@@ -31,22 +29,16 @@ class Clusters(NamedTuple):
     first: Array  # by variable, where its cluster's stretch begins
     last: Array
 
+    def levels(self) -> list["Clusters"]:
+        """Return each level on its own."""
+        return [Clusters(*(rows[n : n + 1] for rows in self)) for n in range(len(self.first))]
 
-def attractions(problem: Problem) -> Sparse:
-    """Return how much the objective gains, for each pair of binaries, if they agree.
-
-    A variable that gains by going up whatever its neighbours do, as an item in a knapsack, has no
-    part in that, unless it is one choice of a group.
-    """
-    domains, (_, u, v, bias) = problem.domains, problem.objective.products
-    size, steps = len(domains), np.abs(bias) * domains.step[u] * domains.step[v]
-    pull = (np.bincount(u, steps, size) + np.bincount(v, steps, size)) / 2
-    lean = np.abs(problem.objective.jacobian(domains.centre).toarray()[0]) * domains.step
-    is_torn = domains.is_two_valued & ((lean < pull / 2) | (one_hot_rows(problem)[0] != NONE))
-    is_kept = (bias < 0) & is_torn[u] & is_torn[v]
-    is_kept &= np.count_nonzero(is_kept) < DENSEST * len(domains) ** 2 / 2
-    one_way = sparse.csr_array((-bias[is_kept], (u[is_kept], v[is_kept])), (len(domains),) * 2)
-    return one_way + one_way.T
+    def aligned(self, x: Array, domains: Domains) -> Array:
+        """Return a sample in which each of the largest takes the side of its first member."""
+        if not len(self.first):
+            return x
+        is_up = (x > domains.lower)[self.members[-1][self.first[-1]]]
+        return np.where(domains.is_two_valued, np.where(is_up, domains.upper, domains.lower), x)
 
 
 def clusters_of(ties: Sparse, sides: Array, rng: np.random.Generator) -> Clusters:

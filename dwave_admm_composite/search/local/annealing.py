@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import NONE, Array
 from ...moves.generators.clusters import clusters_of
+from ...moves.repertoire import Repertoire
 from ..operator import Found, Prior, SearchContext, SearchState
-from .annealer import Annealer
 from .forcing import Forcing
 from .metropolis import Anneal, anneal
 
@@ -19,7 +19,10 @@ class Annealing:
 
     def __init__(self, context: SearchContext) -> None:
         self._context, self._tuning = context, context.tuning.annealing
-        self._annealer, self._sweeps = Annealer(context), self._tuning.first_sweeps
+        self._repertoire, self._sweeps = (
+            Repertoire(context.problem, context.rng),
+            self._tuning.first_sweeps,
+        )
         # A hot anneal would melt the user's answer, so the heat may rise only as cool ones fail.
         self._warmth = 1.0 if context.initial is None else self._tuning.warmths[0]
         self._other_way = (context.problem.objective_scale,) * 2  # a price and a rise
@@ -27,14 +30,14 @@ class Annealing:
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for more the more of the model has moves of its own, and little if it holds reals."""
-        annealer, (least, most) = self._annealer, self._tuning.priors
-        if annealer.is_held.any():
-            return Prior(self._tuning.prior_with_reals * bool(annealer.kinds))
-        return Prior(max(most * self._structured_share, least) if annealer.kinds else 0.0)
+        repertoire, (least, most) = self._repertoire, self._tuning.priors
+        if repertoire.is_held.any():
+            return Prior(self._tuning.prior_with_reals * bool(repertoire.kinds))
+        return Prior(max(most * self._structured_share, least) if repertoire.kinds else 0.0)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Go on with the anneal at hand, or begin one."""
-        layout, (run,), best = self._annealer.layout, self._anneal.run, self._anneal.best
+        layout, (run,), best = self._repertoire.layout, self._anneal.run, self._anneal.best
         began = layout.work
         if run["progress"] >= run["end"] or (self._was_infeasible and not state.rank.violation):
             self._learn(state)
@@ -42,7 +45,7 @@ class Annealing:
         elif run["stops_at_gain"] and state.rank < best.rank:
             self._go_to(state.incumbent)
         anneal(layout.evaluator, self._structures, self._anneal, layout.work + int(work))
-        if found := self._annealer.improvement(best):
+        if found := list(map(self._context.completed, best.news(layout))):
             self._has_gained |= best.rank < state.rank
             if run["stops_at_gain"]:
                 self._go_to(found[0])
@@ -56,18 +59,18 @@ class Annealing:
         self._sweeps *= tuning.longer[not self._has_gained]
         if run["by_energy"]:
             is_level = (
-                run["lowest"] <= state.rank.energy + self._annealer.layout.progress["least_gain"]
+                run["lowest"] <= state.rank.energy + self._repertoire.layout.progress["least_gain"]
             )
             self._warmth *= tuning.warmer if is_level and not self._has_gained else 1
             self._warmth *= run["cooling"] ** (tuning.learning * (1 - run["end"]))
             self._warmth = float(np.clip(self._warmth, *tuning.warmths))
 
     def _begin(self, state: SearchState) -> None:
-        context, annealer, tuning = self._context, self._annealer, self._tuning
+        context, repertoire, tuning = self._context, self._repertoire, self._tuning
         problem, x = context.problem, state.incumbent
         self._has_gained, self._was_infeasible = False, state.rank.violation > 0
-        self._structures = annealer.structures._replace(
-            clusters=clusters_of(annealer.ties, x > problem.domains.lower, context.rng)
+        self._structures = repertoire.structures._replace(
+            clusters=clusters_of(repertoire.ties, x > problem.domains.lower, context.rng)
         )
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(state.multipliers) * problem.row_scales / problem.objective_scale
@@ -82,12 +85,12 @@ class Annealing:
         )
         most_work = max(tuning.time_share * context.clock.affordable(1e18), LEAST_ANNEAL)
         self._anneal.restart(
-            annealer.layout.work, heat, cooling, self._sweeps * annealer.num_choices, most_work
+            repertoire.layout.work, heat, cooling, self._sweeps * repertoire.num_choices, most_work
         )
 
     def _measure_rises(self, by_energy: bool) -> None:
         """Where violations alone guide an anneal, their price soars. Each way keeps its own."""
-        (run,), progress = self._anneal.run, self._annealer.layout.progress
+        (run,), progress = self._anneal.run, self._repertoire.layout.progress
         if run["by_energy"] != by_energy:
             kept, self._other_way = self._other_way, (progress["price"], run["rise"])
             run["by_energy"], (progress["price"], run["rise"]) = by_energy, kept
@@ -96,23 +99,25 @@ class Annealing:
         problem = self._context.problem
         self._anneal.best.must_beat(problem.rank_of(x))
         if self._anneal.run["stops_at_gain"][0]:
-            self._annealer.begin(
+            self._repertoire.begin(
                 self._forcing.cheaper(x, self._context.rng), self._factors, self._forcing.is_held
             )
         else:
-            self._annealer.begin(x, self._factors)
+            self._repertoire.begin(x, self._factors)
 
     @cached_property
     def _forcing(self) -> Forcing:
-        return Forcing(self._context.problem, self._annealer)
+        return Forcing(self._context.problem, self._repertoire)
 
     @cached_property
     def _structured_share(self) -> float:
-        matrix, orders, _ = self._annealer.structures
+        matrix, orders, _ = self._repertoire.structures
         is_structured = (orders.parts["task"] != NONE) | (orders.parts["pair"] != NONE)
         is_structured = is_structured[:-1] | (matrix.cells["tail"] != NONE)
-        return float(is_structured[self._annealer.layout.is_decision].mean())
+        return float(is_structured[self._repertoire.layout.is_decision].mean())
 
     @cached_property
     def _anneal(self) -> Anneal:
-        return self._annealer.new_anneal(list(self._annealer.kinds))
+        return Anneal.of(
+            self._repertoire, list(self._repertoire.kinds), self._context.tuning.metropolis
+        )

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...jit import inlined
 from ...model.problem import Rank
+from ...moves.evaluator.layout import Layout
 from ...moves.evaluator.records import Evaluator, record
 from ...moves.evaluator.trial import energy
 
@@ -32,6 +33,13 @@ class Best(NamedTuple):
     def must_beat(self, rank: Rank) -> None:
         """Forget the sample, and keep only one that is better than a rank."""
         self.record[0] = (*rank, False)
+
+    def news(self, layout: Layout) -> list[Array]:
+        """Return the sample, if it is new. From then on, that is the one to beat."""
+        if not self.record["has_improved"][0]:
+            return []
+        self.must_beat(self.rank)
+        return [layout.sample(self.x)]
 
 
 @inlined

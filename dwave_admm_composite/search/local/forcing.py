@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import NONE, Array
 from ...model.problem import Problem
-from .annealer import Annealer
+from ...moves.repertoire import Repertoire
 
 REAL_GAIN = 0.01  # as a share of a real's height above its bound, and 1 at most
 
@@ -20,12 +20,12 @@ class Forcing:
         is_held: By variable; all false if the objective is of another kind.
     """
 
-    def __init__(self, problem: Problem, annealer: Annealer) -> None:
+    def __init__(self, problem: Problem, repertoire: Repertoire) -> None:
         self._domains, self._costs = problem.domains, problem.objective.linear_of_one
-        is_costly, matrix = self._costs != 0, annealer.structures.matrix
-        tail, is_free = matrix.cells["tail"], annealer.layout.is_decision | annealer.is_pushed
+        is_costly, matrix = self._costs != 0, repertoire.structures.matrix
+        tail, is_free = matrix.cells["tail"], repertoire.layout.is_decision | repertoire.is_pushed
         is_flag = problem.domains.is_two_valued & (tail == NONE) & is_free & (matrix.depot > 0)
-        is_alone = annealer.is_pushed & (np.count_nonzero(is_costly) == 1)
+        is_alone = repertoire.is_pushed & (np.count_nonzero(is_costly) == 1)
         is_apt = problem.is_linear and problem.rows.is_hard.all()
         self.is_held = is_costly & (is_apt and (is_flag | is_alone)[is_costly].all())
 

@@ -1,7 +1,7 @@
 """The annealer's kernel. It may cross infeasible ground, at a price that it adapts.
 
-An arm is a kind of move, drawn around any variable or around one that is to blame. The arms share
-the work by what they have lately gained for it.
+The arms share the work by what they have lately gained for it. One's turn is `due` once the others
+have had as much work for their shares.
 """
 
 from typing import Any, NamedTuple
@@ -13,19 +13,17 @@ from ...jit import inlined, kernel
 from ...moves.chance import below, uniform
 from ...moves.evaluator.records import Evaluator, record
 from ...moves.evaluator.trial import commit, cost, energy, revert, reweigh, total
-from ...moves.generators.blame import culprit
-from ...moves.generators.kinds import Structures, draw
-from ...moves.generators.matrix import holder, note_move
+from ...moves.generators.arms import Arms, focus
+from ...moves.generators.kinds import Kind, Structures, draw
+from ...moves.generators.matrix import note_move
+from ...moves.repertoire import FIRM, Repertoire
 from ..tuning import MetropolisTuning
 from .best import Best, keep_if_best
 
-DRAW_WORK, BURST_WORK = 70, 2_000  # of a draw; of one arm's moves in a row
-FIRM = 1e6  # a factor on the weight of a row that the moves can keep, so that they do
+BURST_WORK = 2_000  # of one arm's moves in a row
 PERIOD, PERIOD_WORK = 300, 900_000  # the moves between two adjustments, and the work at most
 LATEST_END = 2.5  # of an anneal, in planned lengths
 PRICES = (1e-4, 1e6)  # of a unit of penalty, in objective scales
-# An arm's turn is `due` once the others have had as much work for their shares.
-ARM = record("f8 gain work share due", "i8 kind first last", "b1 is_blamed")
 RUN = record(
     "f8 heat rise",  # their product is the temperature; the second is a usual uphill move's
     "f8 progress cooling",  # from 0 to 1; the factor by which the heat falls over that
@@ -40,13 +38,17 @@ RUN = record(
 class Anneal(NamedTuple):
     """One anneal, which goes on from call to call."""
 
-    arms: Array
-    foci: Array  # by arm, the variables that have its kind
-    kinds: Array  # by variable, a bit for each
-    dear: Array  # the pushed variables that have a cost
+    arms: Arms
     run: Array
     best: Best
     tuning: MetropolisTuning
+
+    @classmethod
+    def of(cls, repertoire: Repertoire, kinds: list[Kind], tuning: MetropolisTuning) -> "Anneal":
+        """Return one over some kinds of move, which has yet to be started."""
+        layout, run = repertoire.layout, np.zeros(1, RUN)
+        run["rise"] = layout.problem.objective_scale
+        return cls(repertoire.arms(kinds), run, Best.of(layout.evaluator), tuning)
 
     def restart(
         self, work: int, heat: float, cooling: float, moves: float, most_work: float
@@ -59,22 +61,10 @@ class Anneal(NamedTuple):
 
 
 @inlined
-def _focus(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> int:
-    if arm.is_blamed:
-        return culprit(e, a.dear, a.kinds, arm.kind)
-    v = int(a.foci[arm.first + below(e, arm.last - arm.first)])
-    tail = s.matrix.cells[v].tail
-    if tail != NONE and holder(s.matrix, tail) != NONE and uniform(e) < a.tuning.from_holder:
-        v = holder(s.matrix, tail) if a.kinds[holder(s.matrix, tail)] >> arm.kind & 1 else v
-    return v
-
-
-@inlined
 def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     """Draw one move, and keep it by Metropolis's rule."""
     now, run, before, energy_before = e.progress[0], a.run[0], total(e), energy(e)
-    now.work += DRAW_WORK
-    v = _focus(e, s, a, arm)
+    v = focus(e, s.matrix, a.arms, arm)
     if v == NONE:
         return
     temperature = run.heat * run.rise
@@ -125,10 +115,10 @@ def _cool(e: Evaluator, a: Anneal) -> None:
 @inlined
 def _share_work(a: Anneal) -> None:
     greatest = 1e-300
-    for arm in a.arms:
+    for arm in a.arms.table:
         arm.gain, arm.work = arm.gain * a.tuning.memory, arm.work * a.tuning.memory
         greatest = max(greatest, arm.gain / (arm.work + BURST_WORK))
-    for arm in a.arms:
+    for arm in a.arms.table:
         arm.share = a.tuning.least_share + arm.gain / (arm.work + BURST_WORK) / greatest
 
 
@@ -142,8 +132,8 @@ def anneal(e: Evaluator, s: Structures, a: Anneal, limit: int) -> None:
         and now.work < limit
         and not (run.stops_at_gain and best.has_improved)
     ):
-        arm, began = a.arms[0], now.work
-        for other in a.arms:
+        arm, began = a.arms.table[0], now.work
+        for other in a.arms.table:
             arm = other if other.due < arm.due else arm
         while now.work < began + BURST_WORK:
             _try(e, s, a, arm)

@@ -4,11 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array
 from ...moves.generators.clusters import Clusters, clusters_of
 from ...moves.generators.kinds import Kind
+from ...moves.repertoire import Repertoire
 from ..operator import Found, Prior, SearchContext, SearchState
-from .annealer import Annealer
 from .metropolis import Anneal, anneal
 
 
@@ -17,7 +16,7 @@ class Multilevel:
 
     def __init__(self, context: SearchContext) -> None:
         self._context, self._tuning = context, context.tuning.multilevel
-        self._annealer, self._turn = Annealer(context), 0.0
+        self._repertoire, self._turn = Repertoire(context.problem, context.rng), 0.0
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for more the more variables attract another, and to save up a part of a cycle."""
@@ -25,44 +24,40 @@ class Multilevel:
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return the best sample of a cycle, if it beats the incumbent."""
-        annealer, rng, x = self._annealer, self._context.rng, state.incumbent
-        began, is_fresh = annealer.layout.work, rng.random() < self._tuning.fresh_share
+        repertoire, rng, x = self._repertoire, self._context.rng, state.incumbent
+        began, is_fresh = repertoire.layout.work, rng.random() < self._tuning.fresh_share
         domains = self._context.problem.domains
-        clusters = clusters_of(annealer.ties, (x > domains.lower) & (not is_fresh), rng)
-        if len(clusters.first):  # each of the largest takes the side of its first member
-            is_up = (x > domains.lower)[clusters.members[-1][clusters.first[-1]]]
-            x = np.where(domains.is_two_valued, np.where(is_up, domains.upper, domains.lower), x)
-        annealer.begin(x)
+        clusters = clusters_of(repertoire.ties, (x > domains.lower) & (not is_fresh), rng)
+        repertoire.begin(clusters.aligned(x, domains))
         self._coarse.best.must_beat(state.rank)
-        for level in reversed(range(len(clusters.first))):
-            members, first, _ = one = Clusters(*(rows[level : level + 1] for rows in clusters))
-            leaders = members[0, np.unique(first)]
-            self._run(self._coarse, one, leaders[annealer.kinds[Kind.CLUSTER][leaders]])
-        self._run(self._fine, clusters, self._fine.foci)
-        work, best = annealer.layout.work - began, self._coarse.best
+        for level in reversed(clusters.levels()):
+            self._run(self._coarse._replace(arms=repertoire.cluster_arms(level)), level)
+        self._run(self._fine, clusters)
+        work, best = repertoire.layout.work - began, self._coarse.best
         self._turn = work / 2
-        return Found(annealer.improvement(best), work)
+        return Found(list(map(self._context.completed, best.news(repertoire.layout))), work)
 
-    def _run(self, part: Anneal, clusters: Clusters, foci: Array) -> None:
-        layout, clock, tuning = self._annealer.layout, self._context.clock, self._tuning
-        if not len(foci):
+    def _run(self, part: Anneal, clusters: Clusters) -> None:
+        layout, clock, tuning = self._repertoire.layout, self._context.clock, self._tuning
+        if not len(foci := part.arms.foci):
             return
-        part.arms["first"], part.arms["last"] = 0, len(foci)
         part.restart(layout.work, tuning.heat, tuning.cooling, tuning.sweeps * len(foci), np.inf)
-        structures = self._annealer.structures._replace(clusters=clusters)
+        structures = self._repertoire.structures._replace(clusters=clusters)
         limit = layout.work + clock.affordable(tuning.most_work)
-        anneal(layout.evaluator, structures, part._replace(foci=foci.astype(np.int64)), limit)
+        anneal(layout.evaluator, structures, part, limit)
 
     @cached_property
     def _weight(self) -> float:
-        is_tied = np.diff(self._annealer.ties.indptr) > 0
-        is_apt = is_tied.any() and {Kind.CLUSTER, Kind.STEP} <= self._annealer.kinds.keys()
+        is_tied = np.diff(self._repertoire.ties.indptr) > 0
+        is_apt = is_tied.any() and {Kind.CLUSTER, Kind.STEP} <= self._repertoire.kinds.keys()
         return float(self._tuning.prior * is_tied.mean() * is_apt)
 
     @cached_property
     def _coarse(self) -> Anneal:
-        return self._annealer.new_anneal([Kind.CLUSTER])
+        return Anneal.of(self._repertoire, [Kind.CLUSTER], self._context.tuning.metropolis)
 
     @cached_property
     def _fine(self) -> Anneal:
-        return self._annealer.new_anneal([Kind.STEP])._replace(best=self._coarse.best)
+        return Anneal.of(self._repertoire, [Kind.STEP], self._context.tuning.metropolis)._replace(
+            best=self._coarse.best
+        )

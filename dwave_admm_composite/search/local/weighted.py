@@ -1,15 +1,17 @@
 """The weighted search, in which any variable may move, times and other reals too."""
 
+import functools
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Array
-from ...model.problem import Problem, Rank
+from ...model.problem import Problem, smallest_problem
 from ...model.ranges import spacing
 from ...model.structure.slacks import Slacks, slacks_of
 from ...moves.evaluator.layout import Layout
 from ..operator import Found, Prior, SearchContext, SearchState
+from ..tuning import SearchTuning
 from .best import Best
 from .weighting import search
 
@@ -71,10 +73,7 @@ class WeightedSearch:
 
     @cached_property
     def _layout(self) -> Layout:
-        layout = plain_layout(self._context.problem, self._context.rng)
-        # Any breach counts for a row scale more, or a small one beside a big M would not count.
-        layout.evaluator.rows["jolt"] = self._context.problem.row_scales
-        return layout
+        return _jolted_layout(self._context)
 
     @cached_property
     def _best(self) -> Best:
@@ -92,16 +91,29 @@ class WeightedSearch:
         return unit or self._tuning.least_gain * problem.objective_scale
 
 
-def first_sample(context: SearchContext) -> Array | None:
-    """Search from the values nearest to 0 until a sample is feasible, or the time is up."""
-    problem, search = context.problem, WeightedSearch(context)
-    x = np.clip(problem.domains.step - 1, problem.domains.lower, problem.domains.upper)
-    state = SearchState(x, Rank(np.inf, np.inf), x[np.newaxis], np.zeros(len(problem.rows)))
-    for _ in range(context.tuning.weighted.first_turns):
-        for x in search.improve(
-            state, context.clock.affordable(context.tuning.turns.limits[1])
-        ).samples:
-            state = state._replace(incumbent=x, rank=problem.rank_of(x))
-        if not state.rank.violation or context.clock.is_up:
-            break
-    return None if state.rank.violation else state.incumbent
+def first_sample(context: SearchContext, x: Array) -> Array | None:
+    """Search from a sample, and return the first that is feasible, if there is one."""
+    problem, layout, tuning = context.problem, _jolted_layout(context), context.tuning
+    clock, e = context.clock.share(tuning.weighted.first_share), layout.evaluator
+    layout.begin(x)
+    costly, best, most = np.empty(0, dtype=np.int64), Best.of(e), tuning.weighted.first_work
+    while e.sums[0]["num_broken"] and layout.work < most * problem.size and not clock.is_up:
+        limit = layout.work + clock.affordable(tuning.turns.limits[1])
+        search(e, costly, best, tuning.weighting, 0.0, limit, np.iinfo(np.int64).max)
+    return None if e.sums[0]["num_broken"] else layout.sample()
+
+
+def _jolted_layout(context: SearchContext) -> Layout:
+    """Count any breach for a row scale more, or a small one beside a big M would not count."""
+    layout = plain_layout(context.problem, context.rng)
+    layout.evaluator.rows["jolt"], layout.progress["aim"] = context.problem.row_scales, np.inf
+    return layout
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile the kernel, or load it from Numba's cache."""
+    rng, problem = np.random.default_rng(0), smallest_problem()
+    layout = plain_layout(problem, rng)
+    e, none = layout.evaluator, np.empty(0, dtype=np.int64)
+    search(e, none, Best.of(e), SearchTuning().weighting, 0.0, 0, 0)

@@ -1,32 +1,39 @@
-"""What every anneal stands on: an evaluator with all the followers, and the model's moves."""
+"""A model's moves, on an evaluator with all its followers. Both the blocks and anneals use it."""
 
 from functools import cached_property
 
 import numpy as np
 
-from ...arrays import NONE, Array, Sparse
-from ...model.structure.dependents import followers
-from ...model.structure.slacks import Slacks
-from ...moves.assignment import assignment_of
-from ...moves.disjunctions import Disjunctions, disjunctions_of
-from ...moves.evaluator.layout import Layout
-from ...moves.generators.clusters import attractions
-from ...moves.generators.kinds import Kind, Structures, kept_rows, kinds_of, structures_of
-from ...moves.generators.matrix import place_at
-from ..operator import SearchContext
-from .best import Best
-from .metropolis import ARM, FIRM, RUN, Anneal
+from ..arrays import NONE, Array, Sparse
+from ..model.problem import Problem
+from ..model.structure.dependents import followers
+from ..model.structure.slacks import NO_SLACKS, Slacks
+from ..model.structure.ties import attractions
+from .assignment import assignment_of
+from .disjunctions import Disjunctions, disjunctions_of
+from .evaluator.layout import Layout
+from .generators.arms import ARM, Arms
+from .generators.clusters import Clusters
+from .generators.kinds import Kind, Structures, kept_rows, kinds_of, structures_of
+from .generators.matrix import place_at
+
+FIRM = 1e6  # a factor on the weight of a row that the moves can keep, so that they do
 
 
-class Annealer:
-    """Reads each structure when it is first needed."""
+class Repertoire:
+    """Reads each structure when it is first needed.
 
-    def __init__(self, context: SearchContext) -> None:
-        self._context, self._problem = context, context.problem
+    Args:
+        follows: If not, every dependent is held, and every other variable is a decision.
+    """
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, follows: bool = True) -> None:
+        self._problem, self._rng, self._follows = problem, rng, follows
 
     @cached_property
     def _followers(self) -> tuple[Array, Slacks]:
-        return followers(self._problem)
+        none = np.zeros(len(self._problem.domains), dtype=bool), NO_SLACKS
+        return followers(self._problem) if self._follows else none
 
     @property
     def is_pushed(self) -> Array:
@@ -36,17 +43,30 @@ class Annealer:
     @cached_property
     def is_held(self) -> Array:
         """Which reals need an LP, and so stay as they are."""
-        is_held: Array = self._problem.domains.is_dependent & ~self.is_pushed
-        is_held[self._followers[1].variable] = False
+        is_held: Array = self._problem.domains.is_dependent & ~self.is_follower
         return is_held
 
     @cached_property
     def layout(self) -> Layout:
         """The evaluator."""
         layout = Layout(self._problem, *self._followers)
-        layout.seed(self._context.rng)
-        layout.evaluator.rows["first_weight"][kept_rows(self._problem, self.structures)] *= FIRM
+        layout.seed(self._rng)
+        layout.evaluator.rows["first_weight"][self.is_kept] *= FIRM
         return layout
+
+    @cached_property
+    def is_kept(self) -> Array:
+        """Which rows the moves can always keep."""
+        has_follower = self._problem.rows.residual.support @ self.is_follower > 0
+        is_kept: Array = kept_rows(self._problem, self.structures) & ~has_follower
+        return is_kept
+
+    @cached_property
+    def is_follower(self) -> Array:
+        """Which variables are pushed, or are slacks."""
+        is_follower = self.is_pushed.copy()
+        is_follower[self._followers[1].variable] = True
+        return is_follower
 
     @cached_property
     def disjunctions(self) -> Disjunctions:
@@ -66,9 +86,9 @@ class Annealer:
     @cached_property
     def kinds(self) -> dict[Kind, Array]:
         """Which decisions have each kind of move. A kind that none has is left out."""
-        is_free, off = self.layout.is_decision & ~self.is_held, self._context.tuning.annealing.off
+        is_free = self.layout.is_decision & ~self.is_held
         kinds = kinds_of(self._problem, self.structures, np.diff(self.ties.indptr) > 0)
-        kinds = {kind: has & is_free for kind, has in kinds.items() if kind.name not in off}
+        kinds = {kind: has & is_free for kind, has in kinds.items()}
         return {kind: has for kind, has in kinds.items() if has.any()}
 
     @cached_property
@@ -78,24 +98,25 @@ class Annealer:
         is_loose = self.kinds.get(Kind.STEP, False) & (matrix.cells["tail"] == NONE)
         return max(int(matrix.depot + np.count_nonzero(is_loose) + len(orders.tasks)), 1)
 
-    def new_anneal(self, kinds: list[Kind]) -> Anneal:
-        """Return an anneal over some kinds of move, which has yet to be started."""
-        problem, costs = self._problem, self._problem.objective.linear_of_one
+    def arms(self, kinds: list[Kind]) -> Arms:
+        """Return the arms of some kinds of move."""
         foci = [np.flatnonzero(self.kinds[kind]) for kind in kinds]
-        arms, ends = np.zeros((2, len(kinds)), ARM), np.cumsum([0, *map(len, foci)])
-        arms["kind"], arms["first"], arms["last"] = kinds, ends[:-1], ends[1:]
-        arms["share"], arms["is_blamed"][1] = 1, True
-        run = np.zeros(1, RUN)
-        run["rise"] = problem.objective_scale
-        return Anneal(
-            arms=arms.ravel(),
+        table, ends = np.zeros((2, len(kinds)), ARM), np.cumsum([0, *map(len, foci)])
+        table["kind"], table["first"], table["last"] = kinds, ends[:-1], ends[1:]
+        table["share"], table["is_blamed"][1] = 1, True
+        return Arms(
+            table=table.ravel(),
             foci=np.concatenate(foci),
             kinds=np.sum([self.kinds[kind].astype(np.int64) << kind for kind in kinds], axis=0),
-            dear=np.flatnonzero(self.is_pushed & (costs > 0)),
-            run=run,
-            best=Best.of(self.layout.evaluator),
-            tuning=self._context.tuning.metropolis,
+            dear=np.flatnonzero(self.is_pushed & (self._problem.objective.linear_of_one > 0)),
         )
+
+    def cluster_arms(self, level: Clusters) -> Arms:
+        """Return the arms that flip the clusters of one level, each around its first member."""
+        arms, leaders = self.arms([Kind.CLUSTER]), level.members[0, np.unique(level.first)]
+        foci = leaders[self.kinds[Kind.CLUSTER][leaders]].astype(np.int64)
+        arms.table["last"] = len(foci)
+        return arms._replace(foci=foci)
 
     def begin(
         self, x: Array, factors: Array | float = 1.0, is_capped: Array | bool = False
@@ -114,20 +135,11 @@ class Annealer:
         layout.variables["upper"][own] = np.where(is_capped, x, domains.upper)[own]
         layout.begin(x)
         if layout.has_endless_loop and len(self.disjunctions.pair):
-            layout.begin(
-                self.disjunctions.ordered(self._problem, self.is_pushed, x, self._context.rng)
-            )
+            layout.begin(self.disjunctions.ordered(self._problem, self.is_pushed, x, self._rng))
         layout.lower_horizon()
         self._weigh_lateness()
         layout.reweigh(factors)
         place_at(self.structures.matrix, e.x[:-1] > layout.variables["lower"])
-
-    def improvement(self, best: Best) -> list[Array]:
-        """Return the best sample, completed, if there is a new one."""
-        if not best.record["has_improved"][0]:
-            return []
-        best.must_beat(best.rank)
-        return [self._context.completed(self.layout.sample(best.x))]
 
     def _weigh_lateness(self) -> None:
         """Measure the rows of times by a usual gap. Their own scale would be that of a big M."""

@@ -1,0 +1,48 @@
+"""What a block's moves cost in the rows whose z follows them, and in the followers."""
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Array
+from ...model.expressions import compact
+from ...moves.evaluator.layout import Layout
+from ...moves.listing import meeting, priced
+from ..lagrangian import Couplings
+from .chooser import Candidates
+
+DEAREST = 3  # a pair's bias, as a multiple of one that just rules it out
+
+
+def biases_of(
+    layout: Layout, block: Candidates, weights: Array, margin: float, caution: float
+) -> tuple[Array, Couplings]:
+    """Try each move alone, and each pair that meets. So any one or two are priced exactly.
+
+    Args:
+        margin: By how much a pair that cannot be made is dearer than making neither.
+        caution: Added to each pair that meets, since three may cost more than their pairs say.
+    """
+    alone, u, v = meeting(layout, block.moves, weights)
+    linear, pairs = alone["followed"] + alone["penalty"], priced(layout, block.moves, weights, u, v)
+    biases = pairs["followed"] + pairs["penalty"] - linear[u] - linear[v]
+    biases[np.abs(biases) < layout.progress["least_gain"]] = 0
+    # Moves that lengthen the same makespan cost less together, but many are still no gain.
+    costs = block.costs + block.noise
+    biases[(biases < 0) & (biases + np.minimum(block.costs[u], block.costs[v]) >= 0)] = 0
+    # A larger bias would drown the others on a chip.
+    gains = np.maximum(-costs, 0)
+    enough = 2 * (gains[u] + gains[v] + margin)
+    biases = np.minimum(biases, np.where(np.isinf(biases), enough, DEAREST * enough))
+    biases += np.minimum(_claimed_twice(u, v, biases, len(linear)), enough) + caution
+    return linear, (u, v, biases)
+
+
+def _claimed_twice(u: Array, v: Array, biases: Array, size: int) -> Array:
+    """Two moves that mend the same break of a third would each be paid for it. Take that back."""
+    is_help = biases < 0
+    if not is_help.any():
+        return np.zeros(len(biases))
+    entries = np.sqrt(-biases[is_help]), (u[is_help], v[is_help])
+    helps = sparse.csr_array(entries, shape=(size, size))
+    helps = compact(helps + helps.T)
+    return np.where(is_help, 0, (helps @ helps)[u, v])
