@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
 from . import instances
 from .figures import plot_gap_against_time
@@ -36,7 +36,7 @@ def measure(instance, solver, time_limit, seed):
     if time_limit == "family":
         time_limit = FAMILY_SECONDS.get(instance.family, OTHER_SECONDS)
     cqm = instance.load()
-    load_kernels()
+    load_all()
     started = time.perf_counter()
     try:
         result = SOLVERS[solver](cqm, time_limit and float(time_limit), instance.target, seed)

@@ -19,7 +19,6 @@ from .peers import gurobi, linear, penalties, routes, scip
 from .quality.worker import tuned
 
 MOCK_SWEEPS = 200
-BLOCK_SIZE = 64
 
 
 def mock_qpu(topology="chimera", shape=(16, 16, 4)):
@@ -71,11 +70,11 @@ def _random(cqm):
     return dimod.RandomSampler()
 
 
-def random_child(cqm, *budget):
+def random_child(cqm, *budget, **options):
     """Keep all but the child: the start, the blocks that annealing would get, and the polish."""
     child, compiled = SimulatedAnnealingSampler(), compile_cqm(cqm, False)
     layout = lay_out(child, Kind.ANNEALER, {}, compiled, None, LayoutTuning())
-    return admm(cqm, *budget, _random, block_size=layout.block_size)
+    return admm(cqm, *budget, _random, block_size=layout.block_size, **options)
 
 
 def _paper(cqm, seconds, target, seed):
@@ -97,6 +96,15 @@ def _best_of(peer, settings, cqm, seconds, target, seed):
     return {"energy": best}
 
 
+def _self_adaptive(cqm, seconds, target, seed):
+    """Give each setting the sweeps that the loop makes in all that time, without the polish."""
+    child = dimod.TrackingComposite(SimulatedAnnealingSampler())
+    admm(cqm, seconds, None, seed, lambda _: child, polish=False)
+    sweeps = sum(call["num_reads"] * call["num_sweeps"] for call in child.inputs)
+    settings = penalties.SELF_ADAPTIVE_SETTINGS
+    return {"energy": min(penalties.self_adaptive(cqm, sweeps, own) for own in settings)}
+
+
 def _gurobi(cqm, seconds, target, setting):
     return gurobi.solve(cqm, setting, TimeLimit=seconds, BestObjStop=target).energy
 
@@ -106,11 +114,8 @@ OURS = {
     "default": admm,
     "no-polish": partial(admm, polish=False),
     "random-child": random_child,
-    "blocks-no-polish": partial(admm, polish=False, block_size=BLOCK_SIZE),
-    "random-no-polish": partial(admm, make_child=_random, polish=False),
-    "random-blocks-no-polish": partial(
-        admm, make_child=_random, polish=False, block_size=BLOCK_SIZE
-    ),
+    "random-no-polish": partial(random_child, polish=False),
+    "two-workers": partial(admm, num_workers=2),
     "slope-only": partial(admm, polish=False, settings={"admm.dependents.uses_curvature": False}),
     "no-rewriting": partial(admm, settings={"search.rewriting.is_on": False}),
     "bound": partial(admm, bound=True),
@@ -122,6 +127,7 @@ PEERS = {
     "slack": partial(_best_of, penalties.slack, [None]),
     "slack-sweep": partial(_best_of, penalties.slack, penalties.SLACK_WEIGHTS),
     "unbalanced-sweep": partial(_best_of, penalties.unbalanced, penalties.UNBALANCED_WEIGHTS),
+    "self-adaptive": _self_adaptive,
     "gurobi": partial(_best_of, _gurobi, list(gurobi.SETTINGS)),
     "highs": linear.highs,
     "scip": scip.solve,

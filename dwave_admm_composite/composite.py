@@ -11,6 +11,8 @@ import dimod
 
 from .children.keywords import unknown_warnings
 from .children.parent import Parent
+from .children.stack import accepted
+from .cores import ONE_WORKER, Unset
 from .solve.call import Call, solve
 from .solve.estimate import estimate
 from .solve.iteration import Iteration
@@ -87,6 +89,7 @@ class ADMMInequalityComposite(Parent):
         child_parameters: Mapping[str, Any] | None = None,
         block_size: int | None = None,
         initial_samples: Any = None,
+        num_workers: int = ONE_WORKER,
         **parameters: Any,
     ) -> dimod.SampleSet:
         """Sample feasible solutions of a constrained quadratic model.
@@ -98,7 +101,8 @@ class ADMMInequalityComposite(Parent):
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper". Nothing else lifts a paid child's budget.
             patience: Stop after this many iterations with no better feasible sample, counted from
-                the first feasible one. Derived from `max_iter`; 10 under "paper".
+                the first feasible one. Derived from `max_iter`; 10 under "paper". Unless it is
+                given, a tiny model stops as soon as the polish has looked at every sample.
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
             rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
                 by constraint label. Adapted by default; 0.1 under "paper".
@@ -122,6 +126,9 @@ class ADMMInequalityComposite(Parent):
             initial_samples: Where to begin: a mapping from variables to values, a list of them or
                 a `SampleSet`. A sample may be partial or infeasible, and a feasible one is never
                 lost. A result of this composite also brings back its multipliers.
+            num_workers: Threads that polish together, and go on while the child is waited for.
+                Above 1, a seed need not repeat. Starts on an executor share them. If the child
+                lists this keyword, it is the child's.
             **parameters: Keywords for the child, such as `num_reads`.
 
         Returns:
@@ -156,6 +163,7 @@ class ADMMInequalityComposite(Parent):
             callback=callback,
             progress=progress,
             child_parameters=child_parameters,
+            num_workers=self._own_workers(num_workers, parameters),
         )
         sampleset, messages = solve(cqm, self._call(options, parameters, started))
         for message in messages:
@@ -179,8 +187,16 @@ class ADMMInequalityComposite(Parent):
             ValueError: If an option or the model cannot be used.
         """
         defaults = ADMMInequalityComposite.sample_cqm.__kwdefaults__ or {}
-        own = Options(**{name: options.pop(name, defaults[name]) for name in OPTIONS})
-        return estimate(cqm, self._call(own, options, time.time()))
+        own = {name: options.pop(name, defaults[name]) for name in OPTIONS}
+        own["num_workers"] = self._own_workers(own["num_workers"], options)
+        return estimate(cqm, self._call(Options(**own), options, time.time()))
+
+    def _own_workers(self, num_workers: int, parameters: dict[str, Any]) -> int:
+        """Hand the keyword on to a child that takes it."""
+        if isinstance(num_workers, Unset) or "num_workers" not in accepted(self._child):
+            return num_workers
+        parameters["num_workers"] = num_workers
+        return ONE_WORKER
 
     def _call(self, options: Options, parameters: dict[str, Any], started: float) -> Call:
         for message in unknown_warnings(parameters, self._child, OPTIONS):

@@ -5,6 +5,7 @@ into it. Where a private part of Numba is missing or fails, we do without that p
 """
 
 import copy
+import functools
 import hashlib
 import inspect
 import logging
@@ -21,9 +22,21 @@ from numba.core.compiler import Compiler
 from . import references
 from .references import by_reference
 
+COMPILING = "compiling, which takes some seconds and is saved for later runs"
+NOT_SAVED = (
+    "the compiled code cannot be saved, so every process will compile it again; set "
+    "NUMBA_CACHE_DIR to a folder that can be written"
+)
+
 logger = logging.getLogger(__name__)
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+class Cache:
+    """Whether all that this process has compiled was saved."""
+
+    is_whole = True
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -53,6 +66,21 @@ def helper(function: Kernel) -> Kernel:
 def inlined(function: Kernel) -> Kernel:
     """Compile a helper into its callers, where a call would cost as much as it does."""
     return cast(Kernel, _jitted(function, no_cpython_wrapper=True, forceinline=True))
+
+
+@functools.cache
+def interpreted(compiled: Kernel) -> Kernel:
+    """Return a kernel or a helper as plain Python, with all that it calls."""
+    function: Any = getattr(compiled, "py_func", None)
+    if function is None:
+        return compiled
+    if function.__closure__:  # a kernel's entry
+        return cast(Kernel, interpreted(function.__closure__[0].cell_contents))
+    scope = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if hasattr(scope.get(name), "py_func"):
+            scope[name] = interpreted(scope[name])
+    return cast(Kernel, FunctionType(function.__code__, scope))
 
 
 def _jitted(function: Kernel, **hints: Any) -> Any:
@@ -101,13 +129,21 @@ def _load(compiled: Any, *arguments: Any, **keywords: Any) -> Any:
                 return loaded
         except Exception:
             cache.flush()  # so that the next save mends it
-    logger.info("compiling, which takes some seconds and is saved for later runs")
+    _warn_once(COMPILING)
     return None
 
 
 def _save(compiled: Any, *arguments: Any, **keywords: Any) -> None:
-    with suppress(Exception):
+    try:
         _cache_for(compiled, arguments[0]).save_overload(*arguments, **keywords)
+    except Exception:
+        Cache.is_whole = False
+        _warn_once(NOT_SAVED)
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    logger.warning(message)
 
 
 def _cache_for(compiled: Any, signature: Any) -> Any:

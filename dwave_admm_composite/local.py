@@ -8,6 +8,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 from .checks import check_flag
 from .composite import ADMMInequalityComposite
+from .cores import default_workers
 
 # Leap's rule for its least time limit, with the defaults that dwave-system gives for it.
 TIME_PROPERTIES = {
@@ -87,12 +88,15 @@ class LocalCQMSampler(ADMMInequalityComposite):
             cqm: The model.
             time_limit: Seconds to search; `min_time_limit(cqm)` by default. Less is allowed.
             **parameters: `label`, and the options of `ADMMInequalityComposite.sample_cqm`.
+                `num_workers` is every core, unless there is a seed or an executor.
 
         Returns:
             The composite's result, with `info["run_time"]` in microseconds. If nothing is
             feasible it holds the nearest misses, flagged, with the least violating as `first`.
         """
         time_limit = self._time_limit(cqm, time_limit)
+        has_executor = parameters.get("executor") is not None
+        parameters.setdefault("num_workers", default_workers(parameters.get("seed"), has_executor))
         wants_misses = parameters.pop("include_infeasible", False)
         check_flag("include_infeasible", wants_misses)
         found = super().sample_cqm(

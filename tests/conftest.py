@@ -7,6 +7,13 @@ import dimod
 import numpy as np
 import pytest
 
+from dwave_admm_composite import ADMMInequalityComposite
+from dwave_admm_composite.search.tuning import EnumerationTuning, SearchTuning
+from dwave_admm_composite.solve.tuning import Tuning
+
+# The folders whose tests are about the loop and the search, which a tiny model would skip.
+SEARCHED = {"admm", "children", "completion", "model", "moves", "qpu", "search", "solve"}
+
 
 @pytest.fixture(autouse=True, scope="session")
 def ctrl_c_interrupts():
@@ -51,3 +58,16 @@ def the_oracle_scores_constants():
 
 def sides(cqm):
     return [cqm.objective, *(row.lhs for row in cqm.constraints.values())]
+
+
+@pytest.fixture
+def no_model_is_tiny(monkeypatch):
+    """Let small models, whose answers can be checked, go through the whole search."""
+    search = SearchTuning(enumeration=EnumerationTuning(most_terms=0))
+    monkeypatch.setattr(ADMMInequalityComposite, "_tuning", Tuning(search=search))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in SEARCHED and not item.get_closest_marker("tiny"):
+            item.fixturenames.insert(0, "no_model_is_tiny")

@@ -7,10 +7,12 @@ import pytest
 from helpers import exact_optimum
 
 from benchmarks import run, spellings
+from benchmarks.models import structures
 from benchmarks.paper.__main__ import main as paper_study
+from benchmarks.peers import penalties
 from benchmarks.qpu import one_block, whole_chip
 from benchmarks.solvers import PEERS
-from benchmarks.speed import knapsacks, reading, restart, scale
+from benchmarks.speed import knapsacks, moves, reading, restart, scale, startup, workers
 from dwave_admm_composite import random_qkp
 
 
@@ -83,7 +85,7 @@ def test_the_noisy_chip(capsys):
 
 def test_the_whole_chip(folder, capsys, monkeypatch):
     monkeypatch.setattr(whole_chip, "PLOTTED", ["far"])
-    flags = "--families far --calls 1 --seeds 1 --sparse 0 --plot"
+    flags = "--families far --calls 1 --seeds 1 --plot"
     whole_chip.main([str(folder), *flags.split(), str(folder / "calls.png")])
     assert "| far | " in capsys.readouterr().out and (folder / "calls.png").stat().st_size
 
@@ -102,3 +104,18 @@ def test_the_papers_study_in_quick_mode(tmp_path):
     }
     assert "| 0.2 | the paper's 2000Q | 0.1329 |" in (tmp_path / "accuracy.md").read_text()
     assert "| 16 |\n| chimera (128 qubits) | slack |" in (tmp_path / "qubits.md").read_text()
+
+
+def test_the_first_solve_and_the_workers(folder, capsys):
+    moves.main(["--structures", "spin_glass", "set_cover", "--seconds", "0.05"])
+    startup.main(["--repeats", "1"])
+    flags = "--families far --time-limit 0.1 --seeds 1 --calls 1"
+    workers.main([str(folder), *flags.split()])
+    printed = capsys.readouterr().out
+    assert all(part in printed for part in ("| set_cover | ", "| the README's example", "| far | ", "2 worker(s)"))
+
+
+@pytest.mark.parametrize("cqm", [random_qkp(12, 0.6, seed=1), structures.set_cover(10, 1)])
+def test_the_self_adaptive_machine_comes_close_on_small_models(cqm):
+    found = [penalties.self_adaptive(cqm, 10**6, own) for own in penalties.SELF_ADAPTIVE_SETTINGS]
+    assert min(found) == pytest.approx(exact_optimum(cqm), rel=0.1)

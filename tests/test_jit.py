@@ -119,3 +119,12 @@ exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasibl
 print(sampler.sample_cqm(cqm, seed=1, max_iter=1).first.energy - exact.first.energy)
 """
     assert run(tmp_path, code, NUMBA_DISABLE_JIT="1") == "0.0"
+
+
+def test_a_wait_is_announced_once_and_so_is_a_cache_that_cannot_be_written(tmp_path):
+    twice = "import sys\nsys.stderr = sys.stdout\n" + KERNEL + "first(np.ones(1))\n"
+    for name in "full", "free":
+        (tmp_path / name).mkdir()
+    said = run(tmp_path / "full", FULL_DISK + twice)
+    assert (said.count("compiling, which"), said.count("NUMBA_CACHE_DIR")) == (1, 1)
+    assert [len(run(tmp_path / "free", twice).splitlines()) for _ in range(2)] == [2, 1]

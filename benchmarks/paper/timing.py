@@ -6,7 +6,7 @@ import dimod
 import numpy as np
 
 from dwave_admm_composite import BoltzmannComposite, random_qkp
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
 from ..figures import panels, save
 from ..instances import DENSITIES
@@ -57,7 +57,7 @@ def _paper(cqm, study):
 
 def report(study, folder, jobs):
     """Write time.png and return the table for the largest embedded size."""
-    load_kernels()
+    load_all()
     cases = itertools.product(study.timed_sizes, DENSITIES, range(study.timed_instances), [study])
     groups = grouped(run_all(measure, list(cases), 1, "timing"), "density", "n")
     mean = {

@@ -60,11 +60,11 @@ def cp_sat(cqm, seconds, target, seed):
     return _in_a_new_process(_cp_sat, arrays, seconds, target, seed)
 
 
-def local_mip(cqm, seconds, target, seed):
+def local_mip(cqm, seconds, target, seed, counts_steps=False):
     """Return the best energy. It has no target, and so takes all the time."""
     if not importlib.util.find_spec("localmip_py"):
         raise NotImplementedError("Local-MIP has no wheel for this platform")
-    return _in_a_new_process(_local_mip, _arrays(cqm), seconds, seed)
+    return _in_a_new_process(_local_mip, _arrays(cqm), seconds, seed, counts_steps)
 
 
 def _in_a_new_process(function, *arguments):
@@ -72,7 +72,7 @@ def _in_a_new_process(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def _local_mip(arrays, seconds, seed):
+def _local_mip(arrays, seconds, seed, counts_steps):
     import localmip_py as peer
 
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # it has no quiet mode
@@ -86,10 +86,13 @@ def _local_mip(arrays, seconds, seed):
     solver = peer.LocalMIP(model.prepare())
     solver.set_time_limit(seconds)
     solver.set_random_seed(seed)
+    counted = {}
+    if counts_steps:  # by a last neighbourhood that offers no move
+        solver.add_custom_neighbor("count", lambda at, *_: counted.update(steps=at.shared.cur_step))
     began = time.perf_counter()
     solver.run()
     energy = solver.get_obj_value() + offset if solver.is_feasible() else math.inf
-    return {"energy": energy, "seconds": time.perf_counter() - began}
+    return {"energy": energy, "seconds": time.perf_counter() - began} | counted
 
 
 def _cp_sat(arrays, seconds, target, seed):

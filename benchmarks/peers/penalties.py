@@ -1,4 +1,4 @@
-"""The peers that need no loop: one penalty BQM, sampled until the time is up."""
+"""Penalty methods: one BQM, sampled until the time is up, or the nearest published loop."""
 
 import math
 import time
@@ -6,12 +6,62 @@ import time
 import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
+from scipy.linalg import block_diag
 
 from dwave_admm_composite.model.compile import compile_cqm
 
 # The sweeps are in the model's natural units, so that each has a fair setting for every family.
 SLACK_WEIGHTS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)
 UNBALANCED_WEIGHTS = [(linear, square) for linear in (0.2, 0.6, 2) for square in (0.03, 0.2, 1, 6)]
+# The paper's factor on the penalty, step of the multipliers and last beta: for QKP, and for MKP.
+SELF_ADAPTIVE_SETTINGS = (2, 20, 10), (5, 0.05, 50)
+SWEEPS_OF_A_STEP = 1000
+
+
+def self_adaptive(cqm, sweeps, setting):
+    """Return the best energy of a self-adaptive Ising machine (Delacour, arXiv:2501.04971).
+
+    It keeps slack bits under a low penalty, and moves the multipliers after each anneal.
+    """
+    (factor, step, beta), objective = setting, as_binary(cqm).objective
+    labels, (matrix, limits) = list(cqm.variables), _with_slack_bits(cqm)
+    size, count = matrix.shape[1], len(labels)
+    bqm = dimod.BQM(objective.linear, objective.quadratic, 0, dimod.BINARY)
+    bqm.add_linear_from((label, 0) for label in labels)
+    linear, (u, v, products), _ = bqm.to_numpy_vectors(labels)
+    density = max(len(products), count) / (count * (count + 1) / 2)
+    largest, penalty = np.abs(np.append(linear, products)).max(), factor * density * size
+    square = penalty * matrix.T @ matrix
+    square[u, v] += products / largest
+    fields = np.pad(linear / largest, (0, size - count)) - 2 * penalty * limits @ matrix
+    bqm, multipliers, reads = dimod.BQM(square, dimod.BINARY), np.zeros(len(limits)), []
+    schedule = {"beta_range": (0, beta), "beta_schedule_type": "linear"}
+    for seed in range(1, max(sweeps // SWEEPS_OF_A_STEP, 1) + 1):
+        priced = bqm.copy()
+        priced.add_linear_from_array(fields + multipliers @ matrix)
+        found = SimulatedAnnealingSampler().sample(
+            priced, num_sweeps=SWEEPS_OF_A_STEP, seed=seed, **schedule
+        )
+        x = found.record.sample[0][np.argsort(found.variables)]
+        multipliers += step * (matrix @ x - limits)
+        reads.append(x[:count])
+    scored = dimod.SampleSet.from_samples_cqm((np.array(reads), labels), cqm).record
+    return scored.energy[scored.is_feasible].min(initial=math.inf)
+
+
+def _with_slack_bits(cqm):
+    """Return the rows as equalities over the variables and slack bits, scaled to at most 1."""
+    matrix, limits, slacks = np.zeros((len(cqm.constraints), len(cqm.variables))), [], []
+    for number, row in enumerate(cqm.constraints.values()):
+        sign = -1 if row.sense is dimod.sym.Sense.Ge else 1
+        for label, bias in row.lhs.iter_linear():
+            matrix[number, cqm.variables.index(label)] = sign * bias
+        limits.append(sign * (row.rhs - row.lhs.offset))
+        room = (limits[-1] - np.minimum(matrix[number], 0).sum()) * (row.sense.value != "==")
+        slacks.append(2.0 ** np.arange(int(room).bit_length())[np.newaxis])
+    matrix = np.hstack([matrix, block_diag(*slacks)])
+    largest = max(np.abs(matrix).max(), np.abs(limits).max())
+    return matrix / largest, np.array(limits) / largest
 
 
 def slack(cqm, seconds, target, weight=None):

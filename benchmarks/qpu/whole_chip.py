@@ -8,30 +8,28 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
 from .. import instances
 from ..figures import NO_GAP, panels, save
 from ..solvers import admm
-from ..speed import scale
 from ..tables import grouped, markdown, run_all
 from . import chip
 
 SIZE, READS, CALLS = 16, 10, 20
 PLOTTED = ["qkp1000", "mkp", "gap", "scp"]
-FAMILIES = [*PLOTTED, "mis", "qap", "facility", "cvrp"]
+FAMILIES = [*PLOTTED, "mis", "qap", "facility", "cvrp", "bisection", "qmkp", "rostering"]
 ONE, ALL, RANDOM = "one copy", "all copies", "all copies, random child"
 CHILDREN = {
     ONE: lambda seed: chip.whole_chip(SIZE, 1, seed),
     ALL: lambda seed: chip.whole_chip(SIZE, "all", seed),
     RANDOM: lambda seed: chip.random_in_the_same_layout(SIZE, "all"),
 }
-SPARSE_VARIABLES = 5000
 
 
 def measure(instance, child, polish, calls, seed):
     """Return the primal gap after each call, and the seconds for one outside the child."""
-    load_kernels()
+    load_all()
     options = {"num_reads": READS, "max_iter": calls, "patience": calls, "polish": polish}
     options["target_energy"] = instance.target
     run = admm(instance.load(), None, None, seed, lambda _: CHILDREN[child](seed), **options)
@@ -41,25 +39,17 @@ def measure(instance, child, polish, calls, seed):
     return facts | {"gaps": gaps + gaps[-1:] * (calls - len(gaps)), "own_s": own_s}
 
 
-def calls_to_feasible(size, child, seed):
-    """Return the calls after which the sparse model has a feasible sample, or None."""
-    options = {"num_reads": READS, "polish": False, "target_energy": 0}
-    cqm = scale.sparse_model(size)
-    run = admm(cqm, None, None, seed, lambda _: CHILDREN[child](seed), **options)
-    return run["num_iterations"] if run["energy"] < math.inf else None
-
-
 def table(records):
     """Summarise the runs without the polish."""
-    rows, ratios = [], []
+    rows, ratios, children = [], [], list(dict.fromkeys(r["child"] for r in records))
     for (family,), group in grouped([r for r in records if not r["polish"]], "family").items():
         runs = grouped(group, "child")
-        gaps = {child: np.mean([r["gaps"][-1] for r in runs[child,]]) for child in CHILDREN}
+        gaps = {child: np.mean([r["gaps"][-1] for r in runs[child,]]) for child in children}
         own_s = np.median([run["own_s"] for run in runs[ALL,]])
         rows.append([family, *(f"{gap:.4%}" for gap in gaps.values()), f"{own_s:.2f} s"])
-        if family in PLOTTED and gaps[ALL]:
+        if family in PLOTTED and gaps[ALL] and ONE in gaps:
             ratios.append(gaps[ONE] / gaps[ALL])
-    text = markdown(["family", *CHILDREN, "our own work for a call"], rows)
+    text = markdown(["family", *children, "our own work for a call"], rows)
     if ratios:
         text += f"\n\nWhere a plotted family keeps a gap, it is {gmean(ratios):.1f} times smaller."
     return text
@@ -89,23 +79,19 @@ def main(arguments=None):
     add("folder", type=Path)
     add("--families", nargs="+", default=FAMILIES)
     add("--per-family", type=int, default=3, metavar="N")
+    add("--children", nargs="+", choices=CHILDREN, default=list(CHILDREN))
     add("--calls", type=int, default=CALLS)
-    add("--sparse", type=int, default=SPARSE_VARIABLES, metavar="N", help="variables; 0 for none")
     add("--seeds", nargs="+", type=int, default=[1, 2])
     add("--jobs", type=int, default=1)
     add("--plot", type=Path, metavar="FILE", help="also run with the polish, and draw a figure")
     flags = parser.parse_args(arguments)
     found = instances.from_folder(flags.folder, flags.families, flags.per_family)
-    grid = itertools.product(found, CHILDREN, [False, True], [flags.calls], flags.seeds)
+    grid = itertools.product(found, flags.children, [False, True], [flags.calls], flags.seeds)
     cases = [case for case in grid if not case[2] or (flags.plot and _is_plotted(*case[:2]))]
     records = run_all(measure, cases, flags.jobs, "runs")
     print(table(records))
     if flags.plot:
         plot(records, flags.plot)
-    for child in CHILDREN if flags.sparse else ():
-        cases = [(flags.sparse, child, seed) for seed in flags.seeds]
-        calls = run_all(calls_to_feasible, cases, flags.jobs, "sparse")
-        print(f"Calls to a feasible sample of the sparse model, {child}: {calls}")
 
 
 def _is_plotted(instance, child):

@@ -25,7 +25,7 @@ class Side(NamedTuple):
 
 def side_of(commit, settings, scratch):
     """Return a side, given a commit or `WORKING_TREE`, and a list of `name=value`."""
-    code = _copy_of_the_tree(scratch) if commit == WORKING_TREE else _exported(commit)
+    code = _copy_of_the_tree(scratch) if commit == WORKING_TREE else exported(commit)
     pairs = [pair.partition("=") for pair in settings]
     try:
         values = {name: json.loads(value) for name, _, value in pairs}
@@ -44,7 +44,8 @@ def _copy_of_the_tree(scratch):
     return scratch
 
 
-def _exported(commit):
+def exported(commit):
+    """Return a folder that holds a commit's package."""
     folder = COMMITS / _git("rev-parse", "--verify", f"{commit}:{PACKAGE}").decode().strip()
     if not folder.exists():
         with tarfile.open(fileobj=io.BytesIO(_git("archive", commit, PACKAGE))) as archive:

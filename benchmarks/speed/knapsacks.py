@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import gmean
 
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
 from .. import instances
 from ..peers import gurobi
@@ -57,7 +57,7 @@ def main(arguments=None):
     parser.add_argument("--time-limit", type=float, default=3, metavar="SECONDS")
     parser.add_argument("--seeds", type=int, default=3, help="our time is the median of these")
     flags = parser.parse_args(arguments)
-    load_kernels()
+    load_all()
     found = instances.from_folder(flags.folder, ["qkp"])
     cases = [(instance, flags.time_limit, flags.seeds) for instance in found]
     records = [record for record in run_all(measure, cases, 1, "instances") if record]

@@ -10,7 +10,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 from scipy.stats import gmean
 
 from dwave_admm_composite import ADMMInequalityComposite
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
 from ..tables import markdown, run_all
 
@@ -88,7 +88,7 @@ def measure(name, seed, seconds):
     length from nothing comes to, if that is worse. That run is not timed, since it would be sure
     to reach its own mark.
     """
-    load_kernels()
+    load_all()
     sample = ADMMInequalityComposite(SimulatedAnnealingSampler()).sample_cqm
     old = sample(MODELS[name](seed), time_limit=seconds, seed=seed)
     cqm = MODELS[name](seed, old.first.sample)

@@ -1,26 +1,21 @@
-"""How time and memory grow with the model, and what a second thread gains."""
+"""How time and memory grow with the model."""
 
 import argparse
 import multiprocessing
-import os
 import resource
-import tempfile
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from pathlib import Path
+from concurrent.futures import ProcessPoolExecutor
 
 import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
-from dwave_admm_composite.solve.kernels import load_kernels
+from dwave_admm_composite.solve.kernels import load_all
 
-from .. import instances
 from ..tables import markdown
 
-ITERATIONS = 10
 ROW_LENGTH = 5
 RUNS = [  # a kind of model, its variables, and the time limit
     ("knapsack", 10_000, 1),
@@ -59,7 +54,7 @@ def cost(kind, size, seconds, polish=True):
         cqm, bound = knapsack(size)
     else:
         cqm, bound = sparse_model(size) if kind == "sparse" else random_qkp(size, 1, seed=1), None
-    load_kernels()
+    load_all()
     sampler, started = ADMMInequalityComposite(SimulatedAnnealingSampler()), time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
         result = sampler.sample_cqm(cqm, time_limit=seconds, polish=polish, seed=1)
@@ -74,45 +69,16 @@ def cost(kind, size, seconds, polish=True):
     return [kind + ", no polish" * (not polish), *sizes, *times, f"{megabytes:,.0f} MB", answer]
 
 
-def first_compilation():
-    """Return the seconds that Numba takes with an empty cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["NUMBA_CACHE_DIR"] = cache
-        return load_kernels()
-
-
-def thread_gain(instance):
-    """Return how many times sooner two starts finish on two threads than on one."""
-    cqm, sampler, seconds = (
-        instance.load(),
-        ADMMInequalityComposite(SimulatedAnnealingSampler()),
-        [],
-    )
-    load_kernels()
-    for threads in (1, 2):
-        with ThreadPoolExecutor(threads) as executor:
-            started = time.perf_counter()
-            sampler.sample_cqm(cqm, max_iter=ITERATIONS, num_starts=2, executor=executor, seed=1)
-            seconds.append(time.perf_counter() - started)
-    return [instance.name, *(f"{s:.2f} s" for s in seconds), f"{seconds[0] / seconds[1]:.2f}x"]
-
-
 def _in_new_process(function, *arguments):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
 def main(arguments=None):
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="also time threads on its qkp1000")
-    folder = parser.parse_args(arguments).folder
-    print(f"First compilation: {_in_new_process(first_compilation):.1f} s\n")
+    argparse.ArgumentParser(description=__doc__).parse_args(arguments)
     header = ["model", "variables", "rows", "block", "time", "per iteration", "memory", "answer"]
     rows = [_in_new_process(cost, *run, polish) for run in RUNS for polish in (True, False)]
     print(markdown(header, rows))
-    if folder:
-        rows = map(thread_gain, instances.from_folder(folder, ["qkp1000"], per_family=4))
-        print("\n" + markdown(["instance", "one thread", "two threads", "gain"], rows))
 
 
 if __name__ == "__main__":

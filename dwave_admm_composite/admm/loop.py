@@ -34,6 +34,7 @@ class Updated(NamedTuple):
     """The second half."""
 
     polished: Polished | None
+    polish_s: float
     residual: float
 
 
@@ -61,13 +62,15 @@ def iterate(
         now = time.perf_counter()
         is_aided = completer is not None or caller.begins_at_a_sample(x_steps[0].guidance)
         yield Sampled(reads, joint, response, is_aided, now - began, now - started)
-        polished = None
+        polished, seconds = None, 0.0
         if len(reads.counts):
             if polish:
+                started = time.perf_counter()
                 x = reads.scored.x if joint is None else np.vstack([joint.x, reads.scored.x])
                 polished = polish(x, method.duals().multipliers, method.incumbent)
+                seconds = time.perf_counter() - started
             method.update(reads, joint, polished.scored if polished else None)  # steps 6 and 7
-        yield Updated(polished, method.residual)
+        yield Updated(polished, seconds, method.residual)
 
 
 def _qubo(lagrangian: AugmentedLagrangian, x_step: XStep) -> Qubo:

@@ -25,5 +25,5 @@ class Completer(Protocol):
 class Polish(Protocol):
     """Improves samples by classical search."""
 
-    def __call__(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
+    def __call__(self, x: Array, multipliers: Array, incumbent: Array | None, /) -> Polished:
         """Return samples that come from some reads and the incumbent."""

@@ -66,7 +66,6 @@ class TemperatureTuning:
 
     first: float = 0.07
     limits: tuple[float, float] = (1e-6, 100.0)
-    coldest: float = 0.1  # of rho; below that, no move ever breaks a row for a moment
     spread: float = 8  # bits by which the reads should differ
     spread_with_dependents: float = 1  # whose dual values hold only nearby
     spread_share: float = 0.6  # of the root of the number of bits, for small models
@@ -79,8 +78,7 @@ class ScheduleTuning:
     """One anneal of the child's."""
 
     cooling: float = 4  # the ratio of its first temperature to its last
-    reheated_share: float = 0.9  # of the calls, which begin at the incumbent
-    fresh_heat: float = 2  # how much hotter the others begin, from random states
+    first_heat: float = 2  # how much hotter one from random states begins
     fewest_sweeps: float = 16  # at first, when the multipliers are too rough to deserve more
     most_sweeps: float = 250
     lengthening: float = 1.3
@@ -154,6 +152,7 @@ class WalkTuning:
     cooling: float = 15
     first_calls: float = 40  # over which it cools
     longer: float = 1.5
+    fresh_calls: int = 36  # from a sample with new clusters
     patience: int = 3  # calls with no gain, before it is reheated
 
 
@@ -168,7 +167,7 @@ class BlockTuning:
     hottest: float = 10  # that cost at most, in usual rises
     cold: float = 0.3  # of the walk's temperature
     sweeps: int = 100
-    fresh_share: float = 0.5  # of the reheats, which begin with new clusters
+    fresh_share: float = 0.8  # of the times that it is stuck, if there are clusters
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from typing import TextIO, cast
 import dimod
 
 from ..composite import ADMMInequalityComposite
+from ..cores import default_workers
 from ..files import ModelFile, read_model, read_stream
 from ..files.solutions import read_solution
-from ..solve.kernels import Loading
+from ..solve.kernels import Loading, load_all
 from ..status import Status
 from . import outputs, text
 from .children import CHILDREN
@@ -25,6 +26,8 @@ from .workers import executor_for
 
 def run(flags: argparse.Namespace) -> bool:
     """Carry the command out, and return whether it found a feasible answer."""
+    if flags.compile:
+        return _compile()
     files = {name: path for name in OUTPUTS if (path := getattr(flags, name))}
     outputs.check_paths(flags.model, files)
     report = sys.stderr if STANDARD in files.values() else sys.stdout
@@ -34,6 +37,16 @@ def run(flags: argparse.Namespace) -> bool:
     return within_memory(
         lambda: _solve_and_report(name, model, flags, report), size=lambda: model_size(model.cqm)
     )
+
+
+def _compile() -> bool:
+    from ..jit import Cache  # which imports Numba
+
+    seconds = load_all()
+    if not Cache.is_whole:
+        raise OSError("nothing was saved for later runs")
+    _say(f"The compiled code is in the cache ({seconds:.1f} s).", sys.stdout)
+    return True
 
 
 def _solve_and_report(
@@ -91,6 +104,7 @@ def _solve(cqm: dimod.ConstrainedQuadraticModel, flags: argparse.Namespace) -> d
             seed=flags.seed,
             num_starts=flags.starts,
             executor=executor,
+            num_workers=flags.workers or default_workers(flags.seed, executor is not None),
             initial_samples=initial,
             bound=flags.bound,
             include_infeasible=True,

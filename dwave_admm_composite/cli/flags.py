@@ -19,6 +19,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     """Return the flags, or exit with a message."""
     parser = _parser()
     flags = parser.parse_args(arguments)
+    if flags.model is None and not flags.compile:
+        parser.error("the following arguments are required: MODEL")
     if flags.method == "paper" and flags.block_size:
         parser.error("--method paper samples the whole model; drop it, or --block-size")
     if flags.method == "paper" and flags.initial:
@@ -66,7 +68,13 @@ def _parser() -> argparse.ArgumentParser:
     add, count = parser.add_argument, _number(int, 0, "a whole number above 0")
     children, methods = ("annealing", "tabu", "qpu"), ("adaptive", "paper")
     seconds, seed = _number(float, 0, "a number above 0"), _number(int, -1, "a whole number from 0")
-    add("model", type=_file, metavar="MODEL", help="an LP, MPS or CQM file, plain or compressed")
+    add(
+        "model",
+        type=_file,
+        nargs="?",
+        metavar="MODEL",
+        help="an LP, MPS or CQM file, plain or compressed",
+    )
     add("--child", choices=children, default="annealing", help="the sampler (default: annealing)")
     add("--method", choices=methods, default="adaptive", help="the rule (default: adaptive)")
     add("--time-limit", type=seconds, metavar="SECONDS", help="search for this long")
@@ -77,6 +85,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=seed, metavar="N", help="repeat a run")
     add("--starts", type=count, metavar="N", help="independent runs to merge (default: --jobs)")
     add("--jobs", type=count, default=1, metavar="N", help="run the starts on N processes")
+    add(
+        "--workers", type=count, metavar="N", help="threads (default: every core, or 1 with --seed)"
+    )
     add("--initial", type=Path, metavar="FILE", help="begin from a solution: ours or a solver's")
     add("--full", action="store_true", help="report every variable and constraint")
     add("--bound", action="store_true", help="also prove a bound on the optimum")
@@ -85,5 +96,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--output", type=_file, metavar="FILE", help="write the SampleSet as JSON")
     add("--plot", type=_file, metavar="FILE", help="write the history figure (.png, .svg, .pdf)")
+    add("--compile", action="store_true", help="fill the cache of compiled code, and exit")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     return parser

@@ -14,6 +14,7 @@ PROGRAM = "dwave-admm"
 PACKAGE = __name__.partition(".")[0]
 WORDS = {
     "num_reads": "--reads",
+    "num_workers": "--workers",
     "num_starts": "--starts",
     "initial_samples": "--initial",
     "time_limit": "--time-limit",
@@ -76,15 +77,7 @@ def _warn(message: str) -> None:
 
 
 class _Notices(logging.Handler):
-    """Prints every record, but only the first of those that come for each compiled kernel."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.INFO)
-        self._has_told_of_kernels = False
+    """Prints every record."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.name == f"{PACKAGE}.jit":
-            if self._has_told_of_kernels:
-                return
-            self._has_told_of_kernels = True
         complain(record.getMessage())

@@ -6,6 +6,13 @@ from ..model.structure.dependents import is_schedule
 from .base import BaseCompleter
 from .root import RootLP
 
+MOST_INTERPRETED = 60  # terms of a schedule that plain Python completes soon enough
+
+
+def needs_kernel(problem: Problem) -> bool:
+    """Return whether a model's completion must be compiled."""
+    return problem.size > MOST_INTERPRETED and is_schedule(problem)
+
 
 def make_completer(
     problem: Problem, clock: Clock, root: RootLP | None = None
@@ -16,7 +23,7 @@ def make_completer(
     if is_schedule(problem):
         from .schedule import Schedule
 
-        return Schedule(problem, clock)
+        return Schedule(problem, clock, is_compiled=needs_kernel(problem))
     if problem.has_real_products:
         from .quadratic import ByQuadraticProgram
 

@@ -15,9 +15,9 @@ from .rounding_repair import RoundingRepair
 class Schedule(BaseCompleter):
     """Sets every dependent as low as its rows allow, which is the best for each cost."""
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, is_compiled: bool = True) -> None:
         self._problem, self._repair = problem, RoundingRepair(problem, clock)
-        self._layout = Layout(problem, problem.domains.is_dependent)
+        self._layout = Layout(problem, problem.domains.is_dependent, is_compiled=is_compiled)
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its dependents replaced. If they cannot hold, they come close."""

@@ -1,8 +1,9 @@
 """The model as the solver sees it: arrays, and no labels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +16,8 @@ from .parts import Domains, Rows
 from .scales import step_sizes, typical_point
 
 LEAST_SCALE = 1e-295  # a temperature must have an inverse
+
+Found = TypeVar("Found")
 
 
 class Rank(NamedTuple):
@@ -168,6 +171,18 @@ class Problem:
             residuals = residuals.copy()
             residuals[:, self.original_rows.rows] = self.original_rows.residuals(x)
         return self.rows.violations(residuals)
+
+
+def remembered(find: Callable[[Problem], Found]) -> Callable[[Problem], Found]:
+    """Keep what a function finds with its problem, for all who ask. They must not change it."""
+
+    @wraps(find)
+    def once(problem: Problem) -> Found:
+        if find.__name__ not in vars(problem):
+            vars(problem)[find.__name__] = find(problem)
+        return cast(Found, vars(problem)[find.__name__])
+
+    return once
 
 
 def smallest_problem() -> Problem:

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import NONE, Array, Sparse
 from ..model.expressions import entry_rows
-from ..model.problem import Problem
+from ..model.problem import Problem, remembered
 from ..model.structure.groups import at_most_one_groups, one_hot_groups
 from .sequences import sequences_of
 
@@ -34,9 +34,13 @@ class Assignment(NamedTuple):
     sequence: Array  # by slot, its sequence's number
 
 
+@remembered
 def assignment_of(problem: Problem) -> Assignment:
     """Read the matrix off the rows' coefficients."""
     groups, columns = _distinct(one_hot_groups(problem)), at_most_one_groups(problem)
+    if not (groups.nnz or columns.nnz):
+        outside, none = np.full(len(problem.domains), NONE), np.empty(0, dtype=np.int64)
+        return Assignment(outside, outside, 0, none > 0, 0 * outside, outside[:1], none, none)
     optional = _apart(problem, columns, groups)
     found = _assignment(problem, groups, optional)
     if groups.shape[0] and (found.twin == NONE).all():

@@ -49,6 +49,10 @@ class Disjunctions(NamedTuple):
 def disjunctions_of(problem: Problem, is_pushed: Array) -> Disjunctions:
     """Read them off the rows that hold the difference of two pushed variables."""
     domains, support = problem.domains, problem.rows.residual.support
+    if not is_pushed.any():
+        none, no_row = np.empty(0, dtype=np.int64), np.zeros(len(problem.rows), dtype=bool)
+        no_pair, no_task = none.reshape(0, 2), np.full(len(domains), NONE)
+        return Disjunctions(none, none, none, none, none, none, none, no_pair, no_task, no_row)
     row, source, target, scale, others = _differences(problem, is_pushed)
     is_binary = _orders_one_pair(problem, is_pushed, others, row)
     own = np.flatnonzero(is_binary[others.indices])

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Array, Sparse
 from ..model.expressions import entry_rows
-from ..model.problem import Problem
+from ..model.problem import Problem, remembered
 from ..model.ranges import spacing
 
 MOST_REDUCED = 40  # the reduction takes about 0.1 s there, and grows with the fourth power
@@ -44,6 +44,7 @@ class Lattice(NamedTuple):
         return found
 
 
+@remembered
 def lattice_of(problem: Problem) -> Lattice | None:
     """Return the lattice of a small model's equalities, if some have weights and all can hold."""
     rows, domains = problem.rows, problem.domains

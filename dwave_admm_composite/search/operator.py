@@ -1,6 +1,7 @@
 """The one shape of everything that improves a sample."""
 
 import time
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,9 +10,12 @@ from ..arrays import Array
 from ..clock import WORK_PER_SECOND, Clock
 from ..completion.base import BaseCompleter
 from ..completion.root import RootLP
+from ..credit import Polished
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
 from .tuning import SearchTuning
+
+Polish = Callable[[Array, Array, Array | None], Polished]  # of reads, multipliers and incumbent
 
 
 class Stopwatch:
@@ -37,6 +41,7 @@ class SearchContext(NamedTuple):
     stopwatch: Stopwatch | None = None  # if only a time limit ends it
     initial: Initial | None = None  # the user's samples, completed
     root: RootLP | None = None  # of this problem, if others share it
+    has_team: bool = False  # whether other threads improve the incumbent too
     tuning: SearchTuning = SearchTuning()
 
     @property

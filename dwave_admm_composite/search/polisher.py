@@ -89,6 +89,8 @@ class Polisher:
         """Return samples that come from some reads and the incumbent."""
         state, last = SearchState(x[0], Rank(math.inf, math.inf), x, multipliers), self._rank
         found = Findings()
+        if self._context.has_team and last and incumbent is not None:  # no gain of this child's
+            self._rank = min(last, self._context.problem.rank_of(incumbent))
         if last is None and self._proximity:
             self._from_initial(self._proximity, state, found)
         descended, work = self._from_reads.improve(state, self._childs_work)

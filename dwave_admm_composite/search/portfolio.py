@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..credit import Polished
-from .operator import SearchContext
+from .operator import Polish, SearchContext
 from .polisher import Polisher
 from .postsolve import Postsolve
 from .rewriting.forms import hardened, rewritten
@@ -36,11 +36,11 @@ class Portfolio:
         return [self._exact, self._strict]
 
 
-def polisher_for(context: SearchContext, childs_work: float) -> Polisher | Postsolve | Portfolio:
+def polish_for(context: SearchContext, childs_work: float) -> Polish:
     """Rewrite the problem, unless that could lose the few values of a partial initial sample."""
     tuning, initial = context.tuning.rewriting, context.initial
     if not tuning.is_on or (initial is not None and not initial.is_given.all()):
-        return Polisher(context, childs_work)
+        return Polisher(context, childs_work).polish
     problem, clock = context.problem, context.clock.share(tuning.time_share)
     exact: Polisher | Postsolve
     if (form := rewritten(problem, clock)) is None:
@@ -48,5 +48,5 @@ def polisher_for(context: SearchContext, childs_work: float) -> Polisher | Posts
     else:
         exact = Postsolve(context, form, childs_work)
     if (strict := hardened(problem, clock, tuning.heavy)) is None:
-        return exact
-    return Portfolio(exact, Postsolve(context, strict, childs_work))
+        return exact.polish
+    return Portfolio(exact, Postsolve(context, strict, childs_work)).polish

@@ -200,6 +200,21 @@ class RewritingTuning:
 
 
 @dataclass(frozen=True)
+class EnumerationTuning:
+    """Which models are tiny."""
+
+    most_terms: float = 30_000_000  # in all their samples
+
+
+@dataclass(frozen=True)
+class TeamTuning:
+    """The threads that polish beside the loop."""
+
+    lean: float = 4  # a factor on the neighbourhoods' prior, or its inverse
+    no_child: ChildTurnTuning = ChildTurnTuning(prior=0.01, feasible_prior=0)
+
+
+@dataclass(frozen=True)
 class SearchTuning:
     """All of them."""
 
@@ -220,3 +235,5 @@ class SearchTuning:
     submip: SubMipTuning = SubMipTuning()
     proximity: ProximityTuning = ProximityTuning()
     rewriting: RewritingTuning = RewritingTuning()
+    enumeration: EnumerationTuning = EnumerationTuning()
+    team: TeamTuning = TeamTuning()

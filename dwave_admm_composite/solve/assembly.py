@@ -13,11 +13,15 @@ from ..arrays import Array
 from ..children.calling import Caller
 from ..clock import Clock
 from ..completion.completer import make_completer
+from ..credit import Polished
 from ..model.problem import Problem, Rank
 from ..model.structure.dependents import is_schedule
+from ..search.enumeration import Enumeration, is_tiny
 from ..search.operator import SearchContext, Stopwatch
+from ..search.team import Team
 from .initial import best_completed
 from .job import Job
+from .kernels import Kernels, load_kernels
 
 
 class Assembly:
@@ -52,15 +56,26 @@ class Assembly:
         initial = job.initial
         if initial is not None and known is not None and x is initial.x:
             initial = initial._replace(x=known.x.astype(float))
-        self._polish = _polish(context._replace(initial=initial), job) if job.polish else None
+        self._polish = _polish_for(context._replace(initial=initial), job) if job.polish else None
 
     def iterations(self, caller: Caller) -> Iterator[Sampled | Updated]:
-        """Run the loop. After each `Updated`, everything here can be pickled."""
+        """Run the loop. After an `Updated` and a `rest`, everything here can be pickled."""
+        if isinstance(self._polish, Team):
+            self._polish.begin(self.method.incumbent)
         parts = self._lagrangian, caller, self.method, self._completer, self._polish
         for half in iterate(*parts, self._clock):
             if self._completer and isinstance(half, Updated):
                 self._completer.pause()
             yield half
+
+    def rest(self) -> Polished | None:
+        """Stop any threads of the polish, and return what they have not yet reported."""
+        return self._polish.rest() if isinstance(self._polish, Team) else None
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether every sample has been looked at."""
+        return isinstance(self._polish, Enumeration) and self._polish.is_done
 
     def _context(self, job: Job, rng: np.random.Generator) -> SearchContext:
         problem, limits = self.problem, job.limits
@@ -82,7 +97,11 @@ def _first_sample(context: SearchContext, x: Array) -> Array | None:
     return first_sample(context, x)
 
 
-def _polish(context: SearchContext, job: Job) -> Polish:
-    from ..search.portfolio import polisher_for  # likewise
+def _polish_for(context: SearchContext, job: Job) -> Polish:
+    if is_tiny(context.problem, context.tuning.enumeration):
+        return Enumeration(context)
+    from ..search.portfolio import polish_for  # likewise
 
-    return polisher_for(context, job.child.work_per_call).polish
+    context.clock.deadline += load_kernels(Kernels.POLISH)  # if the model was tiny until it widened
+    make = partial(polish_for, childs_work=job.child.work_per_call)
+    return Team(context, job.num_workers, make) if job.num_workers > 1 else make(context)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock, halted_by_signals
-from ..completion.completer import make_completer
+from ..completion.completer import make_completer, needs_kernel
 from ..completion.rounding_repair import RoundingRepair
 from ..model.compile import Compiled
 from ..model.precision import precise_energy
@@ -18,7 +18,7 @@ from ..proofs.bound import Bound, relaxed_bound
 from ..proofs.earliest import earliest_times
 from ..proofs.infeasible import clashing_rows
 from ..status import Status
-from .kernels import load_kernels
+from .kernels import Kernels, load_kernels
 from .options import Options
 from .pool import Entry
 from .summary import Outcome
@@ -31,9 +31,8 @@ def solve_directly(compiled: Compiled, options: Options, clock: Clock, started: 
         return Outcome([], Status.INFEASIBLE, None, time.time() - started)
     if not len(problem.domains):
         return _outcome(problem.score(np.empty((1, 0))), _only_point(compiled), options, started)
-    clock.deadline += load_kernels(
-        polish=False, blocks=False, schedules=is_schedule(problem), repairs=False
-    )
+    if needs_kernel(problem):
+        clock.deadline += load_kernels(Kernels.SCHEDULES)
     with halted_by_signals(clock.halt):
         return _completed_and_proven(problem, options, clock, started)
 

@@ -9,7 +9,13 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..model.compile import Compiled, held_at
-from ..model.precision import DOUBTFUL, energy_error, optimality_gap, precise_energy
+from ..model.precision import (
+    DOUBTFUL,
+    EXACT_COEFFICIENTS,
+    energy_error,
+    optimality_gap,
+    precise_energy,
+)
 from ..model.problem import Problem
 from ..proofs.convex import convex_bound
 
@@ -29,7 +35,7 @@ def doubt_about(best: dimod.SampleSet, compiled: Compiled, clock: Clock | None) 
         clock: For a proof that its reals are the best for its other values; None to skip that.
     """
     original, x, reported = compiled.original, best.record.sample[0], best.record.energy[0]
-    if not original.objective.is_quadratic[0]:
+    if not original.objective.is_quadratic[0] or _adds_up_exactly(original, x):
         return Doubt()
     energy = precise_energy(original, x)
     rounding, gap = abs(reported - energy) + energy_error(original, x), optimality_gap(energy)
@@ -43,6 +49,14 @@ def doubt_about(best: dimod.SampleSet, compiled: Compiled, clock: Clock | None) 
         0.0,
         shortfall if shortfall > gap + rounding else 0.0,
     )
+
+
+def _adds_up_exactly(original: Problem, x: Array) -> bool:
+    objective = original.objective
+    if original.domains.is_real.any() or objective.has_fraction[0] or objective.constant[0] % 1:
+        return False
+    is_small = objective.sizes(np.abs(x.astype(float)))[0] < EXACT_COEFFICIENTS
+    return bool(is_small and original.rows.is_hard.all())
 
 
 def _shortfall(original: Problem, x: Array, clock: Clock) -> float:

@@ -11,7 +11,7 @@ from ..model.initial import Initial
 from ..model.parts import Domains
 from ..model.problem import Problem
 from .iteration import Iteration, Labelling
-from .kernels import load_kernels
+from .kernels import Kernels, load_kernels
 from .stopping import Limits
 from .tuning import Tuning
 
@@ -29,7 +29,8 @@ class Job:
     limits: Limits
     polish: bool
     repairs: bool  # the first sample, since no polish will
-    is_schedule: bool
+    kernels: tuple[Kernels, ...]  # that it needs
+    num_workers: int
     include_infeasible: bool
     callback: Callable[[Iteration], object] | None
     seed: int
@@ -49,6 +50,4 @@ class Job:
 
     def load_kernels(self) -> float:
         """Compile or load what this job needs of Numba, and return the seconds that took."""
-        return load_kernels(
-            self.polish, self.child.block_size is not None, self.is_schedule, self.repairs
-        )
+        return load_kernels(*self.kernels)

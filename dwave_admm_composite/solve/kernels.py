@@ -1,6 +1,17 @@
 """Numba is imported, and its kernels compiled, only when a job needs them."""
 
+import enum
+import importlib
 import time
+
+
+class Kernels(enum.Enum):
+    """What can be compiled on its own, by the module that has its `warm_up`."""
+
+    SCHEDULES = "..completion.schedule"
+    FIRST_SAMPLE = "..search.local.weighted"
+    POLISH = "..search.polisher"
+    BLOCKS = "..admm.blocks.drawing"
 
 
 class Loading:
@@ -9,27 +20,16 @@ class Loading:
     seconds = 0.0
 
 
-def load_kernels(
-    polish: bool = True, blocks: bool = True, schedules: bool = True, repairs: bool = True
-) -> float:
+def load_kernels(*wanted: Kernels) -> float:
     """Compile kernels or load them from the cache, and return the seconds that took."""
     started = time.perf_counter()
-    if polish:
-        from ..search import polisher
-
-        polisher.warm_up()
-    if blocks:
-        from ..admm.blocks import drawing
-
-        drawing.warm_up()
-    if repairs:
-        from ..search.local import weighted
-
-        weighted.warm_up()
-    if schedules:
-        from ..completion import schedule
-
-        schedule.warm_up()
+    for kernels in wanted:
+        importlib.import_module(kernels.value, __package__).warm_up()
     seconds = time.perf_counter() - started
     Loading.seconds += seconds
     return seconds
+
+
+def load_all() -> float:
+    """Do so for every kernel."""
+    return load_kernels(*Kernels)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..checks import check_finite, check_flag, check_integer, check_kind, check_positive
+from ..cores import usable_cores
 
 METHODS = ("adaptive", "paper")
 
@@ -36,12 +37,14 @@ class Options:
     callback: Callable[[Any], object] | None
     progress: bool
     child_parameters: Mapping[str, Any] | None
+    num_workers: int
 
     def __post_init__(self) -> None:
         check_kind("method", self.method, str, "a string")
         if self.method not in METHODS:
             raise ValueError(f"method must be 'adaptive' or 'paper', not {self.method!r}")
         check_integer("num_starts", self.num_starts, least=1)
+        check_integer("num_workers", self.num_workers, least=1)
         for name in ("bound", "include_infeasible", "progress"):
             check_flag(name, getattr(self, name))
         for name, check in _OPTIONAL.items():
@@ -60,6 +63,12 @@ class Options:
     def polishes(self) -> bool:
         """Whether the polish is on."""
         return self.method != "paper" if self.polish is None else bool(self.polish)
+
+    @property
+    def workers_per_start(self) -> int:
+        """Starts on an executor share the workers. A second one serves even on a single core."""
+        workers = min(int(self.num_workers), max(usable_cores(), 2))
+        return workers if self.executor is None else max(workers // int(self.num_starts), 1)
 
     def for_child(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Join the loose keywords and `child_parameters`."""

@@ -14,16 +14,18 @@ from ..admm.adaptive.rule import Adaptive
 from ..admm.method import Method
 from ..arrays import Array
 from ..children.child import Child
+from ..completion.completer import needs_kernel
 from ..completion.root import RootLP
 from ..model.compile import Compiled
 from ..model.initial import Initial, initial_from, stored_multipliers
 from ..model.presolve.big_m import without_big_m
 from ..model.presolve.tightening import tightened
 from ..model.problem import Problem
-from ..model.structure.dependents import is_schedule
 from ..model.structure.groups import balanced_centre
+from ..search.enumeration import is_tiny
 from .iteration import Labelling
 from .job import Job
+from .kernels import Kernels
 from .options import Options, by_constraint
 from .stopping import Limits
 from .tuning import StoppingTuning, Tuning
@@ -95,10 +97,12 @@ def plan(
         # A given rho is meant for the row as the user wrote it.
         implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
         may_cut = np.isnan(rho) & tuning.admm.shapes.cuts_big_m
-        problem = replace(problem, rows=without_big_m(problem.rows, implied, may_cut))
+        rows = without_big_m(problem.rows, implied, may_cut)
+        problem = problem if rows is problem.rows else replace(problem, rows=rows)
         make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)
-    is_tiny = len(compiled.encoding) <= tuning.children.layout.most_tiny
+    is_small = len(compiled.encoding) <= tuning.children.layout.most_tiny
     needs_a_start = child.block_size is not None or bool(problem.domains.is_dependent.any())
+    repairs = needs_a_start and not (options.polishes or is_paper or is_small)
     return Job(
         problem=problem,
         open_domains=compiled.unboxed.domains if compiled.has_guesses else None,
@@ -108,8 +112,9 @@ def plan(
         make_method=partial(make_method, rho=rho, multipliers=multipliers),
         limits=_limits(options, child, tuning.stopping),
         polish=options.polishes,
-        repairs=needs_a_start and not (options.polishes or is_paper or is_tiny),
-        is_schedule=is_schedule(problem),
+        repairs=repairs,
+        kernels=_kernels(problem, child, options.polishes, repairs, tuning),
+        num_workers=options.workers_per_start,
         include_infeasible=bool(options.include_infeasible),
         callback=options.callback,
         seed=seed,
@@ -117,6 +122,18 @@ def plan(
         initial=given.initial,
         labelling=None if options.callback is None else _labelling(compiled, given.labels),
     )
+
+
+def _kernels(
+    problem: Problem, child: Child, polishes: bool, repairs: bool, tuning: Tuning
+) -> tuple[Kernels, ...]:
+    is_needed = {
+        Kernels.SCHEDULES: needs_kernel(problem),
+        Kernels.FIRST_SAMPLE: repairs,
+        Kernels.POLISH: polishes and not is_tiny(problem, tuning.search.enumeration),
+        Kernels.BLOCKS: child.block_size is not None,
+    }
+    return tuple(kernels for kernels in Kernels if is_needed[kernels])
 
 
 def _root_lp(problem: Problem, compiled: Compiled) -> RootLP:
@@ -156,5 +173,6 @@ def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
         max_calls=(options.max_iter or max_iter) if child.kind.is_paid else math.inf,
+        may_end_early=options.patience is None and options.method != "paper",
         miss_patience=0 if child.kind.is_paid else tuning.for_misses,
     )

@@ -9,7 +9,7 @@ from ..admm.lagrangian import Duals
 from ..admm.loop import Sampled, Updated
 from ..arrays import Array
 from ..children.bill import Bill
-from ..credit import Credit, Source
+from ..credit import Credit, Polished, Source
 from ..model.initial import Initial
 from ..model.problem import Problem, Scored
 from ..status import Status
@@ -86,14 +86,18 @@ class Record:
 
     def finish_iteration(self, half: Updated) -> Iteration:
         """Add what the polish and the update made of those reads."""
-        if half.polished is not None:
-            scored, sources, seconds = half.polished
-            self.keep(scored, sources)
-            for source, spent in seconds.items():
-                self.credit[source].seconds += spent
-                self._avoidable_s += spent
-        self._finished = time.time()
+        self.add_polished(half.polished)
+        self._avoidable_s, self._finished = self._avoidable_s + half.polish_s, time.time()
         return self._refresh(half.residual)
+
+    def add_polished(self, polished: Polished | None) -> None:
+        """Add what the polish has found, and its time."""
+        if polished is not None:
+            self.keep(polished.scored, polished.sources)
+            for source, seconds in polished.seconds.items():
+                self.credit[source].seconds += seconds
+            if self.history:
+                self._refresh(self.history[-1].residual)
 
     def fail(self, error: BaseException, culprit: str) -> None:
         """End on an error, keeping all that was found before it."""

@@ -54,10 +54,13 @@ class Start:
         self.postpone(job.load_kernels())
         record = self._record = self._record or self._begin()
         try:
-            self._iterate(record, time.time() + seconds)
+            try:
+                self._iterate(record, time.time() + seconds)
+            finally:
+                record.add_polished(self._parts.rest())
         except ChildFailed as failure:
             (error,) = failure.args
-            if not record.history and record.feasible.best is None:
+            if not record.history and (job.initial is None or record.feasible.best is None):
                 raise error from error.__cause__
             record.fail(error, "the child")
         except KeyboardInterrupt:
@@ -130,11 +133,15 @@ class Start:
         if wider is None:
             return False
         problem, record.searched = replace(problem, domains=wider), wider
+        record.add_polished(self._parts.rest())
         self._parts = Assembly(self.job, problem, incumbent[np.newaxis], self._rng, self._clock)
         return True
 
     def _reason_to_stop(self, record: Record) -> Status | None:
         reached = self.job.limits.reached(record, self._parts.method, self._clock)
+        is_done = self._parts.is_exhausted and self._widening is None
+        if not reached and is_done and self.job.limits.may_end_early and record.feasible.best:
+            reached = Status.STALLED
         if not reached and self._caller.calls_left < 1:
             reached = Status.MAX_ITER
         return self.job.halt.status or reached

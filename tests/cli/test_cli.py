@@ -116,6 +116,7 @@ def test_the_papers_method_on_a_qpu(run, monkeypatch, density):
     assert len(stored("o.json").info["admm"]["problem_ids"]) == 2
 
 
+@pytest.mark.usefixtures("no_model_is_tiny")
 def test_ctrl_c_prints_and_writes_the_best_so_far(run, monkeypatch, maximum):
     child = failing_child(KeyboardInterrupt(), on_call=2)
     monkeypatch.setitem(children.CHILDREN, "annealing", lambda *_: child)
@@ -177,7 +178,7 @@ def test_the_plot_is_in_the_files_own_sense(run, monkeypatch, maximum):
     run(EXAMPLE, "--plot", "p.png", "--starts", 2, "--bound")
     top = figures[-1].axes[0]
     assert top.lines[0].get_ydata()[-1] == maximum <= top.lines[-1].get_ydata()[0]
-    assert [text.get_text() for text in top.get_legend().texts][-2:] == ["start 1", "upper bound"]
+    assert {"start 1", "upper bound"} < {text.get_text() for text in top.get_legend().texts}
 
 
 def test_names_stay_text(run):

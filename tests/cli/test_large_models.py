@@ -74,9 +74,9 @@ def test_reading_is_announced_by_the_unpacked_size(run, monkeypatch):
     assert run("m.lp.gz") == (1, ["dwave-admm: reading m.lp.gz (5 MB)", "dwave-admm: interrupted"])
 
 
-def test_every_notice_is_relayed_and_that_of_the_kernels_once(capsys):
+def test_every_notice_is_relayed(capsys):
     with messages.relayed():
-        for name in "composite", "jit", "jit", "composite":
+        for name in "composite", "jit", "composite":
             logging.getLogger(f"dwave_admm_composite.{name}").info("from %s", name)
         logging.getLogger("dwave_admm_composite.composite").debug("a detail")
         logging.getLogger("dimod").info("another package")

@@ -62,6 +62,7 @@ def test_a_bad_initial_file(run, content, cause):
     assert code == 2 and cause in err
 
 
+@pytest.mark.usefixtures("no_model_is_tiny")
 def test_jobs_give_the_same_answers_as_one_process(run):
     run(EXAMPLE, "--max-iter", 3, "--jobs", 2, "--output", "two.json")
     run(EXAMPLE, "--max-iter", 3, "--starts", 2, "--output", "one.json")
@@ -71,7 +72,8 @@ def test_jobs_give_the_same_answers_as_one_process(run):
 
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="it looks for the workers there")
 def test_jobs_survive_ctrl_c(tmp_path):
-    line = [sys.executable, "-m", "dwave_admm_composite", EXAMPLE, "--jobs", "2"]
+    (model := tmp_path / "model.cqm").write_bytes(random_qkp(40, 0.5, 1).to_file().read())
+    line = [sys.executable, "-m", "dwave_admm_composite", model, "--jobs", "2"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(
         [*line, "--time-limit", "200"], start_new_session=True, **pipes

@@ -15,7 +15,7 @@ from helpers import exact_child, model, small_knapsack, solve, status
 
 from dwave_admm_composite import ADMMInequalityComposite, ADMMWarning, clock, random_qkp
 from dwave_admm_composite.admm import loop
-from dwave_admm_composite.credit import Polished, Source
+from dwave_admm_composite.credit import Polished
 from dwave_admm_composite.search.polisher import Polisher
 from dwave_admm_composite.solve import record
 
@@ -128,7 +128,7 @@ def test_prints_nothing_unless_asked_and_logs_at_debug(capsys, caplog):
 def test_a_slow_polish_does_not_end_the_run_early(monkeypatch):
     def slow(polisher, x, *_):
         spent.append(1000.0)
-        return Polished(polisher._context.problem.score(x[:0]), [], {Source.SEARCH: 1000.0})
+        return Polished(polisher._context.problem.score(x[:0]), [], {})
 
     spent, real = [], clock.time.time
     fast = SimpleNamespace(time=lambda: real() + sum(spent), perf_counter=lambda: sum(spent))

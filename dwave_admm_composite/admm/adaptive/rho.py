@@ -1,7 +1,5 @@
 """Keeps each rho as low as the reads allow: under a high one, no single flip pays."""
 
-import math
-
 import numpy as np
 
 from ...arrays import Array
@@ -36,12 +34,6 @@ class Rho:
         crowding = own.variables_per_row * len(given) / len(problem.domains)
         self._aims = np.where(shapes.is_counting, own.aim_counting, own.aim) / max(crowding, 1)
         self._tightness, self._since_kick = 1.0, tuning.kicks.every
-
-    @property
-    def typical(self) -> float:
-        """The geometric mean over the rows' terms, or 0 if there are none."""
-        lengths = self._shapes.length
-        return math.exp(lengths @ np.log(self.values) / lengths.sum()) if lengths.any() else 0.0
 
     def update(
         self, reads: Reads, squares: Array, is_active: Array, polished: Scored | None

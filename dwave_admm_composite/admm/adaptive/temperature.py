@@ -10,7 +10,6 @@ from ...children.steering import Guidance
 from ...model.problem import Problem
 from ..method import Reads
 from ..tuning import AdmmTuning
-from .rho import Rho
 
 
 class Temperature:
@@ -27,45 +26,42 @@ class Temperature:
         self,
         problem: Problem,
         child: Child,
-        rho: Rho,
         reheats: bool,
-        rng: np.random.Generator,
         tuning: AdmmTuning,
     ) -> None:
-        self._tuning, self._schedule, self._rng = tuning.temperature, tuning.schedule, rng
+        self._tuning, self._schedule = tuning.temperature, tuning.schedule
         self._unit, self._child, size = problem.objective_scale, child, child.bits_per_copy
         self._spread = min(self._tuning.spread, self._tuning.spread_share * math.sqrt(size))
         if problem.domains.is_dependent.any() and child.copies == 1:  # many can afford misses
             self._spread = min(self._spread, self._tuning.spread_with_dependents)
         self._value, self._sweeps = self._tuning.first, self._schedule.fewest_sweeps
-        self._rho, self._reheats = rho, reheats
+        self._reheats = reheats
         self._last_bits: Array | None = None
 
     def guidance(self, origin_bits: Array) -> Guidance:
         """Return the next call's anneal, with its temperatures in units of energy."""
         schedule, child = self._schedule, self._child
-        self._value = max(self._value, self._tuning.coldest * self._rho.typical)
         heat = self._unit * self._value
-        hot, start = (heat, origin_bits) if self._reheats else (schedule.fresh_heat * heat, None)
+        hot, start = (heat, origin_bits) if self._reheats else (schedule.first_heat * heat, None)
         stretch = max(1.0, 2 * child.num_edges / child.bits_per_copy / schedule.dense_degree)
         return Guidance(hot, heat / schedule.cooling, round(self._sweeps * stretch), start)
 
     def update(self, reads: Reads) -> None:
-        """Adjust the temperature, and choose where the next anneal begins."""
+        """Adjust the temperature, and let the next anneal begin at the incumbent."""
         tuning, schedule = self._tuning, self._schedule
         if (spread := self._measured_spread(reads)) is not None:
             miss = self._spread / max(spread, 0.1)
             change = min(max(miss**tuning.power, 1 / tuning.most_change), tuning.most_change)
             self._value = float(np.clip(self._value * change, *tuning.limits))
         self._sweeps = min(self._sweeps * schedule.lengthening, schedule.most_sweeps)
-        self._reheats = self._rng.random() < schedule.reheated_share
+        self._reheats = True
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count, previous = reads.bits, reads.counts.sum(), self._last_bits
         self._last_bits = bits[0]
         spreads_within_a_call = self._child.is_steered and count > 1
         if previous is None or (spreads_within_a_call and not self._reheats):
-            return None  # fresh anneals differ however cold they are
+            return None  # anneals from random states differ however cold they are
         if spreads_within_a_call:
             ones = reads.counts @ bits
             return float(2 * ones @ (count - ones) / (count * (count - 1)))

@@ -199,8 +199,10 @@ class Blocks:
 
     def _reheat(self) -> None:
         x, levels = self._incumbent.origin, self._drawer.levels
-        is_fresh = levels and self._rng.random() < self._tuning.fresh_share
-        self._walk.reheat(levels.anew(x) if levels and is_fresh else x)
+        if levels and self._rng.random() < self._tuning.fresh_share:
+            self._walk.restart(levels.anew(x))
+        else:
+            self._walk.reheat(x)
 
     def _padded(self, values: Array) -> Array:
         return np.append(values, np.zeros(self._size - len(values)))

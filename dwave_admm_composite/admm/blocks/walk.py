@@ -53,3 +53,7 @@ class Walk:
             self._warmth * math.exp(self._rng.uniform(*np.log(self._tuning.heats))),
         )
         self._calls = self._calls_left = self._calls * self._tuning.longer
+
+    def restart(self, x: Array) -> None:
+        """Descend from somewhere else, for a few calls."""
+        self.x, self._heat, self._calls_left = x, 0.0, self._tuning.fresh_calls

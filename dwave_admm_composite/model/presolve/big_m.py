@@ -26,6 +26,8 @@ def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
     # On the old coefficient's own grid, what is taken from it and given to the constant is exact.
     grid = np.where(worst == 0, 0.0, np.spacing(np.abs(linear.data)))
     is_cut = np.abs(linear.data) > limit + grid
+    if not is_cut.any():
+        return rows
     size = np.where(is_cut, limit, 0.0)
     size = np.where(grid > 0, np.ceil(size / np.where(grid > 0, grid, 1.0)) * grid, size)
     linear.data = np.where(is_cut, np.sign(linear.data) * size, linear.data)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..expressions import entry_rows
-from ..problem import Problem
+from ..problem import Problem, remembered
 from .slacks import Slacks, slacks_of
 
 FEWEST_VALUES = 5  # of an integer that is worth following
@@ -27,12 +27,14 @@ def dependents(problem: Problem) -> Array:
     return is_dependent
 
 
+@remembered
 def is_schedule(problem: Problem) -> bool:
     """Return whether there are dependents, and propagation completes them all."""
     is_dependent = problem.domains.is_dependent
     return bool(is_dependent.any() and (_scheduled(problem, is_dependent) == is_dependent).all())
 
 
+@remembered
 def followers(problem: Problem) -> tuple[Array, Slacks]:
     """Return all that a local search need not decide: the pushed variables, and the slacks.
 

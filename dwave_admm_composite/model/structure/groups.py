@@ -4,9 +4,10 @@ import numpy as np
 
 from ...arrays import NONE, Array, Sparse
 from ..expressions import entry_rows
-from ..problem import Problem
+from ..problem import Problem, remembered
 
 
+@remembered
 def is_one_hot(problem: Problem) -> Array:
     """Return which rows hold just when one of their two-valued variables is up."""
     rows = problem.rows

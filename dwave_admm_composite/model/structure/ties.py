@@ -4,12 +4,13 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import NONE, Sparse
-from ..problem import Problem
+from ..problem import Problem, remembered
 from .groups import one_hot_rows
 
 DENSEST = 0.1  # of all pairs; where more attract each other, no cluster stands out
 
 
+@remembered
 def attractions(problem: Problem) -> Sparse:
     """Return how much the objective gains, for each pair of binaries, if they agree.
 
@@ -17,9 +18,11 @@ def attractions(problem: Problem) -> Sparse:
     part in that, unless it is one choice of a group.
     """
     domains, (_, u, v, bias) = problem.domains, problem.objective.products
-    size, steps = len(domains), np.abs(bias) * domains.step[u] * domains.step[v]
-    pull = (np.bincount(u, steps, size) + np.bincount(v, steps, size)) / 2
-    lean = np.abs(problem.objective.jacobian(domains.centre).toarray()[0]) * domains.step
+    size, spans = len(domains), bias * domains.step[u] * domains.step[v]
+    pull = (np.bincount(u, np.abs(spans), size) + np.bincount(v, np.abs(spans), size)) / 2
+    triangle, centre = problem.objective.quickest_products, domains.centre
+    slope = problem.objective.linear_of_one + triangle @ centre + centre @ triangle
+    lean = np.abs(slope) * domains.step
     is_torn = domains.is_two_valued & ((lean < pull / 2) | (one_hot_rows(problem)[0] != NONE))
     is_kept = (bias < 0) & is_torn[u] & is_torn[v]
     is_kept &= np.count_nonzero(is_kept) < DENSEST * len(domains) ** 2 / 2

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...arrays import NONE, Array
+from ...arrays import NONE, Array, Sparse
+from ...jit import interpreted
 from ...model.expressions import entry_positions, entry_rows
 from ...model.problem import Problem
 from ...model.structure.dependents import pushing_rows
@@ -26,10 +27,17 @@ class Layout:
     Args:
         is_pushed: The variables that it keeps as low as their rows allow.
         slacks: The variables that it folds into their rows' costs.
+        is_compiled: If not, it goes to a sample in plain Python.
     """
 
-    def __init__(self, problem: Problem, is_pushed: Array, slacks: Slacks = NO_SLACKS) -> None:
-        self.problem, self._slacks = problem, slacks
+    def __init__(
+        self,
+        problem: Problem,
+        is_pushed: Array,
+        slacks: Slacks = NO_SLACKS,
+        is_compiled: bool = True,
+    ) -> None:
+        self.problem, self._slacks, self._is_compiled = problem, slacks, is_compiled
         self.evaluator = e = _evaluator(problem, is_pushed, slacks)
         self.is_decision = ~is_pushed & (self.variables["lower"] < self.variables["upper"])
         self._first_slopes = e.entries["slope"].copy()
@@ -81,12 +89,12 @@ class Layout:
         least = e.slope[:-1] @ np.where(is_pushed, lower, 0)
         e.sums[:] = (problem.objective.constant[0] + least, -least, 0, 0, 0)
         self.nodes["ceiling"] = self.variables["upper"]
-        go_to(e, x.astype(float), True)
+        self._go_to(x, True)
         self.progress["work"] += len(e.entries) + 10 * len(e.rows)
 
     def go_to(self, x: Array) -> None:
         """Go to a sample from the present one."""
-        go_to(self.evaluator, x.astype(float), False)
+        self._go_to(x, False)
 
     def reweigh(self, factors: Array | float) -> None:
         """Give each row its first weight times a factor as its weight."""
@@ -107,11 +115,15 @@ class Layout:
             earliest = self.variables["lower"][is_pushed].max()
             horizon = np.ceil(earliest + HEADROOM * (x[is_pushed] - earliest).max() + 1)
             self.nodes["ceiling"] = np.minimum(self.variables["upper"], max(horizon, earliest))
-            go_to(self.evaluator, x.copy(), True)
+            self._go_to(x, True)
 
     def sample(self, x: Array | None = None) -> Array:
         """Return the evaluator's sample, or a copy that was kept of one, with its slacks."""
         return self._slacks.filled(self.problem, (self.evaluator.x if x is None else x)[:-1].copy())
+
+    def _go_to(self, x: Array, is_afresh: bool) -> None:
+        kernel = go_to if self._is_compiled else interpreted(go_to)
+        kernel(self.evaluator, x.astype(float), is_afresh)
 
 
 def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
@@ -121,9 +133,7 @@ def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
     # A pushed variable acts on the rows that push through their arcs, and not through entries.
     is_arc_end = is_pushed[support.indices] & is_pushing[entry_rows(support)]
     entries, members = _entries(problem, np.where(is_arc_end, size, support.indices), variables)
-    own = problem.objective.products_of_one
-    products = sparse.csr_array(own + own.T)
-    products.sort_indices()
+    products = _products(problem)
     _set_ranges(variables, "product", products.indptr)
     arcs, nodes = _graph(entries, members[is_arc_end], rows, size)
     progress = np.zeros(1, records.PROGRESS)
@@ -137,7 +147,7 @@ def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
         pending=np.zeros(size),
         variables=variables,
         partners=products.indices.astype(np.uint32),
-        biases=products.data.astype(float),
+        biases=products.data.astype(float, copy=False),
         entries=entries,
         links=_links(problem, members, variables),
         rows=rows,
@@ -153,6 +163,17 @@ def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
         sums=np.zeros(2, records.SUMS),
         progress=progress,
     )
+
+
+def _products(problem: Problem) -> Sparse:
+    """Return the objective's products by variable. If many, every pair gets an entry."""
+    own, size = problem.objective.quickest_products, len(problem.domains)
+    if isinstance(own, np.ndarray):
+        partners, starts = np.tile(np.arange(size, dtype=np.int32), size), size * np.arange(size + 1)
+        return sparse.csr_array(((own + own.T).ravel(), partners, starts), shape=own.shape)
+    products = sparse.csr_array(own + own.T)
+    products.sort_indices()
+    return products
 
 
 def _set_ranges(table: Array, name: str, starts: Array) -> None:

@@ -3,6 +3,8 @@
 Work is put off until it is needed, since most moves are turned down on their objective alone.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...arrays import NONE, Array
@@ -195,9 +197,17 @@ def _begin_trial(e: Evaluator) -> None:
 
 
 @inlined
+def _is_dense(e: Evaluator, variable: Any) -> bool:
+    """Return whether it has a bias with every variable, in their order."""
+    return bool(signed(variable.last_product) - signed(variable.first_product) == len(e.x) - 1)
+
+
+@inlined
 def _bias(e: Evaluator, u: int, v: int) -> float:
     """Return the objective's bias on two variables."""
     low, high = signed(e.variables[u].first_product), signed(e.variables[u].last_product)
+    if _is_dense(e, e.variables[u]):
+        return float(e.biases[np.uint64(low + v)])
     while low < high:
         middle = np.uint64(low + high) >> np.uint64(1)
         if e.partners[middle] == v:
@@ -214,7 +224,7 @@ def _price(e: Evaluator) -> None:
         v, step = e.changes[place].variable, e.changes[place].step
         variable, slope = e.variables[v], e.slope[v]
         degree = signed(variable.last_product) - signed(variable.first_product)
-        lookups = LOOKUP_WORK * (place - now.num_spread)
+        lookups = (2 if _is_dense(e, variable) else LOOKUP_WORK) * (place - now.num_spread)
         if lookups < degree:
             for earlier in range(now.num_spread, place):
                 slope += e.changes[earlier].step * _bias(e, v, e.changes[earlier].variable)
@@ -259,6 +269,12 @@ def _follow(e: Evaluator) -> None:
 @inlined
 def _shift_slopes(e: Evaluator, v: int, step: float) -> None:
     variable = e.variables[v]
+    if _is_dense(e, variable):  # a loop that the processor takes several steps at a time
+        biases = e.biases[variable.first_product : variable.last_product]
+        for u in range(len(biases)):
+            e.slope[u] += step * biases[u]
+        e.progress[0].work += len(biases) // 4
+        return
     for product in range(variable.first_product, variable.last_product):
         e.slope[e.partners[product]] += step * e.biases[product]
     e.progress[0].work += variable.last_product - variable.first_product

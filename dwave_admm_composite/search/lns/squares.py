@@ -11,13 +11,14 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...model.expressions import Expressions
-from ...model.problem import Problem
+from ...model.problem import Problem, remembered
 from ...solvers.expansion import with_equalities
 
 LEAST_SQUARED = 4  # variables; the products of fewer cost HiGHS little
 ALIKE = 1e-9  # relative
 
 
+@remembered
 def with_squares(problem: Problem) -> Problem:
     """Return a problem with the same energies, and a further soft row for each square.
 
