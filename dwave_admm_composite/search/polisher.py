@@ -73,7 +73,7 @@ class Polisher:
         self._context, self._childs_work = context, childs_work
         descent = Descent(context)
         self._from_reads = FromReads(context, descent)
-        self._statistics = LNSStatistics(context.problem)
+        self._statistics = LNSStatistics(context.problem, context.tuning.effort)
         self._operators, self._factors, self._sources = zip(
             *operators_for(context, descent, self._statistics), strict=True
         )

@@ -152,6 +152,7 @@ class EffortTuning:
     """The work that HiGHS gets for a neighbourhood."""
 
     prior: float = 0.5  # of each kind, on a linear model
+    ordered: float = 0.3  # a factor on that, in a schedule or a sequence
     first: float = 80_000_000
     longer: float = 1.4  # where the least size needs more
     deeper: float = 1.05  # while nothing is found

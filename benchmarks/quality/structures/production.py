@@ -27,6 +27,22 @@ def lot_sizing(rng, items=20, periods=20):
     )
 
 
+def multilevel_lot_sizing(rng, items=15, periods=16):
+    """Make lots of a product and of its parts, each of which has two parts of its own."""
+    demand = rng.integers(20, 180, periods)
+    remaining, shape = np.cumsum(demand[::-1])[::-1], (items, periods)
+    made, stock, setup = reals("made", shape), reals("stock", shape), binaries("setup", shape)
+    opening, cells = np.c_[np.zeros(items), stock[:, :-1]], list(np.ndindex(shape))
+    used = [demand, *(made[(item - 1) // 2] for item in range(1, items))]
+    holding = items // np.arange(1, items + 1)[:, None]
+    return model(
+        dot(rng.integers(200, 3000, (items, 1)), setup) + dot(holding, stock),
+        balance=[opening[i, t] + made[i, t] - stock[i, t] - used[i][t] == 0 for i, t in cells],
+        is_set_up=[made[i, t] - remaining[t] * setup[i, t] <= 0 for i, t in cells],
+        shop=[total(made[:, t]) <= 180 * items for t in range(periods)],
+    )
+
+
 def _unit_rules(on, start, power, least, most, stay):
     """Return one unit's rows. It stays on, or off, for `stay` hours, and ramps slowly."""
     hours, ramp = range(len(on)), most // 2

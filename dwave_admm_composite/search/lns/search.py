@@ -7,9 +7,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Problem, Rank
+from ...model.structure.dependents import is_schedule
+from ...moves.assignment import assignment_of
 from ...solvers.relaxation import nonlinear_variables
 from ..operator import Found, Operator, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
+from ..tuning import EffortTuning
 from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
 from .squares import with_squares
@@ -28,11 +31,13 @@ class LNSStatistics:
 
     Attributes:
         unbeaten: A rank that HiGHS says the whole model cannot beat, so that all may rest.
-        linearity: A factor on the priors; less with products, which become columns and rows.
+        linearity: A factor on the priors; less with products, which become columns and rows, and
+            in schedules and sequences, whose relaxations say little.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tuning: EffortTuning) -> None:
         self.unbeaten: Rank | None = None
+        is_ordered = is_schedule(problem) or len(assignment_of(problem).slots) > 0
         problem, domains = with_squares(problem), problem.domains
         is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
         self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
@@ -40,7 +45,7 @@ class LNSStatistics:
         # Products of reals come to one parabola for each square.
         is_counted = ~(domains.is_real[u] & domains.is_real[v]) | (u == v)
         products = np.count_nonzero(is_counted) + len(problem.rows.residual.products.u)
-        self.linearity = 1 / (1 + products / len(problem.domains))
+        self.linearity = tuning.ordered**is_ordered / (1 + products / len(problem.domains))
 
     def note_unbeaten(self, rank: Rank) -> None:
         """Take HiGHS's word, unless it was shown only a part of a curve."""
