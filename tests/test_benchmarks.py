@@ -112,10 +112,8 @@ def test_the_first_solve_and_the_workers(folder, capsys):
     flags = "--families far --time-limit 0.1 --seeds 1 --calls 1"
     workers.main([str(folder), *flags.split()])
     printed = capsys.readouterr().out
-    assert all(
-        part in printed
-        for part in ("| set_cover | ", "| the README's example", "| far | ", "2 worker(s)")
-    )
+    for part in "| set_cover | ", "| the README's example", "| far | ", "2 worker(s)":
+        assert part in printed
 
 
 @pytest.mark.parametrize("cqm", [random_qkp(12, 0.6, seed=1), structures.set_cover(10, 1)])

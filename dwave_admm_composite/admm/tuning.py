@@ -78,7 +78,8 @@ class ScheduleTuning:
     """One anneal of the child's."""
 
     cooling: float = 4  # the ratio of its first temperature to its last
-    first_heat: float = 2  # how much hotter one from random states begins
+    reheated_share: float = 0.9  # of the calls, which begin at the incumbent
+    fresh_heat: float = 2  # how much hotter the others begin, from random states
     fewest_sweeps: float = 16  # at first, when the multipliers are too rough to deserve more
     most_sweeps: float = 250
     lengthening: float = 1.3

@@ -8,7 +8,7 @@ class LayoutTuning:
     """When annealing gets blocks, and how large a block is whose size is ours to choose."""
 
     most_whole: int = 100_000  # interactions, past which annealing does better in blocks
-    most_tiny: int = 16  # bits, up to which any model goes whole
+    most_tiny: int = 24  # bits, up to which any model goes whole
     reads: int = 6  # of a block, from an annealer that we steer
     fewest_edges: tuple[int, int] = (4_000, 15_000)  # where pairs of moves are tried, and of flips
     terms_per_edge: float = 50  # a larger model's blocks grow, to keep the child's share of work

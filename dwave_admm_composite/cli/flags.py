@@ -81,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-iter", type=count, metavar="N", help="the most calls to the child, per start")
     add("--reads", type=count, metavar="N", help="samples per call to the child")
     add("--block-size", type=count, metavar="N", help="the most variables in one block")
-    add("--no-polish", action="store_true", help="keep the child's samples as they come")
+    add("--no-polish", action="store_true", help="let only the child improve the first sample")
     add("--seed", type=seed, metavar="N", help="repeat a run")
     add("--starts", type=count, metavar="N", help="independent runs to merge (default: --jobs)")
     add("--jobs", type=count, default=1, metavar="N", help="run the starts on N processes")

@@ -173,6 +173,6 @@ def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
         max_calls=(options.max_iter or max_iter) if child.kind.is_paid else math.inf,
-        may_end_early=options.patience is None and options.method != "paper",
+        patience_when_done=options.patience or (patience if options.method == "paper" else 1),
         miss_patience=0 if child.kind.is_paid else tuning.for_misses,
     )

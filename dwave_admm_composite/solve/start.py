@@ -138,10 +138,10 @@ class Start:
         return True
 
     def _reason_to_stop(self, record: Record) -> Status | None:
-        reached = self.job.limits.reached(record, self._parts.method, self._clock)
-        is_done = self._parts.is_exhausted and self._widening is None
-        if not reached and is_done and self.job.limits.may_end_early and record.feasible.best:
-            reached = Status.STALLED
+        limits = self.job.limits
+        if self._parts.is_exhausted and self._widening is None:
+            limits = replace(limits, patience=limits.patience_when_done)
+        reached = limits.reached(record, self._parts.method, self._clock)
         if not reached and self._caller.calls_left < 1:
             reached = Status.MAX_ITER
         return self.job.halt.status or reached

@@ -37,7 +37,7 @@ class Limits:
     patience: float
     target_energy: float
     max_calls: float  # retries included
-    may_end_early: bool  # when every sample has been looked at
+    patience_when_done: float  # once every sample has been looked at
     miss_patience: int  # iterations with no nearer miss, once nothing can be feasible
     optimal_energy: float = -math.inf  # without the offset
 

@@ -118,8 +118,8 @@ def test_statuses():
         "optimal": solve(model(a), bound=True),
         "infeasible": solve(model(a, a >= 2)),
         "stopped": solve(cqm, callback=stop),
-        "interrupted": solve(cqm, failing_child(KeyboardInterrupt(), 2), patience=9),
-        "child_failed": solve(cqm, failing_child(OSError(), 2), patience=9),
+        "interrupted": solve(cqm, failing_child(KeyboardInterrupt(), 2)),
+        "child_failed": solve(cqm, failing_child(OSError(), 2)),
     }
     assert [status(result) for result in runs.values()] == list(runs)
 

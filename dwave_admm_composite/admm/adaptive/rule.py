@@ -67,7 +67,7 @@ class Adaptive:
             is_given = self._rho.is_given
             self._scope = Blocks(lagrangian, child, incumbent, shapes, is_given, rng, tuning)
         else:
-            temperature = Temperature(problem, child, bool(guess.samples), tuning)
+            temperature = Temperature(problem, child, bool(guess.samples), rng, tuning)
             self._scope = WholeModel(problem, encoding, child.copies, incumbent, temperature, rng)
         self._dependents = None
         if completer and not self._scope.completes_moves:

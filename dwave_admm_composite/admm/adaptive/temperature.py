@@ -27,9 +27,10 @@ class Temperature:
         problem: Problem,
         child: Child,
         reheats: bool,
+        rng: np.random.Generator,
         tuning: AdmmTuning,
     ) -> None:
-        self._tuning, self._schedule = tuning.temperature, tuning.schedule
+        self._tuning, self._schedule, self._rng = tuning.temperature, tuning.schedule, rng
         self._unit, self._child, size = problem.objective_scale, child, child.bits_per_copy
         self._spread = min(self._tuning.spread, self._tuning.spread_share * math.sqrt(size))
         if problem.domains.is_dependent.any() and child.copies == 1:  # many can afford misses
@@ -42,19 +43,19 @@ class Temperature:
         """Return the next call's anneal, with its temperatures in units of energy."""
         schedule, child = self._schedule, self._child
         heat = self._unit * self._value
-        hot, start = (heat, origin_bits) if self._reheats else (schedule.first_heat * heat, None)
+        hot, start = (heat, origin_bits) if self._reheats else (schedule.fresh_heat * heat, None)
         stretch = max(1.0, 2 * child.num_edges / child.bits_per_copy / schedule.dense_degree)
         return Guidance(hot, heat / schedule.cooling, round(self._sweeps * stretch), start)
 
     def update(self, reads: Reads) -> None:
-        """Adjust the temperature, and let the next anneal begin at the incumbent."""
+        """Adjust the temperature, and choose where the next anneal begins."""
         tuning, schedule = self._tuning, self._schedule
         if (spread := self._measured_spread(reads)) is not None:
             miss = self._spread / max(spread, 0.1)
             change = min(max(miss**tuning.power, 1 / tuning.most_change), tuning.most_change)
             self._value = float(np.clip(self._value * change, *tuning.limits))
         self._sweeps = min(self._sweeps * schedule.lengthening, schedule.most_sweeps)
-        self._reheats = True
+        self._reheats = self._rng.random() < schedule.reheated_share
 
     def _measured_spread(self, reads: Reads) -> float | None:
         bits, count, previous = reads.bits, reads.counts.sum(), self._last_bits

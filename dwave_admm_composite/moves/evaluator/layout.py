@@ -169,10 +169,8 @@ def _products(problem: Problem) -> Sparse:
     """Return the objective's products by variable. If many, every pair gets an entry."""
     own, size = problem.objective.quickest_products, len(problem.domains)
     if isinstance(own, np.ndarray):
-        partners, starts = (
-            np.tile(np.arange(size, dtype=np.int32), size),
-            size * np.arange(size + 1),
-        )
+        partners = np.tile(np.arange(size, dtype=np.int32), size)
+        starts = size * np.arange(size + 1)
         return sparse.csr_array(((own + own.T).ravel(), partners, starts), shape=own.shape)
     products = sparse.csr_array(own + own.T)
     products.sort_indices()
