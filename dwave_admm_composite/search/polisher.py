@@ -144,7 +144,9 @@ class Polisher:
             completion = ITERATION_WORK / 4 + COMPLETION_WORK * context.problem.size
             counted += len(state.reads) * completion
         work = self._measured(CHILD, counted)
-        most_work = max(turns.most_work, turns.timed_ratio * work * context.is_timed)
+        most_work = max(
+            turns.most_work, min(turns.timed_ratio * work, turns.most_timed) * context.is_timed
+        )
         priors, _ = self._priors(state)
         before, after = self._note_best(state)
         self._selector.record_call(work, most_work, priors, before, after)

@@ -49,6 +49,7 @@ class TurnTuning:
     limits: tuple[float, float] = (300_000, 20_000_000)  # of the work of one
     most_work: float = 50_000_000  # of all
     timed_ratio: float = 10  # under a time limit, also this multiple of the call
+    most_timed: float = 3e9  # but no more, so that a large model still reports every few seconds
     settled: float = 0.1  # a factor on the priors, once HiGHS says that nothing is better
 
 
@@ -177,7 +178,6 @@ class SubMipTuning:
     reach: float = 8  # how far a dependent may go, as a multiple of the incumbent's farthest
     huge: float = 1e3  # a big M is cut to that reach if it is this many times larger
     window: int = 15  # steps to either side, for an integer that multiplies a real
-    sees_squares: bool = True  # of sums in the objective, in place of their products
     all_elastic: float = 0.3  # the share of repairs in which rows that hold may break too
     chord_scales: tuple[float, float] = (0.5, 3.0)  # drawn, so no gain always hides between bends
 

@@ -90,6 +90,7 @@ STRUCTURES = {
     "flexible_job_shop": {"jobs": 5, "steps": 3, "machines": 4},
     "strip_packing": {"rectangles": 7},
     "vehicle_routing": {"customers": 9},
+    "soft_loads": {},
     "bisection": {"length": 20},
 }
 

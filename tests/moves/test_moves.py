@@ -29,6 +29,7 @@ CASES = {
     "travelling_salesman": ({"cities": 9}, IN_SEQUENCES),
     "car_sequencing": ({"cars": 20, "kinds": 6}, IN_SEQUENCES),
     "nurse_rostering": ({"nurses": 6, "weeks": 2}, (Kind.STEP, Kind.SWAP, Kind.TRADE)),
+    "generalized_assignment": ({}, (Kind.STEP, Kind.SWAP, Kind.DEAL)),
     "job_shop": ({"jobs": 4, "machines": 4}, ON_ORDERS),
     "flexible_job_shop": ({"jobs": 5, "steps": 3, "machines": 4}, ON_ORDERS),
     "strip_packing": ({"rectangles": 7}, ON_ORDERS),

@@ -23,10 +23,10 @@ from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.lattice import lattice_of
-from dwave_admm_composite.search.lns.squares import with_squares
 from dwave_admm_composite.search.local.weighted import first_sample
 from dwave_admm_composite.search.operator import SearchContext
 from dwave_admm_composite.search.polisher import Polisher
+from dwave_admm_composite.search.rewriting.squares import with_squares
 from dwave_admm_composite.search.tuning import OperatorTuning
 from dwave_admm_composite.solvers.program import Answer, Verdict
 

@@ -86,6 +86,7 @@ def greedy_sample(problem: Problem, clock: Clock, tuning: GuessTuning) -> tuple[
     domains, rounds = problem.domains, 1 if problem.is_linear else tuning.rounds
     terms = len(domains) + problem.rows.residual.support.nnz
     fewest, most = tuning.iterations
+    rounds = max(min(rounds, tuning.terms // (terms * fewest)), 1)
     iterations = max(min(tuning.terms // terms, most) // rounds, fewest)
     point, groups = domains.centre, one_hot_groups(problem)
     linear, triangle = problem.objective.linear_of_one, problem.objective.quickest_products

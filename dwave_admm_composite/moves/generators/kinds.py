@@ -20,14 +20,14 @@ from .orders import Orders, draw_placement, draw_side, draw_task_swap, orders_of
 from .sequences import draw_insert, draw_reversal, draw_trade
 from .steps import any_step, draw_pair, draw_step
 from .successors import draw_relocation, draw_two_opt, hand_over
-from .swaps import draw_swap
+from .swaps import draw_deal, draw_swap
 
 
 class Kind(IntEnum):
     """A kind of move."""
 
     STEP, PAIR, CHAIN, SWAP, INSERT, REVERSAL, TRADE = range(7)
-    RELOCATION, TWO_OPT, SIDE, PLACEMENT, TASK_SWAP, CLUSTER = range(7, 13)
+    RELOCATION, TWO_OPT, SIDE, PLACEMENT, TASK_SWAP, DEAL, CLUSTER = range(7, 14)
 
 
 class Structures(NamedTuple):
@@ -57,6 +57,7 @@ def kinds_of(problem: Problem, s: Structures, is_tied: Array) -> dict[Kind, Arra
         Kind.PAIR: in_rows & ~on_route,
         Kind.CHAIN: in_rows,
         Kind.SWAP: is_crossed,
+        Kind.DEAL: is_crossed & ~(lines["is_single"][head] | in_sequence | on_route),
         Kind.INSERT: in_sequence,
         Kind.REVERSAL: in_sequence,
         Kind.TRADE: in_sequence,
@@ -100,6 +101,8 @@ def draw(e: Evaluator, s: Structures, kind: int, v: int, limit: float) -> None:
         follow_chain(e, v, any_step(e, v), limit)
     elif kind == Kind.SWAP:
         draw_swap(e, m, v)
+    elif kind == Kind.DEAL:
+        draw_deal(e, m, v)
     elif kind == Kind.INSERT:
         draw_insert(e, m, v)
     elif kind == Kind.REVERSAL:

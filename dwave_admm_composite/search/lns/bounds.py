@@ -73,15 +73,17 @@ def without_blocked(problem: Problem, box: Domains, x: Array) -> Domains:
 
     HiGHS's presolve would find the same, but takes far longer over it.
     """
-    rows, linear = problem.rows, problem.rows.residual.linear
-    is_plain, row = rows.is_hard & ~rows.residual.is_quadratic, entry_rows(linear)
+    rows = problem.rows
+    is_plain = rows.is_hard & ~rows.residual.is_quadratic
+    rows = rows.take(np.flatnonzero(is_plain & (rows.residual.support @ box.is_two_valued > 0)))
+    linear, row = rows.residual.linear, entry_rows(rows.residual.linear)
     for _ in range(BLOCKING_ROUNDS):
         change = linear.data * (box.lower + box.upper - 2 * x)[linear.indices]
         above = rows.tolerance - least(rows.residual, box, rounded_down=True)
         below = np.where(
             rows.is_equality, rows.tolerance + greatest(rows.residual, box, rounded_up=True), np.inf
         )
-        is_blocked = is_plain[row] & (np.abs(change) > np.where(change > 0, above[row], below[row]))
+        is_blocked = np.abs(change) > np.where(change > 0, above[row], below[row])
         stays = box.is_two_valued & (np.bincount(linear.indices, is_blocked, len(x)) > 0)
         if not stays.any():
             break

@@ -15,7 +15,6 @@ from ..relaxed import Relaxed
 from ..tuning import EffortTuning
 from .bounds import like_reals
 from .neighbourhoods import ALWAYS, Neighbourhoods
-from .squares import with_squares
 from .submip import first_solution, least_work, solve_within
 
 RULES = (
@@ -38,7 +37,7 @@ class LNSStatistics:
     def __init__(self, problem: Problem, tuning: EffortTuning) -> None:
         self.unbeaten: Rank | None = None
         is_ordered = is_schedule(problem) or len(assignment_of(problem).slots) > 0
-        problem, domains = with_squares(problem), problem.domains
+        domains = problem.domains
         is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
         self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
         _, u, v, _ = problem.objective.products

@@ -20,7 +20,6 @@ from ...solvers.scaling import typical, unit_of
 from ..operator import SearchContext, SearchState
 from .bounds import like_reals, neighbourhood_bounds, without_blocked, without_switched_off
 from .parabolas import with_parabolas
-from .squares import with_squares
 
 SETUP_WORK, TERM_WORK = 3_000_000, 100  # to cut the fixed variables out
 WHOLE, ROOM = 1e-6, 2  # how near a whole value is whole, and how far a relaxed one is rounded
@@ -98,7 +97,6 @@ def _solve(
         part, rows=without_big_m(part.rows.take(kept), part.domains, np.isinf(prices[kept]))
     )
     part, x = with_bits(part, incumbent[columns], 2 * context.tuning.submip.window)
-    part = with_squares(part) if context.tuning.submip.sees_squares else part
     prices = np.append(prices[kept], part.rows.weight[len(kept) :])
     written = _written(context, part, x, prices)
     if written is None:

@@ -12,6 +12,7 @@ from .equalities import joined, turned
 from .linearised import with_products
 from .penalties import without_heavy_penalties
 from .rewritten import Rewritten, unchanged
+from .squares import with_soft_squares
 
 MOST_ROUNDS = 12  # each shortens a chain of copies by about a third
 REWRITING_WORK = 200  # of one step, for each term of the model
@@ -36,7 +37,7 @@ def _simplified(found: Rewritten, clock: Clock) -> Rewritten:
         before, found = found, _in_time(without_defined, found, clock)
         if found is before:
             break
-    return _in_time(turned, found, clock)
+    return _in_time(with_soft_squares, _in_time(turned, found, clock), clock)
 
 
 def _in_time(step: Callable[[Rewritten], Rewritten], old: Rewritten, clock: Clock) -> Rewritten:

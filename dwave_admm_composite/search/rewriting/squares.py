@@ -1,6 +1,7 @@
 """Finds the squares in an objective, such as of each person's load, and makes soft rows of them.
 
-HiGHS then follows a square by a few chords. As products of pairs, its relaxation says nothing.
+A move then costs one row, and can see who is loaded. HiGHS follows a square by a few chords; as
+products of pairs, its relaxation says nothing.
 """
 
 from dataclasses import replace
@@ -11,14 +12,22 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...model.expressions import Expressions
-from ...model.problem import Problem, remembered
+from ...model.problem import Problem
 from ...solvers.expansion import with_equalities
+from .rewritten import Rewritten
 
 LEAST_SQUARED = 4  # variables; the products of fewer cost HiGHS little
 ALIKE = 1e-9  # relative
 
 
-@remembered
+def with_soft_squares(old: Rewritten) -> Rewritten:
+    """Rewrite them. The new rows have no multipliers."""
+    if (problem := with_squares(old.problem)) is old.problem:
+        return old
+    row_map = sparse.eye_array(len(problem.rows), len(old.problem.rows), format="csr")
+    return replace(old, problem=problem, row_map=row_map @ old.row_map)
+
+
 def with_squares(problem: Problem) -> Problem:
     """Return a problem with the same energies, and a further soft row for each square.
 
