@@ -119,7 +119,7 @@ def _draw(e: Evaluator, s: Structures, a: Arms, weights: Array, moves: Rows, pri
         began, turn, most = now.work, 0, count + (len(prices) - count) // 2
         # There are few enough steps and clusters to go through them all.
         in_turn = arm.kind in (Kind.STEP, Kind.CLUSTER) and not arm.is_blamed
-        turns = arm.last - arm.first if in_turn else 4 * len(prices)
+        turns = arm.last - arm.first if in_turn else len(prices) // 3
         while now.work < began + arm.due and count < most and turn < turns:
             v, turn = a.foci[arm.first + turn] if in_turn else focus(e, s.matrix, a, arm), turn + 1
             if v != NONE:

@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..clock import Clock
 from ..credit import Polished, Source
 from ..model.problem import Rank, smallest_problem
+from ..moves.assignment import assignment_of
 from ..moves.evaluator.layout import LEAST_GAIN
 from .lns.proximity import ProximitySearch
 from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
@@ -83,7 +84,11 @@ class Polisher:
         self._selector = OperatorSelector(1 + len(self._operators), context.tuning.selector)
         self._rank: Rank | None = None
         self._begun: set[int] = set()  # who has had a turn
-        self._feasible_share = context.tuning.child.first_feasible_share
+        # Feasible reads say nothing where a completion or the moves make them so. Under a time
+        # limit groups still gain from the calls, but without one these would cut the search short.
+        has_groups = assignment_of(context.problem).num_single > 0
+        is_telling = context.completer is None and (context.is_timed or not has_groups)
+        self._feasible_share = context.tuning.child.first_feasible_share * is_telling
 
     def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
         """Return samples that come from some reads and the incumbent."""
@@ -153,8 +158,10 @@ class Polisher:
 
     def _note_reads(self, x: Array, incumbent: Array | None) -> None:
         """A child needs many calls to show a gain, but feasible reads tell early that it may."""
+        if not self._feasible_share:
+            return
         is_useful = self._context.problem.score(x).is_feasible & (x != incumbent).any(axis=1)
-        share = 0.0 if self._context.completer else float(is_useful.mean()) ** 0.5
+        share = float(is_useful.mean()) ** 0.5
         self._feasible_share += self._context.tuning.child.memory * (share - self._feasible_share)
 
     def _priors(self, state: SearchState) -> Array:

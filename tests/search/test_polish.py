@@ -235,3 +235,20 @@ def test_a_call_with_no_new_read_still_searches_though_zero_would_meet_the_targe
     polisher, read = Polisher(setting_of(problem, goal=1.0), 10**6), np.array([[3]])
     polisher.polish(read, np.zeros(0), read[0])
     assert polisher.polish(read, np.zeros(0), read[0]).scored.x[:1].tolist() == [[1]]
+
+
+@pytest.mark.parametrize("is_soft", [False, True])
+def test_fair_loads_are_found_however_the_squares_are_written(is_soft):
+    rng, x = np.random.default_rng(1), np.array(list(dimod.Binaries(range(36)))).reshape(3, 12)
+    minutes, costs = rng.integers(45, 480, 12), rng.integers(0, 10, (3, 12))
+    cqm = model((x * costs).sum(), *(duty.sum() == 1 for duty in x.T))
+    for excess in x @ minutes - minutes.sum() / 3:
+        if is_soft:
+            cqm.add_constraint(excess == 0, weight=0.1, penalty="quadratic")
+        else:
+            cqm.set_objective(cqm.objective + 0.1 * excess**2)
+    given = np.indices((3,) * 12).reshape(12, -1).T
+    loads = np.array([(given == person) @ minutes for person in range(3)])
+    optimum = (costs[given, range(12)].sum(axis=1) + 0.3 * loads.var(axis=0)).min()
+    result = solve(cqm, target_energy=optimum + 1e-6)
+    assert result.first.energy == pytest.approx(optimum)

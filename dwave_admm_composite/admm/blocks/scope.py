@@ -51,7 +51,10 @@ class Blocks:
         self._chooser = Chooser(self._size, child.copies, rng, tuning.chooser)
         self._walk = Walk(incumbent.origin, problem.objective_scale, child.copies, rng, tuning.walk)
         self._edges = np.triu_indices(self._size, 1) if child.keeps_graph else None
-        self._most, self._caution = float(self._size), tuning.blocks.first_caution
+        self._most: float = self._size
+        if repertoire.is_pushed.any():  # then a pair may take long to price
+            self._most = min(self._size, 2 * tuning.blocks.fewest)
+        self._caution = tuning.blocks.first_caution
         self._has_moved = False
         self.is_active: Array = np.ones(len(problem.rows), dtype=bool)
 
@@ -78,7 +81,7 @@ class Blocks:
             self._x_step(*own, duals) for own in zip(self._blocks, self._active, strict=True)
         ]
         # Where pairs are dear to price, fewer moves leave time for more calls.
-        excess = max((layout.work - began) / self._drawer.work / len(x_steps), 0.5)
+        excess = max((layout.work - began) / self._drawer.work / len(x_steps), 0.1)
         self._most = min(max(self._most * excess**-0.3, self._tuning.fewest), self._size)
         return x_steps
 

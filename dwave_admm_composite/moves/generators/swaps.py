@@ -7,7 +7,7 @@ from ..evaluator.records import Evaluator
 from .matrix import Matrix, head_of, holder, into, is_up, join, option, replace
 
 LONGEST_RING, ONE_MORE = 6, 0.3  # tails, and the chance of taking in another
-MOST_DEALT = 3  # cells that a head gives
+MOST_DEALT = 4  # cells that a head gives
 
 
 @inlined
