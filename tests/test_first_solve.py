@@ -10,6 +10,9 @@ import pytest
 from helpers import FunctionChild, assert_sound, model, small_knapsack, solve, status
 
 from benchmarks.models.mixed import brute_force, random_model
+from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.search.enumeration import is_tiny
+from dwave_admm_composite.search.tuning import EnumerationTuning
 
 TINY = """
 import dimod
@@ -80,3 +83,10 @@ def test_the_command_fills_the_cache():
     again = run(["-m", "dwave_admm_composite", "--compile"])
     assert (again.returncode, again.stderr) == (0, "") and "in the cache" in again.stdout
     assert run(["-m", "dwave_admm_composite"]).returncode == 2
+
+
+@pytest.mark.parametrize(("reals", "is_so"), [(10, True), (3000, False)])
+def test_few_binaries_beside_a_large_lp_are_not_tiny(reals, is_so):
+    shares, x = dimod.quicksum(map(dimod.Real, map(str, range(reals)))), dimod.Binaries(range(6))
+    cqm = model(-shares, shares - sum(x) <= 0)
+    assert is_tiny(compile_cqm(cqm, False).problem, EnumerationTuning()) == is_so

@@ -113,12 +113,15 @@ def test_a_full_disk(tmp_path):
 def test_the_kernels_run_as_plain_python(tmp_path):
     code = """
 import dimod
+from benchmarks.quality.worker import with_setting
 from dwave_admm_composite import ADMMInequalityComposite, random_qkp
 cqm, sampler = random_qkp(8, 0.6, seed=1), ADMMInequalityComposite(dimod.RandomSampler())
 exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
-print(sampler.sample_cqm(cqm, seed=1, max_iter=1).first.energy - exact.first.energy)
+sampler._tuning = with_setting(sampler._tuning, "search.enumeration.most_terms", 0)
+sampler._tuning = with_setting(sampler._tuning, "search.turns.most_work", 1e6)
+print(sampler.sample_cqm(cqm, seed=1, max_iter=1, block_size=6).first.energy - exact.first.energy)
 """
-    assert run(tmp_path, code, NUMBA_DISABLE_JIT="1") == "0.0"
+    assert run(tmp_path, code, NUMBA_DISABLE_JIT="1", PYTHONPATH=os.getcwd()) == "0.0"
 
 
 def test_a_wait_is_announced_once_and_so_is_a_cache_that_cannot_be_written(tmp_path):

@@ -12,7 +12,7 @@ from .protocols import Completer
 
 MOST_COMPLETED = 100  # of one call's distinct reads, or else the lowest of each block
 MOST_VALUES = 3_000_000  # of variables and rows, in all the reads of several blocks
-NARROW = 1e-6  # a violation that may be rounding, in row scales
+HAIR = 1e-6  # a violation that may be rounding, in row scales
 
 
 def ranked(problem: Problem, x_steps: list[XStep], qubos: list[Qubo], response: Response) -> Reads:
@@ -41,7 +41,7 @@ def completed(
     """
     reads = reads.lowest(max(MOST_COMPLETED, len(reads.leaders)))
     x, violation = reads.scored.x.copy(), reads.scored.violations @ problem.hardness
-    wanted = np.flatnonzero(((violation > 0) & (violation < NARROW)) | (not are_followed))
+    wanted = np.flatnonzero(((violation > 0) & (violation < HAIR)) | (not are_followed))
     for read in wanted:
         x[read] = completer.complete(x[read])
         if clock.is_up:

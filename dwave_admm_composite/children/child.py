@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array
 from ..model.block import Qubo
 from ..model.compile import Compiled
 from .chains import PAPERS_PREFACTOR, ChainStrength
@@ -77,9 +76,8 @@ class Child:
         self.may_relabel = not is_keyed and _may_relabel(sampler, self.labels)
         self.num_reads = int(self._keywords.get("num_reads", READS_OF_AN_ENUMERATOR))
         self.max_iter, self.num_parts = self.kind.max_iter, 1
-        splits = has_layer(sampler, "ConnectedComponentsComposite")
-        if self.kind.is_paid and splits and self.block_size is None:
-            self._share_among_components(compiled.encoding.edges)
+        if self.kind.is_paid and has_layer(sampler, "ConnectedComponentsComposite"):
+            self._share_among_components(compiled)
 
     @property
     def is_steered(self) -> bool:
@@ -104,6 +102,8 @@ class Child:
         """Return the keywords of one call. The user's own win over the guidance."""
         if guidance is None or self._dialect is None:
             return dict(self._keywords)
+        if guidance.initial_bits is not None:
+            guidance = guidance._replace(initial_bits=np.tile(guidance.initial_bits, self.copies))
         return self._dialect.keywords(guidance, labels, self.num_reads) | self._keywords
 
     def explained(self, error: Exception) -> Exception:
@@ -117,15 +117,20 @@ class Child:
             "a small block_size, or use a sampler such as SimulatedAnnealingSampler as the child"
         )
 
-    def _share_among_components(self, edges: tuple[Array, Array]) -> None:
-        """Each component is a paid problem, so join them into no more than the budget."""
-        size = len(self.labels)
-        graph = sparse.csr_array((np.ones(len(edges[0])), edges), shape=(size, size))
-        count, component = connected_components(graph, directed=False)
-        if count > self.max_iter:
-            groups = (np.flatnonzero(component % self.max_iter == g) for g in range(self.max_iter))
-            self._keywords.setdefault("components", [{self.labels[v] for v in g} for g in groups])
-        self.max_iter, self.num_parts = max(self.max_iter // count, 1), min(count, self.max_iter)
+    def _share_among_components(self, compiled: Compiled) -> None:
+        """Each is a paid problem. Name them, so that they are few and no cut-off makes more."""
+        size, most = len(self.labels), self.max_iter
+        component = np.zeros(size, dtype=int)
+        if self.block_size is None:
+            edges = compiled.encoding.edges
+            graph = sparse.csr_array((np.ones(len(edges[0])), edges), shape=(size, size))
+            component = connected_components(graph, directed=False)[1] % most
+        if self._keywords.get("components") is None:
+            groups = (np.flatnonzero(component == group) for group in np.unique(component))
+            self._keywords["components"] = [{self.labels[v] for v in group} for group in groups]
+        given = self._keywords["components"]
+        self.num_parts = 1 if isinstance(given, set) else len(given)
+        self.max_iter = max(most // self.num_parts, 1)
 
 
 def _may_relabel(sampler: Any, labels: list[Hashable]) -> bool:

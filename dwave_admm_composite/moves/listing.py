@@ -92,7 +92,8 @@ def _note(e: Evaluator, weights: Array, price: Any) -> bool:
     for place in range(e.progress[0].num_touched):
         old = e.touches[place]
         row = e.rows[old.row]
-        added, breaks = row.violation - old.violation, (row.violation > 0) - (old.violation > 0)
+        added = row.violation - old.violation
+        breaks = int(row.violation > 0) - int(old.violation > 0)
         price.penalty += weights[old.row] * (added + row.jolt * breaks)
         price.violation += row.hardness * added
     return True

@@ -14,12 +14,15 @@ from .tuning import EnumerationTuning
 MOST_KEPT = 100
 CELLS = 500_000  # terms that are scored at once
 COMPLETION_TERMS = 400_000  # that take as long to score as one completion does
+SMALL_PROGRAM = 200  # terms of the LP that this holds for
 
 
 def is_tiny(problem: Problem, tuning: EnumerationTuning) -> bool:
     """Return whether every sample can be looked at in a moment."""
     domains = problem.domains
-    each = problem.size + COMPLETION_TERMS * domains.is_dependent.any()
+    each = problem.size
+    if domains.is_dependent.any():
+        each = COMPLETION_TERMS * (1 + each // SMALL_PROGRAM)
     return bool(np.log(_counts(problem)).sum() <= math.log(max(tuning.most_terms / each, 0.5)))
 
 

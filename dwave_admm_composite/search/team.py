@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..clock import Clock
 from ..completion.completer import make_completer
-from ..credit import Polished
+from ..credit import Polished, Source
 from ..model.problem import Problem, Rank, Scored
 from ..status import Status
 from .operator import Polish, SearchContext, Stopwatch
@@ -44,12 +44,10 @@ class Board:
             self._news.append(found)
         self.offer(found.scored)
 
-    def news(self) -> list[Polished]:
+    def news(self, keeps: bool = False) -> list[Polished]:
         """Hand the findings over, the latest first."""
-        if self.error is not None:
-            raise self.error
         with self._lock:
-            news, self._news = self._news, []
+            news, self._news = self._news, list(self._news) if keeps else []
         return news[::-1]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -86,12 +84,20 @@ class Helper:
             self._polish = self._polish or self._make(context)
             while board.x is not None and board.rank > context.goal and not self.clock.is_up:
                 x = board.x
-                board.post(self._polish(x[np.newaxis], board.multipliers, x))
+                board.post(_with_no_reads(self._polish(x[np.newaxis], board.multipliers, x)))
                 self.clock.deadline = self._shared.clock.deadline
             if context.completer:
                 context.completer.pause()
         except Exception as error:
             board.error = error
+
+
+def _with_no_reads(found: Polished) -> Polished:
+    """A helper has none to repair, so its descents are search."""
+    sources = [{Source.REPAIR: Source.SEARCH}.get(source, source) for source in found.sources]
+    seconds = defaultdict(float, found.seconds)
+    seconds[Source.SEARCH] += seconds.pop(Source.REPAIR, 0.0)
+    return Polished(found.scored, sources, seconds)
 
 
 class Team:
@@ -128,6 +134,15 @@ class Team:
         found = self._own(x, multipliers, best)
         board.offer(found.scored)
         return self._joined([*board.news(), found, *earlier])
+
+    def so_far(self) -> Polished:
+        """Return what the helpers have found, which the next call will return with its time."""
+        return self._joined(self._board.news(keeps=True))._replace(seconds={})
+
+    @property
+    def error(self) -> Exception | None:
+        """What has ended a helper, if anything has."""
+        return self._board.error
 
     def rest(self) -> Polished:
         """Halt the helpers, and return what they have found since the last call."""

@@ -32,6 +32,7 @@ class Assembly:
 
     Attributes:
         known: The best of those, with their dependent variables completed.
+        team: The polish, if it has several threads.
     """
 
     def __init__(
@@ -57,11 +58,12 @@ class Assembly:
         if initial is not None and known is not None and x is initial.x:
             initial = initial._replace(x=known.x.astype(float))
         self._polish = _polish_for(context._replace(initial=initial), job) if job.polish else None
+        self.team = self._polish if isinstance(self._polish, Team) else None
 
     def iterations(self, caller: Caller) -> Iterator[Sampled | Updated]:
         """Run the loop. After an `Updated` and a `rest`, everything here can be pickled."""
-        if isinstance(self._polish, Team):
-            self._polish.begin(self.method.incumbent)
+        if self.team:
+            self.team.begin(self.method.incumbent)
         parts = self._lagrangian, caller, self.method, self._completer, self._polish
         for half in iterate(*parts, self._clock):
             if self._completer and isinstance(half, Updated):
@@ -70,7 +72,7 @@ class Assembly:
 
     def rest(self) -> Polished | None:
         """Stop any threads of the polish, and return what they have not yet reported."""
-        return self._polish.rest() if isinstance(self._polish, Team) else None
+        return self.team.rest() if self.team else None
 
     @property
     def is_exhausted(self) -> bool:

@@ -97,6 +97,8 @@ class Start:
         record.status = self._reason_to_stop(record) if record.history else None
         while not record.status:
             if isinstance(half := next(halves), Sampled):
+                if self._parts.team:  # what its threads found meanwhile came before these reads
+                    record.add_polished(self._parts.team.so_far())
                 record.begin_iteration(half)
                 continue
             self._announce(record.finish_iteration(half), record.feasible.best)
@@ -104,6 +106,8 @@ class Start:
             self._clock.deadline -= self._grace_s
             self._grace_s = 0.0
             record.status = self._reason_to_stop(record)
+            if self._parts.team and (error := self._parts.team.error):
+                record.fail(error, "a thread of the polish")
             if not record.status and self._widen(record):
                 halves = self._parts.iterations(self._caller)
             if time.time() >= pause:

@@ -274,3 +274,14 @@ def test_estimates_with_no_timing_model_no_end_or_no_call():
     assert (nothing["calls"], nothing["qpu_access_s"]) == (0, 0)
     with pytest.raises(ValueError, match="max_iter"):
         free.estimate(CQM, max_iter=0)
+
+
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_components_that_others_make_count_too(is_cut):
+    qpu, x = Meter(), list(dimod.Binaries(range(8)))
+    links = sum((1 if u % 2 == 0 else 1e-4) * x[u] * x[u + 1] for u in range(7))
+    child = preprocessing.ConnectedComponentsComposite(system.EmbeddingComposite(qpu))
+    child = system.CutOffComposite(child, 0.01) if is_cut else child
+    given = {} if is_cut else {"components": [{0, 1}, {2, 3}, {4, 5}, {6, 7}]}
+    solve(model(links - sum(x)), child, time_limit=600, num_reads=2, **given)
+    assert 28 <= len(qpu.problems) <= 30

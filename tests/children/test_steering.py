@@ -1,5 +1,7 @@
 """A child is steered by the keywords that it takes, whatever its class."""
 
+import itertools
+
 import dimod
 import pytest
 from dwave import preprocessing, samplers
@@ -67,3 +69,12 @@ def test_openjij(name, keyword, block_size):
 def test_no_steering_where_it_would_mean_something_else(composite, keywords):
     solve(CQM, composite(inner := tracked()), max_iter=3, num_sweeps=20, **keywords)
     assert not any({"beta_range", "initial_states"} & set(call) for call in inner.inputs)
+
+
+@pytest.mark.parametrize("size", [4, 40])
+def test_every_copy_gets_its_starting_state(size):
+    nodes = list(itertools.product(range(3), range(size)))
+    edges = [(u, v) for u, v in itertools.combinations(nodes, 2) if u[0] == v[0]]
+    child = dimod.StructureComposite(inner := tracked(), nodes, edges)
+    assert solve(CQM, child, max_iter=5).info["admm"]["blocks_per_call"] == 3
+    assert any("initial_states" in call for call in inner.inputs)

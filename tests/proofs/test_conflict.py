@@ -120,6 +120,7 @@ def test_a_row_that_fails_only_after_a_contradiction_is_not_named(polish):
         solve(numbered(k + m >= 11, k >= 6, k <= 3, m <= 8), polish=polish)
 
 
+@pytest.mark.usefixtures("no_model_is_tiny")
 def test_no_row_is_blamed_in_a_feasible_model(monkeypatch):
     def idle(polisher, x, *_):
         return Polished(polisher._context.problem.score(x[:0]), [], {})

@@ -60,7 +60,7 @@ import sys, dimod, dwave_admm_composite as package
 sampler = package.ADMMInequalityComposite(dimod.ExactSolver())
 sampler.sample_cqm(package.random_qkp(5, 1, 1), polish=False, max_iter=2)
 assert not {"numba", "matplotlib"} & set(sys.modules)
-sampler.sample_cqm(package.random_qkp(5, 1, 1), max_iter=2)
+sampler.sample_cqm(package.random_qkp(30, 1, 1), max_iter=2)
 assert "numba" in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

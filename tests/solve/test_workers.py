@@ -100,10 +100,27 @@ def test_every_way_to_stop_holds():
     assert len(paid.bqms) == 10
 
 
-def test_a_helpers_error_is_not_lost(monkeypatch):
+def test_a_helpers_error_ends_the_run_and_loses_nothing(monkeypatch):
     monkeypatch.setattr(Board, "post", lambda *_: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        solve(CQM, num_workers=2, time_limit=600)
+    with pytest.warns(ADMMWarning, match="a thread of the polish raised ZeroDivisionError"):
+        assert len(solve(CQM, num_workers=2, time_limit=600))
+
+
+def test_a_slow_child_gets_no_credit_for_what_a_helper_found_first(monkeypatch):
+    best, found, post = solve(CQM).first, threading.Event(), Board.post
+
+    def noting(board, polished):
+        post(board, polished)
+        if board.rank.energy <= best.energy:
+            found.set()
+
+    def late(bqm, call):
+        assert found.wait(60)
+        return dimod.SampleSet.from_samples_bqm(best.sample, bqm)
+
+    monkeypatch.setattr(Board, "post", noting)
+    credit = solve(CQM, FunctionChild(late), num_workers=2, max_iter=1).info["admm"]["credit"]
+    assert credit["child"]["improvements"] == credit["repair"]["improvements"] == 0
 
 
 def test_starts_on_an_executor_share_the_workers(helpers):

@@ -16,7 +16,7 @@ from .growing import grown
 from .levels import Levels
 
 MOVE_WORK = 100  # the least that a move takes
-MODEL_WORK = 3  # by term, what the rest of an iteration takes
+CALL_TERM_WORK = 3  # by term, what the rest of an iteration takes
 
 
 class Drawer:
@@ -41,7 +41,7 @@ class Drawer:
         self._salts = rng.integers(2**36, size=len(problem.domains)).astype(float)
         lattice = lattice_of(problem)
         self._null_moves = None if lattice is None else lattice.moves(len(problem.domains))
-        self.work = max(tuning.work, MODEL_WORK * problem.size)  # for each block
+        self.work = max(tuning.work, CALL_TERM_WORK * problem.size)  # for each block
 
     def at(self, x: Array, weights: Array, blocks: int) -> tuple[Sparse, Array]:
         """Return distinct moves from the evaluator's sample, and their prices."""
@@ -77,7 +77,7 @@ class Drawer:
         table["gain"], table["work"] = table["gain"] * tuning.memory, table["work"] * tuning.memory
         if table[0]["kind"] == Kind.STEP:  # which goes through the variables in turn
             self._rng.shuffle(self._arms.foci[: table[0]["last"]])
-            table["due"][0] += 2 * MODEL_WORK * self._repertoire.layout.problem.size
+            table["due"][0] += 2 * CALL_TERM_WORK * self._repertoire.layout.problem.size
 
 
 @functools.cache
