@@ -115,9 +115,9 @@ class WeightTuning:
 
     broad_share: float = 1 / 12  # of the decisions, from which a row is broad
     least_broad: int = 12  # variables
-    first_factor: float = 10  # on the rho of the other rows
+    first_factor: float = 60  # on the rho of the other rows
     growth: float = 1.2
-    shrinkage: float = 0.91
+    shrinkage: float = 0.85
     jolt: float = 0.5  # what any breach counts for besides, in usual steps
 
 
@@ -147,7 +147,7 @@ class WalkTuning:
 
     quantile: float = 0.3  # of the rises, which is taken for the usual one
     response: float = 0.3  # of that estimate, as a power
-    heats: tuple[float, float] = (0.07, 0.3)  # drawn
+    heats: tuple[float, float] = (0.1, 0.4)  # drawn
     warmth: float = 0.15  # a power of the number of blocks, which together mend more
     least_heat: float = 0.02
     cooling: float = 15
