@@ -15,6 +15,7 @@ from benchmarks.models.small import equalities, with_reals
 from benchmarks.peers import gurobi
 from benchmarks.quality import suite
 from dwave_admm_composite import random_qkp
+from dwave_admm_composite.admm import loop
 from dwave_admm_composite.admm.blocks.growing import grown
 from dwave_admm_composite.admm.blocks.scope import Blocks
 from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian, Duals
@@ -216,3 +217,16 @@ def test_a_row_past_the_limit_on_interactions():
     assert result.first.energy <= 0.999 * info["lower_bound"]
     with pytest.raises(ValueError, match=r"50,000,000 interactions.*'capacity'"):
         solve(cqm, method="paper")
+
+
+def test_the_products_never_pay_for_moves_that_rule_each_other_out(calls):
+    rng, x = np.random.default_rng(0), np.array(list(dimod.Binaries(range(40)))).reshape(10, 4)
+    teams = dimod.quicksum(
+        -rng.random() * u * v for t in x.T for u, v in itertools.combinations(t, 2)
+    )
+    rows = [*(person.sum() == 1 for person in x), x[:, 0].sum() == 2]
+    solve(model(teams, *rows), block_size=14, max_iter=8, polish=False)
+    bits = np.array(list(itertools.product((0, 1), repeat=14)))
+    for scope, _, x_step in calls:
+        lowest = energies(loop._qubo(scope._lagrangian, x_step), bits).argmin()
+        assert scope._problem.domains.hold(x_step.block.points(bits[[lowest]])).all()

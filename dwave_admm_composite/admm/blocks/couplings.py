@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array
+from ...arrays import Array, Sparse
 from ...model.expressions import compact
 from ...moves.evaluator.layout import Layout
 from ...moves.listing import meeting, priced
@@ -32,9 +32,22 @@ def biases_of(
     # A larger bias would drown the others on a chip.
     gains = np.maximum(-costs, 0)
     enough = 2 * (gains[u] + gains[v] + margin)
-    biases = np.minimum(biases, np.where(np.isinf(biases), enough, DEAREST * enough))
+    is_void = np.isinf(biases)
+    biases = np.minimum(biases, np.where(is_void, enough, DEAREST * enough))
     biases += np.minimum(_claimed_twice(u, v, biases, len(linear)), enough) + caution
+    if is_void.any() and (triangle := layout.problem.objective.quickest_products).size:
+        biases[is_void] += _attraction(
+            block.moves @ triangle @ block.moves.T, u[is_void], v[is_void]
+        )
     return linear, (u, v, biases)
+
+
+def _attraction(products: Sparse | Array, u: Array, v: Array) -> Array:
+    """Return what the objective's products could pay for two moves that rule each other out."""
+    products = compact(sparse.csr_array(products + products.T))
+    pulls = (abs(products) - products).sum(axis=1) / 2
+    attraction: Array = np.minimum(pulls[u], pulls[v]) + np.maximum(-products[u, v], 0)
+    return attraction
 
 
 def _claimed_twice(u: Array, v: Array, biases: Array, size: int) -> Array:
