@@ -6,6 +6,7 @@ import itertools
 import dimod
 import numpy as np
 import pytest
+from dwave.samplers import SimulatedAnnealingSampler
 from helpers import FunctionChild, assert_sound, exact_optimum, model, solve, status
 from scipy import sparse
 
@@ -220,13 +221,15 @@ def test_a_row_past_the_limit_on_interactions():
 
 
 def test_the_products_never_pay_for_moves_that_rule_each_other_out(calls):
-    rng, x = np.random.default_rng(0), np.array(list(dimod.Binaries(range(40)))).reshape(10, 4)
-    teams = dimod.quicksum(
-        -rng.random() * u * v for t in x.T for u, v in itertools.combinations(t, 2)
-    )
-    rows = [*(person.sum() == 1 for person in x), x[:, 0].sum() == 2]
-    solve(model(teams, *rows), block_size=14, max_iter=8, polish=False)
-    bits = np.array(list(itertools.product((0, 1), repeat=14)))
+    """A step that is taken twice would seem to gain twice from each of its partners."""
+    rng, x = np.random.default_rng(0), np.array(list(dimod.Binaries(range(120)))).reshape(30, 4)
+    pairs = itertools.combinations(x.flat, 2)
+    rows = [*(person.sum() == 1 for person in x), x[:, 0].sum() == 6]
+    cqm = model(dimod.quicksum(rng.normal() * u * v for u, v in pairs), *rows)
+    solve(cqm, block_size=90, max_iter=4, polish=False)
     for scope, _, x_step in calls:
-        lowest = energies(loop._qubo(scope._lagrangian, x_step), bits).argmin()
-        assert scope._problem.domains.hold(x_step.block.points(bits[[lowest]])).all()
+        linear, edges, quadratic, _ = loop._qubo(scope._lagrangian, x_step)
+        bqm = dimod.BQM.from_numpy_vectors(linear, (*edges, quadratic), 0, dimod.BINARY)
+        lowest = SimulatedAnnealingSampler().sample(bqm, num_reads=5, seed=1).first.sample
+        bits = np.array([[lowest[bit] for bit in range(90)]])
+        assert scope._problem.domains.hold(x_step.block.points(bits)).all()
