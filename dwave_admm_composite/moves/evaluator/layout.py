@@ -17,6 +17,7 @@ from .trial import go_to
 
 LEAST_GAIN = 1e-9  # in objective scales; anything smaller may be rounding
 HEADROOM = 1.3  # of the horizon, over a sample's latest time
+FULL_SHARE = 0.4  # of all pairs, from which whole rows of products are quicker
 CHOICE_WORK = 20_000
 MOST_PROPAGATIONS = 12  # in one trial
 
@@ -167,11 +168,11 @@ def _evaluator(problem: Problem, is_pushed: Array, slacks: Slacks) -> Evaluator:
 
 def _products(problem: Problem) -> Sparse:
     """Return the objective's products by variable. If many, every pair gets an entry."""
-    own, size = problem.objective.quickest_products, len(problem.domains)
-    if isinstance(own, np.ndarray):
-        partners = np.tile(np.arange(size, dtype=np.int32), size)
-        starts = size * np.arange(size + 1)
-        return sparse.csr_array(((own + own.T).ravel(), partners, starts), shape=own.shape)
+    own, size = problem.objective.products_of_one, len(problem.domains)
+    if own.nnz > FULL_SHARE * size**2 / 2:
+        dense, partners = own.toarray(), np.tile(np.arange(size, dtype=np.int32), size)
+        entries = (dense + dense.T).ravel(), partners, size * np.arange(size + 1)
+        return sparse.csr_array(entries, shape=own.shape)
     products = sparse.csr_array(own + own.T)
     products.sort_indices()
     return products
