@@ -17,11 +17,14 @@ from benchmarks.peers import gurobi
 from benchmarks.quality import suite
 from dwave_admm_composite import random_qkp
 from dwave_admm_composite.admm import loop
+from dwave_admm_composite.admm.blocks.chooser import Candidates
+from dwave_admm_composite.admm.blocks.couplings import biases_of
 from dwave_admm_composite.admm.blocks.growing import grown
 from dwave_admm_composite.admm.blocks.scope import Blocks
 from dwave_admm_composite.admm.lagrangian import AugmentedLagrangian, Duals
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.moves.generators.kinds import Kind
+from dwave_admm_composite.moves.repertoire import Repertoire
 
 MODELS = {
     **{f"mixed {seed}": random_model(np.random.default_rng(seed)) for seed in range(40)},
@@ -233,3 +236,14 @@ def test_the_products_never_pay_for_moves_that_rule_each_other_out(calls):
         lowest = SimulatedAnnealingSampler().sample(bqm, num_reads=5, seed=1).first.sample
         bits = np.array([[lowest[bit] for bit in range(90)]])
         assert scope._problem.domains.hold(x_step.block.points(bits)).all()
+
+
+def test_a_move_that_turns_out_void_gets_finite_biases():
+    problem = compile_cqm(random_qkp(5, 1, seed=1)).problem
+    moves = sparse.csr_array([[2.0, 0, 0, 0, 0], [1, 0, 0, 0, 0], [1, 1, 0, 0, 0]])
+    layout = Repertoire(problem, np.random.default_rng(0)).layout
+    linear, (u, v, biases) = biases_of(
+        layout, Candidates(moves, *np.zeros((3, 3))), np.ones(1), 1, 0
+    )
+    assert (u.tolist(), v.tolist()) == ([1], [2])
+    assert 0 < linear[0] < np.inf and 0 < biases[0] < np.inf

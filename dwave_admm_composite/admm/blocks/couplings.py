@@ -23,14 +23,21 @@ def biases_of(
         caution: Added to each pair that meets, since three may cost more than their pairs say.
     """
     alone, u, v = meeting(layout, block.moves, weights)
-    linear, pairs = alone["followed"] + alone["penalty"], priced(layout, block.moves, weights, u, v)
+    gains, linear = (
+        np.maximum(-(block.costs + block.noise), 0),
+        alone["followed"] + alone["penalty"],
+    )
+    # A move that was drawn step by step may close a loop when it is made at once.
+    is_sound = np.isfinite(linear)
+    linear = np.where(is_sound, linear, 2 * (gains + np.abs(block.costs) + margin))
+    is_kept = is_sound[u] & is_sound[v]
+    u, v = u[is_kept], v[is_kept]
+    pairs = priced(layout, block.moves, weights, u, v)
     biases = pairs["followed"] + pairs["penalty"] - linear[u] - linear[v]
     biases[np.abs(biases) < layout.progress["least_gain"]] = 0
     # Moves that lengthen the same makespan cost less together, but many are still no gain.
-    costs = block.costs + block.noise
     biases[(biases < 0) & (biases + np.minimum(block.costs[u], block.costs[v]) >= 0)] = 0
     # A larger bias would drown the others on a chip.
-    gains = np.maximum(-costs, 0)
     enough = 2 * (gains[u] + gains[v] + margin)
     is_void = np.isinf(biases)
     biases = np.minimum(biases, np.where(is_void, enough, DEAREST * enough))
