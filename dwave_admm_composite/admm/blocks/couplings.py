@@ -16,17 +16,14 @@ DEAREST = 3  # a pair's bias, as a multiple of one that just rules it out
 def biases_of(
     layout: Layout, block: Candidates, weights: Array, margin: float, caution: float
 ) -> tuple[Array, Couplings]:
-    """Try each move alone, and each pair that meets. So any one or two are priced exactly.
+    """Try each move alone, and each pair that meets.
 
     Args:
         margin: By how much a pair that cannot be made is dearer than making neither.
         caution: Added to each pair that meets, since three may cost more than their pairs say.
     """
     alone, u, v = meeting(layout, block.moves, weights)
-    gains, linear = (
-        np.maximum(-(block.costs + block.noise), 0),
-        alone["followed"] + alone["penalty"],
-    )
+    linear, gains = alone["followed"] + alone["penalty"], np.maximum(-block.costs - block.noise, 0)
     # A move that was drawn step by step may close a loop when it is made at once.
     is_sound = np.isfinite(linear)
     linear = np.where(is_sound, linear, 2 * (gains + np.abs(block.costs) + margin))
@@ -43,9 +40,8 @@ def biases_of(
     biases = np.minimum(biases, np.where(is_void, enough, DEAREST * enough))
     biases += np.minimum(_claimed_twice(u, v, biases, len(linear)), enough) + caution
     if is_void.any() and (triangle := layout.problem.objective.quickest_products).size:
-        biases[is_void] += _attraction(
-            block.moves @ triangle @ block.moves.T, u[is_void], v[is_void]
-        )
+        products = block.moves @ triangle @ block.moves.T
+        biases[is_void] += _attraction(products, u[is_void], v[is_void])
     return linear, (u, v, biases)
 
 
