@@ -31,16 +31,14 @@ def measure(instance, workers, seconds, seed):
 
 
 def busy_share(workers, calls):
-    """Return the share of a run on a slow mock QPU for which a second thread was polishing."""
+    """Return the seconds of polish, on all threads, for each second of a run on a slow QPU."""
     qpu = mock_qpu("pegasus", [4])
     answer, cqm = qpu.sample, suite.build("nurse_rostering")
     qpu.sample = lambda bqm, **keywords: time.sleep(LATENCY) or answer(bqm, **keywords)
     sampler = ADMMInequalityComposite(FixedEmbeddingComposite(qpu, clique_embedding(16, qpu)))
-    began = time.process_time() - time.thread_time()
     options = {"num_workers": workers, "max_iter": calls, "patience": calls, "num_reads": 10}
     timing = sampler.sample_cqm(cqm, **options).info["admm"]["timing"]
-    helpers_s = time.process_time() - time.thread_time() - began
-    return (helpers_s if workers > 1 else timing["polish_s"]) / timing["total_s"]
+    return timing["polish_s"] / timing["total_s"]
 
 
 def _row(name, records):

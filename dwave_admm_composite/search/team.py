@@ -14,6 +14,7 @@ from ..clock import Clock
 from ..completion.completer import make_completer
 from ..credit import Polished, Source
 from ..model.problem import Problem, Rank, Scored
+from ..model.structure.dependents import is_schedule
 from ..status import Status
 from .operator import Polish, SearchContext, Stopwatch
 
@@ -58,13 +59,17 @@ class Board:
 
 
 class Helper:
-    """A polish of its own, with no child. Odd ones lean to local search, and even ones to HiGHS."""
+    """A polish of its own, with no child. Odd ones lean to local search, and even ones to HiGHS.
+
+    Where reals need an LP, local search can do little, and all lean to HiGHS.
+    """
 
     def __init__(
         self, shared: SearchContext, number: int, make: Callable[[SearchContext], Polish]
     ) -> None:
         tuning, self._shared, self._make = shared.tuning, shared, make
-        lean = tuning.team.lean ** (-1 if number % 2 else 1)
+        needs_lp = shared.completer is not None and not is_schedule(shared.problem)
+        lean = tuning.team.lean ** (-1 if number % 2 and not needs_lp else 1)
         operators = tuning.operators
         operators = replace(operators, neighbourhoods=lean * operators.neighbourhoods)
         self.clock = Clock(shared.clock.deadline)
