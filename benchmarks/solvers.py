@@ -116,7 +116,6 @@ OURS = {
     "random-child": random_child,
     "random-no-polish": partial(random_child, polish=False),
     "two-workers": partial(admm, num_workers=2),
-    "slope-only": partial(admm, polish=False, settings={"admm.dependents.uses_curvature": False}),
     "no-rewriting": partial(admm, settings={"search.rewriting.is_on": False}),
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),

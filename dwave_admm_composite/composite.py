@@ -101,8 +101,8 @@ class ADMMInequalityComposite(Parent):
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper". Nothing else lifts a paid child's budget.
             patience: Stop after this many iterations with no better feasible sample, counted from
-                the first feasible one. Derived from `max_iter`; 10 under "paper". It is 1 for a
-                tiny model, once the polish has looked at every sample.
+                the first feasible one. Derived from `max_iter`; 10 under "paper". Once the polish
+                has looked at every sample of a tiny model, it is 10, or 1 with a paid child.
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
             rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
                 by constraint label. Adapted by default; 0.1 under "paper".

@@ -51,14 +51,14 @@ def test_a_tiny_model_compiles_nothing(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::dwave_admm_composite.ADMMWarning")
 @pytest.mark.parametrize("seed", range(40))
-def test_a_tiny_model_is_solved_in_two_calls(seed):
+def test_a_tiny_model_is_solved_at_once(seed):
     cqm = random_model(np.random.default_rng(seed))
     truth, result = brute_force(cqm), solve(cqm, dimod.RandomSampler(), max_iter=5)
     assert_sound(result, cqm)
     assert bool(len(result)) == bool(len(truth))
     if len(truth):
         assert result.first.energy == pytest.approx(truth.first.energy)
-        assert result.info["admm"]["num_iterations"] <= 2
+        assert result.first.iteration <= 1
 
 
 def test_a_paid_child_is_spared_unless_patience_asks_for_more():
@@ -68,6 +68,7 @@ def test_a_paid_child_is_spared_unless_patience_asks_for_more():
     child = FunctionChild(exact, ["time_limit", "label"])
     assert status(solve(small_knapsack(), child, time_limit=600)) == "stalled"
     assert len(child.bqms) == 2
+    assert solve(small_knapsack(), time_limit=600).info["admm"]["num_iterations"] == 11
     assert solve(small_knapsack(), patience=4).info["admm"]["num_iterations"] == 5
 
 

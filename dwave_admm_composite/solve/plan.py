@@ -166,6 +166,7 @@ def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:
     if options.max_iter is None and options.method != "paper":
         calls = tuning.persistence / (child.work_per_call * child.kind.slowness)
         empty_handed = max(empty_handed, round(calls))
+    settling = 1 if child.kind.is_paid else tuning.least  # free calls settle the multipliers
     target = options.target_energy
     return Limits(
         max_iter=options.max_iter or max_iter,
@@ -173,6 +174,7 @@ def _limits(options: Options, child: Child, tuning: StoppingTuning) -> Limits:
         patience=options.patience or patience,
         target_energy=-math.inf if target is None else float(target),
         max_calls=(options.max_iter or max_iter) if child.kind.is_paid else math.inf,
-        patience_when_done=options.patience or (patience if options.method == "paper" else 1),
+        patience_when_done=options.patience
+        or (patience if options.method == "paper" else settling),
         miss_patience=0 if child.kind.is_paid else tuning.for_misses,
     )
