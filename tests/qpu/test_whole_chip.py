@@ -208,7 +208,7 @@ def test_merging_weighs_the_reads_together():
 
 
 def test_many_copies_reach_what_one_cannot():
-    cqm, options = sparse_model(600), {"polish": False, "max_iter": 3}
+    cqm, options = sparse_model(2000), {"polish": False, "max_iter": 3}
     many, one = (solve(cqm, side_by_side(12, copies), **options) for copies in (20, 1))
     gains = [result.info["admm"]["credit"]["child"]["gain"] for result in (many, one)]
     assert gains[0] > 3 * gains[1] >= 0

@@ -54,12 +54,14 @@ def test_polish_exchanges_between_one_hot_groups():
     assert solve(cqm, FunctionChild(identity), max_iter=1).record.energy.tolist() == [3, 11]
 
 
-def test_numba_is_loaded_only_for_the_polish():
+def test_numba_is_loaded_only_for_the_polish_of_a_larger_model():
     script = """
 import sys, dimod, dwave_admm_composite as package
 sampler = package.ADMMInequalityComposite(dimod.ExactSolver())
 sampler.sample_cqm(package.random_qkp(5, 1, 1), polish=False, max_iter=2)
+sampler.sample_cqm(package.random_qkp(5, 1, 1), max_iter=2)
 assert not {"numba", "matplotlib"} & set(sys.modules)
+sampler = package.ADMMInequalityComposite(dimod.RandomSampler())
 sampler.sample_cqm(package.random_qkp(30, 1, 1), max_iter=2)
 assert "numba" in sys.modules
 """
