@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..children.answers import Response
 from ..children.calling import Caller
 from ..clock import Clock
 from ..credit import Polished
 from ..model.block import Qubo
-from ..model.problem import Problem, Scored
+from ..model.problem import Scored
 from .lagrangian import AugmentedLagrangian
 from .method import Method, Reads, XStep
 from .protocols import Completer, Polish
-from .reading import completed, ranked
+from .reading import completed, completed_sample, ranked
 
 
 class Sampled(NamedTuple):
@@ -58,7 +57,7 @@ def iterate(
             are_followed = x_steps[0].follow is not None
             reads = completed(lagrangian.problem, reads, completer, are_followed, clock)
         if len(x_steps) > 1 and not reads.is_idle.all():
-            joint = _completed(lagrangian.problem, method.merged(reads, clock), completer)
+            joint = completed_sample(lagrangian.problem, method.merged(reads, clock), completer)
         now = time.perf_counter()
         is_aided = completer is not None or caller.begins_at_a_sample(x_steps[0].guidance)
         yield Sampled(reads, joint, response, is_aided, now - began, now - started)
@@ -76,8 +75,3 @@ def iterate(
 def _qubo(lagrangian: AugmentedLagrangian, x_step: XStep) -> Qubo:
     qubo = lagrangian.augmented(x_step.duals, x_step.block, x_step.couplings)
     return qubo._replace(linear=qubo.linear + x_step.bit_costs)
-
-
-def _completed(problem: Problem, x: Array, completer: Completer | None) -> Scored:
-    x = completer.complete(x) if completer else x
-    return problem.score(x[np.newaxis].astype(problem.domains.dtype))

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..children.answers import Response
 from ..clock import Clock
 from ..model.block import Qubo
-from ..model.problem import Problem
+from ..model.problem import Problem, Scored
 from .method import Reads, XStep
 from .protocols import Completer
 
@@ -47,6 +47,12 @@ def completed(
         if clock.is_up:
             break
     return reads._replace(scored=problem.score(x)) if len(wanted) else reads
+
+
+def completed_sample(problem: Problem, x: Array, completer: Completer | None) -> Scored:
+    """Complete one sample, if it has dependents, and score it."""
+    x = completer.complete(x) if completer else x
+    return problem.score(x[np.newaxis].astype(problem.domains.dtype))
 
 
 def _of_the_whole(problem: Problem, x_step: XStep, bits: Array, counts: Array) -> Reads:

@@ -41,6 +41,11 @@ class Compiled:
         """Whether some integer is searched in a range that we guessed."""
         return self.problem is not self.unboxed
 
+    @property
+    def least_multipliers(self) -> Array:
+        """By constraint. A dual value may be lower by rounding, which the options would refuse."""
+        return np.where(self.original.rows.is_equality, -np.inf, 0.0)
+
     def restore(self, x: Array) -> Array:
         """Put the fixed variables back into samples of `problem`."""
         domains = self.original.domains

@@ -24,12 +24,6 @@ class Lagrangian:
         """Return the QUBO of the plain Lagrangian, `f(x) + sum(lambda * r(x))`, less the offset."""
         return qubo_of(*self._plain(multipliers, block), block.edges)
 
-    def objective_in(self, block: Block) -> tuple[Array, Array]:
-        """Return what each move alone adds to the objective, and each pair of moves besides."""
-        _, slope, hessian = self._plain(np.zeros(len(self._residual)), block)
-        hessian = hessian if isinstance(hessian, np.ndarray) else hessian.toarray()
-        return slope + hessian.diagonal() / 2, hessian
-
     def reduced_costs(self, multipliers: Array, x: Array, moves: Sparse) -> Array:
         """Return what each move adds to the plain Lagrangian, less products within the move."""
         _, gradient, triangle = self._expanded(multipliers, x)

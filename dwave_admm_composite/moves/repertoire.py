@@ -57,9 +57,14 @@ class Repertoire:
     @cached_property
     def is_kept(self) -> Array:
         """Which rows the moves can always keep."""
-        has_follower = self._problem.rows.residual.support @ self.is_follower > 0
-        is_kept: Array = kept_rows(self._problem, self.structures) & ~has_follower
+        is_kept: Array = kept_rows(self._problem, self.structures) & ~self.has_follower
         return is_kept
+
+    @cached_property
+    def has_follower(self) -> Array:
+        """Which rows hold a slack or a pushed variable."""
+        has_follower: Array = self._problem.rows.residual.support @ self.is_follower > 0
+        return has_follower
 
     @cached_property
     def is_follower(self) -> Array:

@@ -16,7 +16,7 @@ def estimate(cqm: Any, call: Call) -> dict[str, Any]:
     if call.needs_every_bit:
         check_whole(compiled, cqm)
     if not len(compiled.encoding):  # the child would have nothing to choose
-        seconds = access_seconds(call.sampler, {"num_reads": 1} | call.parameters, problems=0)
+        seconds = access_seconds(call.sampler, call.parameters, problems=0)
         return _spending(0, 0, None, 1, seconds)
     job = plan(options, compiled, given, call.sampler, call.parameters, 0, call.tuning)
     child, limits = job.child, job.limits

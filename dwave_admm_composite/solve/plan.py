@@ -145,7 +145,7 @@ def _root_lp(problem: Problem, compiled: Compiled) -> RootLP:
 def _labelling(compiled: Compiled, constraints: list[Hashable]) -> Labelling:
     (fixed,) = compiled.restore(np.zeros((1, len(compiled.problem.domains))))
     is_free, source = compiled.original.domains.span > 0, compiled.problem.rows.source
-    floor = np.where(compiled.original.rows.is_equality, -np.inf, 0.0)
+    floor = compiled.least_multipliers
     return Labelling(compiled.all_labels, fixed, is_free, constraints, source, floor)
 
 

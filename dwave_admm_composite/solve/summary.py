@@ -160,9 +160,7 @@ def _duals(outcome: Outcome, compiled: Compiled, given: Given) -> tuple[Array, A
         rho[source] = np.where(np.isnan(given.rho[source]), duals.rho, rho[source])
     elif outcome.dual_values is not None:
         multipliers[compiled.problem.rows.source] = outcome.dual_values
-    # A dual value may be negative by rounding, which `initial_multipliers` would refuse.
-    floor = np.where(compiled.original.rows.is_equality, -np.inf, 0.0)
-    return np.maximum(multipliers, floor), rho
+    return np.maximum(multipliers, compiled.least_multipliers), rho
 
 
 def _satisfied_fraction(outcome: Outcome, compiled: Compiled) -> Array:

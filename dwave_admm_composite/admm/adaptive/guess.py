@@ -16,6 +16,7 @@ from ...model.problem import Problem, Scored
 from ...model.structure.groups import balanced_centre, one_hot_groups
 from ...moves.routes import Routes
 from ..protocols import Completer
+from ..reading import completed_sample
 from ..tuning import GuessTuning
 
 JITTER = 1e-4  # breaks the ties in a relaxed point
@@ -51,8 +52,7 @@ class Guesser(NamedTuple):
         return guess._replace(samples=[first]) if in_blocks else guess
 
     def _scored(self, x: Array) -> Scored:
-        x = self.completer.complete(x) if self.completer else x
-        return self.problem.score(x[np.newaxis].astype(self.problem.domains.dtype))
+        return completed_sample(self.problem, x, self.completer)
 
     def _greedy(self, known: Scored | None, in_blocks: bool, wants_multipliers: bool) -> Guess:
         problem, tuning = self.problem, self.tuning

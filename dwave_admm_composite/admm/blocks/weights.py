@@ -34,7 +34,7 @@ class RowWeights:
         self._problem = problem = repertoire.layout.problem
         residual, decisions = problem.rows.residual, repertoire.layout.is_decision.sum()
         self.needs_lp = residual.support @ repertoire.is_held > 0
-        self.is_followed = residual.support @ repertoire.is_follower > 0
+        self.is_followed = repertoire.has_follower
         is_plain = problem.rows.is_hard & ~self.is_followed
         is_long = shapes.length >= max(tuning.broad_share * decisions, tuning.least_broad)
         self.is_broad = is_plain & is_long & ~repertoire.is_kept
