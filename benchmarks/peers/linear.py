@@ -10,7 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
+from dwave_admm_composite.model.structure.dependents import is_schedule
 
 LARGEST_BOUND = 2**40  # CP-SAT needs its sums to fit 64 bits
 CP_SAT_WORKERS = 8  # with one, it runs no local search
@@ -52,12 +54,16 @@ def highs(cqm, seconds, target, seed):
 
 
 def cp_sat(cqm, seconds, target, seed):
-    """Return the best energy, for a model with whole coefficients and no real variable."""
+    """Return the best energy. Coefficients must be whole, and a schedule's reals then are too."""
     _, _, matrix, _, _, domains = arrays = _arrays(cqm)
-    if domains.is_real.any() or (matrix.data % 1).any():
+    if (matrix.data % 1).any() or (domains.is_real.any() and not _is_schedule(cqm)):
         raise NotImplementedError("CP-SAT takes whole numbers only")
     # OR-Tools and highspy each carry a HiGHS, and cannot share a process.
     return _in_a_new_process(_cp_sat, arrays, seconds, target, seed)
+
+
+def _is_schedule(cqm):
+    return is_schedule(compile_cqm(cqm, False).problem)
 
 
 def local_mip(cqm, seconds, target, seed, counts_steps=False):
