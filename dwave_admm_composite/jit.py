@@ -59,8 +59,8 @@ def kernel(function: Kernel) -> Kernel:
 
 
 def helper(function: Kernel) -> Kernel:
-    """Compile a function that only kernels call. Its wrapper would be slow to compile."""
-    return cast(Kernel, _jitted(function, no_cpython_wrapper=True))
+    """Compile a function that only kernels call. It stays out of line, whatever its caller does."""
+    return cast(Kernel, _jitted(function, no_cpython_wrapper=True, forceinline=False))
 
 
 def inlined(function: Kernel) -> Kernel:
@@ -110,8 +110,17 @@ class _LinkedOnly(Compiler):  # type: ignore[misc]
             if library._optimize_final_module and library._finalize_final_module:
                 codegen.set_env = library._optimize_final_module = lambda *_: None
                 library._finalize_final_module = partial(setattr, library, "_finalized", True)
+                library.add_ir_module = partial(_add_apart, library.add_ir_module)
                 self.state.library = library
         return super().compile_extra(function)
+
+
+def _add_apart(add_ir_module: Callable[[Any], None], module: Any) -> None:
+    """Keep a helper out of its callers. LLVM's time grows faster than a function's length."""
+    for function in module.functions:
+        if not function.is_declaration and "alwaysinline" not in function.attributes:
+            function.attributes.add("noinline")
+    add_ir_module(module)
 
 
 def _widened(get_call_template: Callable[..., Any], arguments: Any, keywords: Any) -> Any:

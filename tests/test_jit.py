@@ -131,3 +131,24 @@ def test_a_wait_is_announced_once_and_so_is_a_cache_that_cannot_be_written(tmp_p
     said = run(tmp_path / "full", FULL_DISK + twice)
     assert (said.count("compiling, which"), said.count("NUMBA_CACHE_DIR")) == (1, 1)
     assert [len(run(tmp_path / "free", twice).splitlines()) for _ in range(2)] == [2, 1]
+
+
+def test_a_tuples_arrays_are_indexed_as_in_numpy(tmp_path):
+    code = """
+from collections import namedtuple
+import numpy as np
+from dwave_admm_composite.jit import kernel
+
+@kernel
+def mix(p, back):
+    p.grid[back, 1] = p.line[back] + p.line[np.uint32(1)] + len(p.grid) + p.strided[1]
+    p.line[-2] = p.grid[1, back]
+
+Parts, results = namedtuple("Parts", "grid line strided"), []
+for function in mix, mix.py_func.__closure__[0].cell_contents.py_func:
+    p = Parts(np.arange(12.0).reshape(4, 3), np.arange(5, dtype=np.int8), np.arange(9)[::3])
+    function(p, -1)
+    results.append((p.grid.tolist(), p.line.tolist()))
+print(results[0] == results[1], p.grid[3, 1], p.line[3])
+"""
+    assert run(tmp_path, code) == "True 12.0 5"

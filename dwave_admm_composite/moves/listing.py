@@ -116,7 +116,8 @@ def _store(e: Evaluator, moves: Rows, count: int) -> bool:
 @kernel
 def _draw(e: Evaluator, s: Structures, a: Arms, weights: Array, moves: Rows, prices: Array) -> int:
     now, count = e.progress[0], 0
-    for number, arm in enumerate(a.table):
+    for number in range(len(a.table)):
+        arm = a.table[number]
         began, turn, most = now.work, 0, count + (len(prices) - count) // 2
         # There are few enough steps and clusters to go through them all.
         in_turn = arm.kind in (Kind.STEP, Kind.CLUSTER) and not arm.is_blamed

@@ -1,6 +1,7 @@
 """Numba is imported, and its kernels compiled, only when a job needs them."""
 
 import enum
+import gc
 import importlib
 import time
 
@@ -22,9 +23,14 @@ class Loading:
 
 def load_kernels(*wanted: Kernels) -> float:
     """Compile kernels or load them from the cache, and return the seconds that took."""
-    started = time.perf_counter()
-    for kernels in wanted:
-        importlib.import_module(kernels.value, __package__).warm_up()
+    started, was_collecting = time.perf_counter(), gc.isenabled()
+    gc.disable()  # it would go through the compiler's many objects again and again
+    try:
+        for kernels in wanted:
+            importlib.import_module(kernels.value, __package__).warm_up()
+    finally:
+        if was_collecting:
+            gc.enable()
     seconds = time.perf_counter() - started
     Loading.seconds += seconds
     return seconds

@@ -270,10 +270,10 @@ def _follow(e: Evaluator) -> None:
 def _shift_slopes(e: Evaluator, v: int, step: float) -> None:
     variable = e.variables[v]
     if _is_dense(e, variable):  # a loop that the processor takes several steps at a time
-        biases = e.biases[variable.first_product : variable.last_product]
-        for u in range(len(biases)):
-            e.slope[u] += step * biases[u]
-        e.progress[0].work += len(biases) // 4
+        first, count = np.uint64(variable.first_product), len(e.x) - 1
+        for u in range(np.uint64(count)):
+            e.slope[u] += step * e.biases[first + u]
+        e.progress[0].work += count // 4
         return
     for product in range(variable.first_product, variable.last_product):
         e.slope[e.partners[product]] += step * e.biases[product]

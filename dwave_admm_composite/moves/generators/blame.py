@@ -40,7 +40,7 @@ def _easing_member(e: Evaluator, number: int, kinds: Array, kind: int) -> int:
     return NONE
 
 
-@inlined
+@helper
 def _critical_row(e: Evaluator, v: int, row: int) -> int:
     """Draw among a given row and those with a decision on the path that holds a node up."""
     count = int(row != NONE)

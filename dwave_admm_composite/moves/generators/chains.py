@@ -96,7 +96,7 @@ def mending_step(
     return best, best_step, best_key
 
 
-@inlined
+@helper
 def _gaining_step(e: Evaluator) -> tuple[int, float]:
     """Choose the best step that breaks nothing, in the rows where the move has made room."""
     now = e.progress[0]

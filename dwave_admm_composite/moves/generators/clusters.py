@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import NONE, Array, Sparse
-from ...jit import inlined
+from ...jit import helper
 from ...model.expressions import entry_rows
 from ...model.parts import Domains
 from ..evaluator.records import Evaluator
@@ -70,7 +70,7 @@ def _joined(ties: Sparse, sizes: Array, rng: np.random.Generator) -> Array:
     return np.asarray(connected_components(graph)[1])
 
 
-@inlined
+@helper
 def draw_cluster(e: Evaluator, c: Clusters, m: Matrix, v: int, level: int) -> None:
     """Give a variable's whole cluster the value that the variable has not."""
     if m.cells[v].tail != NONE and is_up(e, v):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import NONE, Array
-from ...jit import helper
+from ...jit import inlined
 from ...model.expressions import entry_rows
 from ...model.problem import Problem
 from ..assignment import Assignment
@@ -89,7 +89,7 @@ def kept_rows(problem: Problem, s: Structures) -> Array:
     return is_kept
 
 
-@helper
+@inlined
 def draw(e: Evaluator, s: Structures, kind: int, v: int, limit: float) -> None:
     """Apply a move of a kind around a variable. A chain goes on until it is below a limit."""
     m = s.matrix

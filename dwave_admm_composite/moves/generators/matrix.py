@@ -101,7 +101,7 @@ def holder(m: Matrix, line: int) -> int:
     return int(m.lines[line].total) if m.lines[line].load == 1 else NONE
 
 
-@inlined
+@helper
 def into(e: Evaluator, m: Matrix, head: int) -> int:
     """Return any cell of a head that is up, or NONE."""
     line = m.lines[head]
@@ -128,7 +128,7 @@ def cell_at(m: Matrix, tail: int, head: int, vehicle: int) -> int:
     return int(m.listings[low].by_key) if is_found else NONE
 
 
-@inlined
+@helper
 def option(e: Evaluator, m: Matrix, cell: int) -> int:
     """Draw another cell of the same tail: a cheap one, or one that is like this."""
     line = m.lines[m.cells[cell].tail]

@@ -124,7 +124,7 @@ def _set_key(e: Evaluator, o: Orders, time: int, key: float) -> None:
     e.progress[0].work += 3 * (node.num_in + node.num_out)
 
 
-@inlined
+@helper
 def _place_beside(e: Evaluator, o: Orders, task: int, pair: Any, chosen: int) -> None:
     """Put a task where the pair's other one is, and then just to one side of it, unless NONE."""
     for number in range(pair.first, pair.last):
@@ -149,7 +149,7 @@ def _task_of(e: Evaluator, o: Orders, v: int) -> int:
     return int(o.pairs[o.parts[v].pair].one if coin(e) else o.pairs[o.parts[v].pair].other)
 
 
-@inlined
+@helper
 def _nearby_pair(e: Evaluator, o: Orders, task: int) -> Any:
     """Draw a few of a task's pairs, and return the one whose tasks are nearest."""
     first, count = o.tasks[task].first_pair, o.tasks[task].last_pair - o.tasks[task].first_pair
@@ -163,7 +163,7 @@ def _nearby_pair(e: Evaluator, o: Orders, task: int) -> Any:
     return o.pairs[nearest]
 
 
-@inlined
+@helper
 def _other_side(e: Evaluator, o: Orders, pair: Any) -> int:
     count = pair.last - pair.first
     place = below(e, count)
@@ -173,14 +173,14 @@ def _other_side(e: Evaluator, o: Orders, pair: Any) -> int:
     return int(pair.first + place)
 
 
-@inlined
+@helper
 def draw_side(e: Evaluator, o: Orders, v: int) -> None:
     """Let one pair take another side. On a critical path, that makes no cycle either."""
     pair = o.pairs[o.parts[v].pair]
     _take_side(e, o, pair, _other_side(e, o, pair))
 
 
-@inlined
+@helper
 def draw_placement(e: Evaluator, o: Orders, m: Matrix, v: int) -> None:
     """Move a task beside another. If the variable is its machine or its turn, change that too."""
     task = _task_of(e, o, v)
@@ -194,7 +194,7 @@ def draw_placement(e: Evaluator, o: Orders, m: Matrix, v: int) -> None:
     _align(e, o, task, task)
 
 
-@inlined
+@helper
 def draw_task_swap(e: Evaluator, o: Orders, v: int) -> None:
     """Let two tasks trade places."""
     pair = _nearby_pair(e, o, _task_of(e, o, v))

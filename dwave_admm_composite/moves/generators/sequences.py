@@ -1,7 +1,7 @@
 """Moves on groups that follow each other, as the places of a sequence or the days of a roster."""
 
 from ...arrays import NONE
-from ...jit import inlined
+from ...jit import helper, inlined
 from ..chance import below, coin, uniform
 from ..evaluator.records import Evaluator, signed
 from .matrix import Matrix, head_of, holder, into, is_up, join, option
@@ -9,7 +9,7 @@ from .matrix import Matrix, head_of, holder, into, is_up, join, option
 LONGEST_INSERT, LONGEST_TRADE = 3, 8  # slots
 
 
-@inlined
+@helper
 def _copy(e: Evaluator, m: Matrix, source: int, slot: int) -> None:
     """Give a slot the head that another had."""
     tail, head = m.slots[slot].line, head_of(m, holder(m, m.slots[source].line))
@@ -17,7 +17,7 @@ def _copy(e: Evaluator, m: Matrix, source: int, slot: int) -> None:
         join(e, m, holder(m, tail), tail, head)
 
 
-@inlined
+@helper
 def _stretch(e: Evaluator, m: Matrix, v: int) -> tuple[int, int]:
     """Return the first slot and the length of a stretch that begins or ends with a cell."""
     own = m.lines[m.cells[v].tail].slot
@@ -28,7 +28,7 @@ def _stretch(e: Evaluator, m: Matrix, v: int) -> tuple[int, int]:
     return own, 2 + int(after * uniform(e) ** 2)
 
 
-@inlined
+@helper
 def draw_insert(e: Evaluator, m: Matrix, v: int) -> None:
     """Carry what stands at one end of a stretch to its other end."""
     first, length = _stretch(e, m, v)
@@ -38,7 +38,7 @@ def draw_insert(e: Evaluator, m: Matrix, v: int) -> None:
         _copy(e, m, first + (place + turn) % length, first + place)
 
 
-@inlined
+@helper
 def draw_reversal(e: Evaluator, m: Matrix, v: int) -> None:
     """Turn a stretch round."""
     first, length = _stretch(e, m, v)
@@ -52,7 +52,7 @@ def _has(m: Matrix, slot: int, other: int) -> bool:
     return bool(m.slots[slot].first <= other < m.slots[slot].last)
 
 
-@inlined
+@helper
 def draw_trade(e: Evaluator, m: Matrix, v: int) -> None:
     """Swap two stretches, of one sequence or of two."""
     head = m.cells[option(e, m, v) if is_up(e, v) else v].head

@@ -17,7 +17,7 @@ def _after(m: Matrix, arc: int) -> int:
     return holder(m, m.lines[m.cells[arc].head].twin)
 
 
-@inlined
+@helper
 def _stretch_end(e: Evaluator, m: Matrix, arc: int) -> int:
     """Return the arc that leaves a short stretch of a route, given the one that enters it."""
     end = _after(m, arc)
@@ -33,7 +33,7 @@ def _redirect(e: Evaluator, m: Matrix, arc: int, other: int) -> None:
     join(e, m, arc, m.cells[arc].tail, m.cells[other].head)
 
 
-@inlined
+@helper
 def draw_relocation(e: Evaluator, m: Matrix, v: int) -> None:
     """Move the stretch after an arc to another place, or trade it for the stretch there."""
     first = v if is_up(e, v) else holder(m, m.cells[v].tail)
@@ -52,7 +52,7 @@ def draw_relocation(e: Evaluator, m: Matrix, v: int) -> None:
         _redirect(e, m, other_end, end)
 
 
-@inlined
+@helper
 def draw_two_opt(e: Evaluator, m: Matrix, v: int) -> None:
     """Turn round the stretch from one arc's head to another's."""
     first = arc = v if is_up(e, v) else holder(m, m.cells[v].tail)

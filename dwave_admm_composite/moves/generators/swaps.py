@@ -1,7 +1,7 @@
 """Groups trade their heads: two of them, a few in a ring, or several between two heads."""
 
 from ...arrays import NONE
-from ...jit import inlined
+from ...jit import helper
 from ..chance import below, uniform
 from ..evaluator.records import Evaluator
 from .matrix import Matrix, head_of, holder, into, is_up, join, option, replace
@@ -10,7 +10,7 @@ LONGEST_RING, ONE_MORE = 6, 0.3  # tails, and the chance of taking in another
 MOST_DEALT = 4  # cells that a head gives
 
 
-@inlined
+@helper
 def draw_swap(e: Evaluator, m: Matrix, v: int) -> None:
     """Each tail takes the next one's head, and the last the first's. A free head ends it sooner."""
     first = v if is_up(e, v) else holder(m, m.cells[v].tail)
@@ -30,7 +30,7 @@ def draw_swap(e: Evaluator, m: Matrix, v: int) -> None:
         added = option(e, m, dropped)
 
 
-@inlined
+@helper
 def draw_deal(e: Evaluator, m: Matrix, v: int) -> None:
     """Two heads trade a few cells each, as two people do duties. Such trades can fit closely."""
     first = v if is_up(e, v) else holder(m, m.cells[v].tail)

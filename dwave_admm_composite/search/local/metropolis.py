@@ -114,11 +114,13 @@ def _cool(e: Evaluator, a: Anneal) -> None:
 
 @inlined
 def _share_work(a: Anneal) -> None:
-    greatest = 1e-300
-    for arm in a.arms.table:
+    greatest, table = 1e-300, a.arms.table
+    for number in range(len(table)):
+        arm = table[number]
         arm.gain, arm.work = arm.gain * a.tuning.memory, arm.work * a.tuning.memory
         greatest = max(greatest, arm.gain / (arm.work + BURST_WORK))
-    for arm in a.arms.table:
+    for number in range(len(table)):
+        arm = table[number]
         arm.share = a.tuning.least_share + arm.gain / (arm.work + BURST_WORK) / greatest
 
 
@@ -133,8 +135,8 @@ def anneal(e: Evaluator, s: Structures, a: Anneal, limit: int) -> None:
         and not (run.stops_at_gain and best.has_improved)
     ):
         arm, began = a.arms.table[0], now.work
-        for other in a.arms.table:
-            arm = other if other.due < arm.due else arm
+        for number in range(1, len(a.arms.table)):
+            arm = a.arms.table[number] if a.arms.table[number].due < arm.due else arm
         while now.work < began + BURST_WORK:
             _try(e, s, a, arm)
         arm.work += now.work - began
