@@ -23,13 +23,15 @@ def panels(count, columns, **shared):
     return figure, list(axes[:count])
 
 
-def save(figure, path):
+def save(figure, path, columns=4):
     """Write a figure, with one legend for all its panels."""
     handles = {}
     for panel in figure.axes:
         lines, labels = panel.get_legend_handles_labels()
         handles |= dict(zip(labels, lines, strict=True))
-    figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        handles.values(), handles, loc="outside lower center", ncols=columns, frameon=False
+    )
     figure.savefig(path)
 
 

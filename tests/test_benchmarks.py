@@ -10,7 +10,7 @@ from benchmarks import run, spellings
 from benchmarks.models import structures
 from benchmarks.paper.__main__ import main as paper_study
 from benchmarks.peers import penalties
-from benchmarks.qpu import one_block, whole_chip
+from benchmarks.qpu import slack_bits, whole_chip
 from benchmarks.solvers import PEERS
 from benchmarks.speed import knapsacks, moves, reading, restart, scale, startup, workers
 from dwave_admm_composite import random_qkp
@@ -78,9 +78,11 @@ def test_every_spelling_keeps_the_optimum(folder, capsys):
     assert [row.split(" | ")[2] for row in rows] == ["12.50%"] * len(spellings.SPELLINGS)
 
 
-def test_the_noisy_chip(capsys):
-    one_block.main(["--size", "6", "--per-density", "1", "--seeds", "1"])
-    assert "| N=6, whole, 30 calls | 3/3, 0.0000% |" in capsys.readouterr().out
+def test_slack_bits_on_the_noisy_chip(capsys, tmp_path):
+    slack_bits.main(["--sizes", "4", "--seeds", "1", "--plot", str(tmp_path / "slack.png")])
+    slack, whole = capsys.readouterr().out.splitlines()[-1].split(" | ")[1:3]
+    assert whole == "0.00%, 4 qubits" and int(slack.split()[1]) > 4
+    assert (tmp_path / "slack.png").stat().st_size
 
 
 def test_the_whole_chip(folder, capsys, monkeypatch):

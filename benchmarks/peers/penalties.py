@@ -64,13 +64,17 @@ def _with_slack_bits(cqm):
     return matrix / largest, np.array(limits) / largest
 
 
-def slack(cqm, seconds, target, weight=None):
-    """Return the best energy through `dimod.cqm_to_bqm`, by default with its own weight."""
+def slack_bqm(cqm, weight):
+    """Return `dimod.cqm_to_bqm`'s BQM, for a weight in natural units or else with dimod's own."""
     if weight is not None:
         sigma, scales = _units(cqm)
         weight *= sigma / np.median(list(scales.values())) ** 2
-    bqm, _ = dimod.cqm_to_bqm(as_binary(cqm), weight)
-    return _anneal(bqm, cqm, seconds, target)
+    return dimod.cqm_to_bqm(as_binary(cqm), weight)[0]
+
+
+def slack(cqm, seconds, target, weight=None):
+    """Return the best energy through that BQM."""
+    return _anneal(slack_bqm(cqm, weight), cqm, seconds, target)
 
 
 def unbalanced(cqm, seconds, target, weights):
