@@ -65,7 +65,8 @@ class Child:
         if len(self.labels) > MOST_ENUMERATED and _enumerates(sampler):
             raise ValueError(self.too_large(len(self.labels)))
         known, is_keyed = accepted(sampler), names_variables(parameters)
-        self._dialect = dialect_of(sampler, parameters) if self.kind is Kind.ANNEALER else None
+        may_steer = self.kind in (Kind.ANNEALER, Kind.HYBRID)
+        self._dialect = dialect_of(sampler, parameters) if may_steer else None
         reads = tuning.layout.reads if self._dialect and self.block_size else paper_reads
         if self._dialect and self._dialect.repeats_reads and not paper_reads:
             reads = 1

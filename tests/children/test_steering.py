@@ -78,3 +78,18 @@ def test_every_copy_gets_its_starting_state(size):
     child = dimod.StructureComposite(inner := tracked(), nodes, edges)
     assert solve(CQM, child, max_iter=5).info["admm"]["blocks_per_call"] == 3
     assert any("initial_states" in call for call in inner.inputs)
+
+
+def test_a_paid_service_is_steered_and_keeps_its_budget():
+    class Service(samplers.SimulatedAnnealingSampler):
+        def __init__(self):
+            super().__init__()
+            self.properties["category"] = "hybrid"
+
+        def sample(self, bqm, **keywords):
+            answer = super().sample(bqm, **keywords)
+            answer.info["charge_time"] = 1000
+            return answer
+
+    solve(CQM, child := tracked(Service()), time_limit=600, polish=False)
+    assert [call["num_reads"] for call in child.inputs if "beta_range" in call] == [1] * 10
