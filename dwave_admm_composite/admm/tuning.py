@@ -7,25 +7,6 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class ShapeTuning:
-    """What is made of a row's coefficients."""
-
-    cuts_big_m: bool = True
-    finds_two_valued: bool = True
-    counting: float = 0.7  # a row counts things if its spacing is this share of its scale or more
-
-
-@dataclass(frozen=True)
-class MultiplierTuning:
-    """The rate at which a multiplier follows its row's residual."""
-
-    growth: float = 1.3  # while the residual keeps its sign
-    shrinkage: float = 0.7  # when it turns
-    limits: tuple[float, float] = (0.1, 100)  # as multiples of rho
-    fading: float = 0.5  # of a given multiplier on a row that needs none
-
-
-@dataclass(frozen=True)
 class RhoTuning:
     """Where each row's rho begins, and how it follows the reads."""
 
@@ -90,7 +71,6 @@ class ScheduleTuning:
 class GuessTuning:
     """The greedy sample and its multipliers."""
 
-    takes_multipliers: bool = True
     time_share: float = 0.3
     rounds: int = 8  # of linearising a quadratic model
     iterations: tuple[int, int] = (20, 600)  # of the ascent: the fewest in a round, the most in all
@@ -101,12 +81,9 @@ class GuessTuning:
 class DependentTuning:
     """What stands for the dependent variables in a BQM."""
 
-    fresh: float = 0.5  # the share of the newest dual values in their mean
-    noise: float = 0.5  # the spread of a random factor on each, in its logarithm
     distance: float = 2.0  # bits by which the best read should leave the incumbent
     power: float = 0.3  # with which the proximal term answers a miss of that
     proximal_limits: tuple[float, float] = (1e-3, 1e6)
-    uses_curvature: bool = True  # whether curved reals move with the bits
 
 
 @dataclass(frozen=True)
@@ -175,8 +152,6 @@ class BlockTuning:
 class AdmmTuning:
     """All of them."""
 
-    shapes: ShapeTuning = ShapeTuning()
-    multipliers: MultiplierTuning = MultiplierTuning()
     rho: RhoTuning = RhoTuning()
     tightening: TighteningTuning = TighteningTuning()
     kicks: KickTuning = KickTuning()

@@ -39,7 +39,7 @@ class Portfolio:
 def polish_for(context: SearchContext, childs_work: float) -> Polish:
     """Rewrite the problem, unless that could lose the few values of a partial initial sample."""
     tuning, initial = context.tuning.rewriting, context.initial
-    if not tuning.is_on or (initial is not None and not initial.is_given.all()):
+    if initial is not None and not initial.is_given.all():
         return Polisher(context, childs_work).polish
     problem, clock = context.problem, context.clock.share(tuning.time_share)
     exact: Polisher | Postsolve

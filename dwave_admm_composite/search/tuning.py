@@ -195,7 +195,6 @@ class ProximityTuning:
 class RewritingTuning:
     """The polish's own forms of a model."""
 
-    is_on: bool = True
     time_share: float = 0.15
     heavy: float = 5  # a penalty this many times a usual term was probably meant to hold
 

@@ -96,8 +96,7 @@ def plan(
     else:
         # A given rho is meant for the row as the user wrote it.
         implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
-        may_cut = np.isnan(rho) & tuning.admm.shapes.cuts_big_m
-        rows = without_big_m(problem.rows, implied, may_cut)
+        rows = without_big_m(problem.rows, implied, np.isnan(rho))
         problem = problem if rows is problem.rows else replace(problem, rows=rows)
         make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)
     is_small = len(compiled.encoding) <= tuning.children.layout.most_tiny

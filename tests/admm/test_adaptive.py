@@ -38,3 +38,12 @@ def test_units_do_not_matter(factors):
     optimum = gurobi.solve(cqm, "linearized").energy
     result = solve(rescaled(cqm, *factors), polish=False)
     assert result.first.energy == pytest.approx(factors[0] * optimum, rel=1e-9)
+
+
+def test_the_first_sample_opens_no_arc_that_carries_nothing():
+    flows, is_open = list(dimod.Reals(range(30))), list(dimod.Binaries(range(30, 60)))
+    objective = sum((1 + arc) * flows[arc] + 100 * is_open[arc] for arc in range(30))
+    switches = [flow - 10 * switch <= 0 for flow, switch in zip(flows, is_open, strict=True)]
+    cqm = model(objective, sum(flows) >= 20, *switches)
+    result = solve(cqm, polish=False, max_iter=1, block_size=2)
+    assert result.first.energy == pytest.approx(10 + 20 + 2 * 100)

@@ -24,7 +24,7 @@ def zeros(bqm, call):
 @pytest.mark.parametrize("polish", [False, True])
 @pytest.mark.parametrize("name", MODELS)
 def test_the_gains_add_up(name, polish):
-    result = solve(MODELS[name], max_iter=12, polish=polish)
+    result = solve(MODELS[name], max_iter=12 if polish else 30, polish=polish)
     info = result.info["admm"]
     credit, history = info["credit"], info["history"]
     energies = [energy for energy in history["best_energy"] if energy is not None]

@@ -19,14 +19,9 @@ class DependentTerms:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        completer: Completer,
-        given: Array,
-        rng: np.random.Generator,
-        tuning: DependentTuning,
+        self, problem: Problem, completer: Completer, given: Array, tuning: DependentTuning
     ) -> None:
-        self._problem, self._completer, self._rng, self._tuning = problem, completer, rng, tuning
+        self._problem, self._completer, self._tuning = problem, completer, tuning
         self.dual_values = np.nan_to_num(given) * problem.has_dependent
         self.sensitivity: Sparse = None
         self._origin = np.empty(0)  # of that sensitivity
@@ -37,10 +32,9 @@ class DependentTerms:
         rows, has_dependent = self._problem.rows, self._problem.has_dependent
         here = np.where(rows.is_equality, 0.0, np.minimum(rows.residual.at(origin), 0))
         duals = duals._replace(z=np.where(has_dependent, here, duals.z), point=origin)
-        fresh = self._completer.dual_values(origin) * has_dependent
-        if self._problem.is_curved and self._tuning.uses_curvature:
-            return self._with_sensitivity(duals, fresh)
-        return self._with_mean(duals, fresh)
+        self.dual_values = self._completer.dual_values(origin) * has_dependent
+        duals = duals._replace(multipliers=duals.multipliers + self.dual_values)
+        return self._with_sensitivity(duals) if self._problem.is_curved else duals
 
     def carried_along(self, x_step: XStep) -> XStep:
         """Add the proximal term, and let curved reals move with the bits."""
@@ -61,17 +55,11 @@ class DependentTerms:
         proximal = self._proximal / unit * (max(distance, 0.3) / tuning.distance) ** tuning.power
         self._proximal = unit * float(np.clip(proximal, *tuning.proximal_limits))
 
-    def _with_mean(self, duals: Duals, fresh: Array) -> Duals:
-        rows, tuning = self._problem.rows, self._tuning
-        self.dual_values = self.dual_values + tuning.fresh * (fresh - self.dual_values)
-        # Those of equalities balance each other, and would not if each were drawn apart.
-        noise = 1.0 if rows.is_equality.any() else self._rng.lognormal(0, tuning.noise, len(rows))
-        return duals._replace(multipliers=duals.multipliers + self.dual_values * noise)
-
-    def _with_sensitivity(self, duals: Duals, fresh: Array) -> Duals:
+    def _with_sensitivity(self, duals: Duals) -> Duals:
         """Curved reals move with the bits, which keeps the rows that bound them."""
         z, multipliers, rho, origin = duals
         if not np.array_equal(origin, self._origin):
-            self._origin, self.sensitivity = origin, self._completer.sensitivity(origin, fresh)
-        self.dual_values, is_needed = fresh, ~self._problem.bounds_one_dependent
-        return Duals(z, (multipliers + fresh) * is_needed, rho * is_needed, origin)
+            self._origin = origin
+            self.sensitivity = self._completer.sensitivity(origin, self.dual_values)
+        is_needed = ~self._problem.bounds_one_dependent
+        return Duals(z, multipliers * is_needed, rho * is_needed, origin)

@@ -13,6 +13,7 @@ from ...model.dual import Dual, linear_relaxation
 from ...model.expressions import NO_PRODUCTS, Expressions, entry_rows
 from ...model.parts import Domains
 from ...model.problem import Problem, Scored
+from ...model.structure.dependents import is_schedule
 from ...model.structure.groups import balanced_centre, one_hot_groups
 from ...moves.routes import Routes
 from ..protocols import Completer
@@ -66,7 +67,7 @@ class Guesser(NamedTuple):
         # Multipliers that must move together would take dozens of calls to find. But those of
         # several rows, at the tangent of a quadratic model, mislead more than they help.
         is_sound = problem.is_linear or len(problem.rows) == 1
-        takes_multipliers = wants_multipliers and is_sound and tuning.takes_multipliers
+        takes_multipliers = wants_multipliers and is_sound
         if not (takes_multipliers or (in_blocks and known is None)):
             return plain
         origin, multipliers = greedy_sample(problem, self.clock.share(tuning.time_share), tuning)
@@ -134,7 +135,8 @@ def _rounded_relaxation(problem: Problem, completer: Completer, rng: np.random.G
     """
     domains, rows, groups = problem.domains, problem.rows, one_hot_groups(problem)
     point = completer.relaxed(balanced_centre(problem))
-    point = point + JITTER * rng.random(len(point)) * domains.is_dependent
+    is_idle = (point <= domains.lower) & (not is_schedule(problem))  # or its switch would open
+    point = point + JITTER * rng.random(len(point)) * (domains.is_dependent & ~is_idle)
     slope, residuals = rows.residual.jacobian(point), rows.residual.at(point)
     row, variable = entry_rows(slope), slope.indices
     costs = (domains.centre - point) * JITTER**2

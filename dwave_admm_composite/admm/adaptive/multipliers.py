@@ -6,9 +6,10 @@ from ...arrays import Array
 from ...model.problem import Problem
 from ..lagrangian import Duals
 from ..method import Reads
-from ..tuning import MultiplierTuning
 from .rho import Rho
 from .shapes import Shapes
+
+FADING = 0.5  # of a given multiplier on a row that needs none
 
 
 class Multipliers:
@@ -18,10 +19,8 @@ class Multipliers:
         given: In the model's own units; NaN where it is ours to choose.
     """
 
-    def __init__(
-        self, problem: Problem, shapes: Shapes, rho: Rho, given: Array, tuning: MultiplierTuning
-    ) -> None:
-        self._problem, self._shapes, self._rho, self._tuning = problem, shapes, rho, tuning
+    def __init__(self, problem: Problem, shapes: Shapes, rho: Rho, given: Array) -> None:
+        self._problem, self._shapes, self._rho = problem, shapes, rho
         rows, scale, unit = problem.rows, problem.row_scales, problem.objective_scale
         self.want_a_guess = bool(np.isnan(given).all() and not shapes.is_two_valued.all())
         self._soft_weights = rows.weight * scale ** (1 + rows.is_squared) / unit
@@ -29,7 +28,6 @@ class Multipliers:
         self._values = np.nan_to_num(given) * ~problem.has_dependent * scale / unit
         self._z = np.where(shapes.is_two_valued, shapes.z_middle, shapes.z_high)
         self._point = problem.domains.centre
-        self._rates, self._last_gap = rho.values / np.sqrt(shapes.overlap), np.zeros(len(rows))
 
     def begin_at(self, multipliers: Array, x: Array) -> None:
         """Take a guess, and the sample that it favours."""
@@ -56,11 +54,10 @@ class Multipliers:
         self._z = self._z_step(residuals, shares, emphasis)  # step 6
         gap = shares @ (emphasis * residuals) - self._z
         gap *= is_active & ~self._shapes.is_two_valued
-        self._rates = self._adapted_rates(gap)
-        self._last_gap = np.where(is_active, gap, self._last_gap)
-        kept = self._values * np.where(self._shapes.is_two_valued, self._tuning.fading, 1.0)
+        rates = self._rho.values / np.sqrt(self._shapes.overlap)  # together they would overshoot
+        kept = self._values * np.where(self._shapes.is_two_valued, FADING, 1.0)
         limits = self._problem.rows.multiplier_range(self._soft_weights)
-        self._values = np.clip(kept + self._rates * gap, *limits)  # step 7
+        self._values = np.clip(kept + rates * gap, *limits)  # step 7
         self._point = shares @ reads.scored.x
         return float(np.linalg.norm(gap * scale))
 
@@ -84,12 +81,3 @@ class Multipliers:
         squared = excess / (1 + rho / (2 * self._soft_weights))
         reach = self._soft_weights / rho
         return np.where(rows.is_squared, squared, np.clip(excess, -reach, reach))
-
-    def _adapted_rates(self, gap: Array) -> Array:
-        """Textbook ADMM's rate is rho, which is too slow where rho is kept low."""
-        tuning, rho, trend = self._tuning, self._rho.values, np.sign(gap * self._last_gap)
-        rates = self._rates * np.select(
-            [trend > 0, trend < 0], [tuning.growth, tuning.shrinkage], 1.0
-        )
-        slowest = tuning.limits[0] * rho / np.sqrt(self._shapes.overlap)
-        return np.asarray(np.clip(rates, slowest, tuning.limits[1] * rho))

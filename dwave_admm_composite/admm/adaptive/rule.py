@@ -51,10 +51,10 @@ class Adaptive:
         tuning: AdmmTuning,
     ) -> None:
         problem, in_blocks = lagrangian.problem, child.block_size is not None
-        shapes, routes = row_shapes(problem, tuning.shapes), routes_of(problem, rng, clock)
+        shapes, routes = row_shapes(problem), routes_of(problem, rng, clock)
         self.residual, self._num_reads = 0.0, child.num_reads * child.copies
         self._rho = Rho(problem, shapes, rho, tuning)
-        self._multipliers = Multipliers(problem, shapes, self._rho, multipliers, tuning.multipliers)
+        self._multipliers = Multipliers(problem, shapes, self._rho, multipliers)
         guesser = Guesser(problem, completer, routes, repair, rng, clock, tuning.guess)
         guess = guesser.guess(known, in_blocks, self._multipliers.want_a_guess)
         if guess.multipliers is not None:
@@ -71,9 +71,7 @@ class Adaptive:
             self._scope = WholeModel(problem, encoding, child.copies, incumbent, temperature, rng)
         self._dependents = None
         if completer and not self._scope.completes_moves:
-            self._dependents = DependentTerms(
-                problem, completer, multipliers, rng, tuning.dependents
-            )
+            self._dependents = DependentTerms(problem, completer, multipliers, tuning.dependents)
 
     @property
     def incumbent(self) -> Array | None:

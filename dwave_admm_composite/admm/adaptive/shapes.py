@@ -7,9 +7,9 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Problem
 from ...model.ranges import least, spacing
-from ..tuning import ShapeTuning
 
 SAME_LENGTH = 1e-6  # relative
+COUNTING = 0.7  # a row counts things if its spacing is this share of its scale or more
 
 
 class Shapes(NamedTuple):
@@ -25,7 +25,7 @@ class Shapes(NamedTuple):
     overlap: Array  # the mean number of rows that its variables are in
 
 
-def row_shapes(problem: Problem, tuning: ShapeTuning) -> Shapes:
+def row_shapes(problem: Problem) -> Shapes:
     """Classify the rows."""
     rows, domains, scale = problem.rows, problem.domains, problem.row_scales
     unit = spacing(rows.residual, domains)
@@ -36,14 +36,14 @@ def row_shapes(problem: Problem, tuning: ShapeTuning) -> Shapes:
     low, high = (np.where(rows.is_equality, 0.0, end / scale) for end in (low, high))
     support, unit = rows.residual.support, unit / scale
     length = np.maximum(np.diff(support.indptr), 1)
-    is_plain = rows.is_hard & ~rows.residual.is_quadratic & tuning.finds_two_valued
+    is_plain = rows.is_hard & ~rows.residual.is_quadratic
     return Shapes(
         z_low=low,
         z_high=high,
         z_middle=(low + high) / 2,
         is_tight=rows.is_hard & (high == low),
         is_two_valued=is_plain & (unit > 0) & (np.abs(high - low - unit) < SAME_LENGTH * unit),
-        is_counting=unit >= tuning.counting,
+        is_counting=unit >= COUNTING,
         length=length,
         overlap=np.maximum(support @ problem.row_counts / length, 1),
     )
