@@ -12,7 +12,6 @@ import numpy as np
 from dwave_admm_composite.solve.kernels import load_all
 
 from . import instances
-from .figures import plot_gap_against_time
 from .peers import gurobi
 from .solvers import PEERS, SOLVERS
 from .tables import grouped, markdown, run_all
@@ -45,7 +44,6 @@ def measure(instance, solver, time_limit, seed):
     record = {"family": instance.family, "name": instance.name, "solver": solver, "seed": seed}
     record |= {"gap": instance.gap(result["energy"]), "seconds": time.perf_counter() - started}
     record["primal_gap"] = instance.primal_gap(result["energy"])
-    record["trace"] = [(at, instance.primal_gap(energy)) for at, energy in result.pop("trace", [])]
     if result.get("lower_bound") is not None:
         record["bound_gap"] = (instance.energy - result["lower_bound"]) / (
             abs(instance.energy) or 1
@@ -99,8 +97,7 @@ def _parser():
     add("--time-limit", metavar="SECONDS", help="a number, or 'family' for each family's own")
     add("--seeds", nargs="+", type=int, default=[1])
     add("--jobs", type=int, default=1, help="processes, each running one instance on one core")
-    add("--records", type=Path, metavar="FILE", help="write every run as JSON")
-    add("--plot", type=Path, metavar="FILE", help="write a figure of gap against time")
+    add("--records", type=Path, metavar="FILE", help="write every run as JSON, for the summary")
     return parser
 
 
@@ -114,8 +111,6 @@ def main(arguments=None):
     print(table(records))
     if flags.records:
         flags.records.write_text(json.dumps(records))
-    if flags.plot:
-        plot_gap_against_time(records, flags.plot)
 
 
 if __name__ == "__main__":

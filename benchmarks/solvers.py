@@ -52,8 +52,6 @@ def admm(
     with warnings.catch_warnings(action="ignore"):
         result = tuned(make_child(cqm), settings or {}).sample_cqm(cqm, seed=seed, **options)
     info = result.info["admm"]
-    history = zip(info["history"]["seconds"], info["history"]["best_energy"], strict=True)
-    first_reached = {energy: at for at, energy in reversed(list(history)) if energy is not None}
     return {
         "energy": result.first.energy if len(result) else math.inf,
         "seconds": info["timing"]["total_s"],
@@ -62,7 +60,6 @@ def admm(
         "chain_breaks": info["history"]["chain_break_fraction"],
         "best_energies": info["history"]["best_energy"],
         "lower_bound": info["lower_bound"],
-        "trace": [(info["timing"]["setup_s"] + at, energy) for energy, at in first_reached.items()],
     }
 
 
@@ -116,7 +113,6 @@ OURS = {
     "random-child": random_child,
     "random-no-polish": partial(random_child, polish=False),
     "two-workers": partial(admm, num_workers=2),
-    "no-rewriting": partial(admm, settings={"search.rewriting.is_on": False}),
     "bound": partial(admm, bound=True),
     "chimera": partial(admm, **ON_CHIMERA),
     "chimera-no-polish": partial(admm, **ON_CHIMERA, polish=False),

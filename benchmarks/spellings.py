@@ -12,7 +12,7 @@ from .quality.spellings import SPELLINGS, respelt
 from .tables import grouped, markdown, run_all
 
 FAMILIES = ["qkp", "qplib", "qap", "tsp", "mkp", "gap", "facility", "cvrp", "jobshop", "rcpsp"]
-SOLVERS = ["default", "no-rewriting", "no-polish", "random-child"]
+SOLVERS = ["default", "no-polish", "random-child"]
 
 
 def measure(instance, spelling, solver, time_limit, seed):

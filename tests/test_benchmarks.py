@@ -1,12 +1,13 @@
 """The benchmarks run, and their tables say what happened."""
 
 import importlib.util
+import json
 
 import dimod
 import pytest
 from helpers import exact_optimum
 
-from benchmarks import run, spellings
+from benchmarks import run, spellings, summary
 from benchmarks.models import structures
 from benchmarks.paper.__main__ import main as paper_study
 from benchmarks.peers import penalties
@@ -30,11 +31,21 @@ def folder(tmp_path):
 
 
 def test_the_runner_on_a_folder(folder, capsys):
-    run.main([str(folder), "--solvers", "default", "bound", "--plot", str(folder / "gap.png")])
+    run.main([str(folder), "--solvers", "default", "bound", "--records", str(folder / "runs")])
     out = capsys.readouterr().out
     assert "| qkp | default | 1/1 | 1/1 | 0.0000% |" in out
     assert "| far | default | 1/1 | 0/1 | 25.0000% |" in out
-    assert (folder / "gap.png").stat().st_size
+    summary.main([str(folder / "runs"), "--plot", str(folder / "gap.png")])
+    assert "| far | 25% | 25% |" in capsys.readouterr().out and (folder / "gap.png").stat().st_size
+
+
+def test_the_summary_compares_only_the_models_that_both_took(tmp_path, capsys):
+    runs = [("default", "a", 0.1), ("default", "a", 0.3), ("default", "b", 0), ("scip", "a", 0.15)]
+    records = [{"solver": s, "family": "f", "name": n, "primal_gap": gap} for s, n, gap in runs]
+    (tmp_path / "runs").write_text(json.dumps(records))
+    summary.main([str(tmp_path / "runs")])
+    out = capsys.readouterr().out
+    assert "| scip | 1 | 0 | 0 | 1 | 15% | 20% |" in out and "| f | 10% | - |" in out
 
 
 def test_every_peer_finds_something_feasible(folder, capsys):

@@ -40,17 +40,11 @@ def highs(cqm, seconds, target, seed):
     solver.changeColsIntegrality(len(costs), columns, (~domains.is_real).astype(np.uint8))
     rows = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
     solver.addRows(len(floors), floors, ceilings, *rows)
-    trace = []
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: trace.append(
-            (event.data_out.running_time, event.data_out.objective_function_value + offset)
-        )
-    )
     solver.resetThreadScheduler(True)  # one with other threads would make the run fail
     solver.run()
     is_found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     energy = solver.getObjectiveValue() + offset if is_found else math.inf
-    return {"energy": energy, "seconds": solver.getRunTime(), "trace": trace}
+    return {"energy": energy, "seconds": solver.getRunTime()}
 
 
 def cp_sat(cqm, seconds, target, seed):

@@ -23,8 +23,7 @@ def solve(cqm, seconds, target, seed):
     model.setParams(settings)
     model.optimize()
     energy = model.getObjVal() if model.getNSols() else math.inf
-    trace = [(model.getSolTime(found), model.getSolObjVal(found)) for found in model.getSols()]
-    return {"energy": energy, "seconds": model.getSolvingTime(), "trace": trace}
+    return {"energy": energy, "seconds": model.getSolvingTime()}
 
 
 def _build(model, cqm):

@@ -11,12 +11,13 @@ from scipy.stats import gmean
 from dwave_admm_composite.solve.kernels import load_all
 
 from .. import instances
-from ..figures import NO_GAP, panels, save
+from ..figures import panels, save
 from ..solvers import admm
 from ..tables import grouped, markdown, run_all
 from . import chip
 
 SIZE, READS, CALLS = 16, 10, 20
+NO_GAP = 1e-5  # gaps below this are drawn on a linear scale, so that zero has a place
 PLOTTED = ["qkp1000", "mkp", "gap", "scp"]
 FAMILIES = [*PLOTTED, "mis", "qap", "facility", "cvrp", "bisection", "qmkp", "rostering"]
 ONE, ALL, RANDOM = "one copy", "all copies", "all copies, random child"
