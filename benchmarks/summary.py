@@ -74,10 +74,11 @@ def plot(by_family, path):
     panel = figure.subplots()
     for solver, mark in MARKS.items():
         gaps = [100 * rows[family].get(solver, np.nan) for family in families]
-        panel.scatter(gaps, families, label=solver, **mark)
+        panel.scatter(gaps, range(len(families)), label=solver, **mark)
     panel.set_xscale("symlog", linthresh=100 * LEVEL, linscale=0.5)
     panel.set(xlabel="mean distance from the best known value; left is better", xlim=(-0.004, 140))
     panel.xaxis.set_major_formatter("{x:g}%")
+    panel.set_yticks(range(len(families)), families)
     panel.margins(y=0.02)
     panel.tick_params(labelsize="small")
     panel.grid(alpha=0.3)
