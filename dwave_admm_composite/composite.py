@@ -101,14 +101,15 @@ class ADMMInequalityComposite(Parent):
             max_iter: The most calls to the child, per start. Derived from the kind of child;
                 30 under "paper". Nothing else lifts a paid child's budget.
             patience: Stop after this many iterations with no better feasible sample, counted from
-                the first feasible one. Derived from `max_iter`; 10 under "paper". Once the polish
-                has looked at every sample of a tiny model, it is 10, or 1 with a paid child.
+                the first feasible one. Derived from `max_iter`, and endless with a `time_limit`;
+                10 under "paper". Once the polish has looked at every sample of a tiny model, it is
+                10, or 1 with a paid child.
             epsilon: The paper's third stopping test, 1e-3 by default. Only under "paper".
             rho: A penalty weight to hold fixed, in the model's own units: a number, or a mapping
                 by constraint label. Adapted by default; 0.1 under "paper".
             initial_multipliers: A mapping by constraint label, in place of the first guess.
             time_limit: Seconds, for all starts together. The adaptive method uses them all, unless
-                another stopping test is given.
+                another stopping test is given, the model is tiny or a paid child's calls run out.
             target_energy: Stop at a feasible sample this good.
             polish: Repair the child's samples and improve them by classical search, which
                 includes HiGHS's MIP solver. On by default; off under "paper". Without it, only
@@ -179,8 +180,9 @@ class ADMMInequalityComposite(Parent):
 
         Returns:
             A dict of `calls` to the child in all starts, which is infinite if only a time limit
-            ends them; `num_reads` for each; `block_size` and `blocks_per_call`, as in
-            `info["admm"]`; and `qpu_access_s` by the QPU's own timing model, or None without one.
+            ends them; `num_reads` for each, or None if the child is sent no such keyword;
+            `block_size` and `blocks_per_call`, as in `info["admm"]`; and `qpu_access_s` by the
+            QPU's own timing model, or None without one.
 
         Raises:
             TypeError: If an argument is of the wrong kind.

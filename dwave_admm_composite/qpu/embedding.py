@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 
 def interaction_graph(cqm: dimod.ConstrainedQuadraticModel) -> "networkx.Graph":
-    """Return the graph of every BQM that the child will see, under either method.
+    """Return the graph of the whole model's BQM, with every bit.
+
+    The default method may send the child only a part of it, or blocks under other labels.
 
     Args:
         cqm: The model.

@@ -21,9 +21,10 @@ def estimate(cqm: Any, call: Call) -> dict[str, Any]:
     job = plan(options, compiled, given, call.sampler, call.parameters, 0, call.tuning)
     child, limits = job.child, job.limits
     calls = min(limits.max_calls, limits.max_iter_empty_handed) * options.num_starts
-    seconds = access_seconds(child.sampler, child.keywords(None, []), calls * child.num_parts)
+    keywords = child.keywords(None, [])
+    seconds = access_seconds(child.sampler, keywords, calls * child.num_parts)
     calls = calls if calls == math.inf else int(calls)
-    return _spending(calls, child.num_reads, child.block_size, child.copies, seconds)
+    return _spending(calls, keywords.get("num_reads"), child.block_size, child.copies, seconds)
 
 
 def _spending(*values: float | None) -> dict[str, Any]:

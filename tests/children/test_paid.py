@@ -268,6 +268,7 @@ def test_estimates_with_no_timing_model_no_end_or_no_call():
     free = ADMMInequalityComposite(samplers.SimulatedAnnealingSampler())
     assert ADMMInequalityComposite(fixed(Meter())).estimate(CQM)["qpu_access_s"] is None
     assert free.estimate(CQM, max_iter=7, num_starts=2)["calls"] == 14
+    assert ADMMInequalityComposite(dimod.ExactSolver()).estimate(CQM)["num_reads"] is None
     assert free.estimate(CQM, time_limit=1)["calls"] == math.inf
     assert LocalCQMSampler().estimate(CQM)["calls"] == math.inf
     nothing = ADMMInequalityComposite(fixed(Timed())).estimate(model(dimod.Real("x")))
