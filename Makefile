@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint wheel quality benchmark
+.PHONY: run test lint docs tutorial wheel quality benchmark
 
 run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
@@ -15,6 +15,13 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict dwave_admm_composite
 	$(BIN)/lint-imports
+
+docs: $(VENV)/installed-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+
+tutorial: $(VENV)/installed-docs
+	$(BIN)/python -c "import nbclient, nbformat; path = 'docs/tutorial.ipynb'; \
+		nbformat.write(nbclient.execute(nbformat.read(path, 4), record_timing=False), path)"
 
 AGAINST ?= HEAD
 quality: $(VENV)/installed-benchmarks

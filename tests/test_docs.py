@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import json
 import pkgutil
 import re
 import runpy
@@ -10,12 +11,14 @@ from pathlib import Path
 
 import dwave.system
 import pytest
+from matplotlib import pyplot
 
 import dwave_admm_composite
+from benchmarks.peers import gurobi
 from benchmarks.solvers import mock_qpu
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SHOWN_OUTPUT = re.compile(r"^print\(.*\)  # (.*)$", re.MULTILINE)
 EXAMPLES = {  # proven by Gurobi
@@ -50,6 +53,23 @@ def test_python_blocks_print_what_their_comments_show(page, capsys):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_tutorial_prints_and_draws_what_is_stored(capsys):
+    cells, names = json.loads((ROOT / "docs/tutorial.ipynb").read_text())["cells"], {}
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        pyplot.close("all")
+        exec("".join(cell["source"]), names)
+        printed, stored = capsys.readouterr().out, cell["outputs"]
+        if "varies" not in cell["metadata"].get("tags", ()):
+            assert printed == "".join(line for part in stored for line in part.get("text", ()))
+        assert len(pyplot.get_fignums()) == sum("image/png" in p.get("data", ()) for p in stored)
+    assert names["result"].first.energy == pytest.approx(gurobi.solve(names["cqm"]).energy)
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)", (ROOT / "docs/api.rst").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(dwave_admm_composite.__all__)
 
 
 def test_docstrings():
