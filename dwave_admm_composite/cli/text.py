@@ -81,9 +81,9 @@ def describe_result(
 
 def _childs_part(credit: dict[str, dict[str, float]]) -> str:
     child, gain = credit["child"], sum(part["gain"] for part in credit.values())
-    count = _counted(int(sum(part["improvements"] for part in credit.values())), "improvement")
+    count = sum(part["improvements"] for part in credit.values())
     share = f", worth {child['gain'] / gain:.0%} of the gain" if gain else ""
-    return f"Child: made {child['improvements']} of {count}{share}"
+    return f"Improvements: {count}, of which the child sampler made {child['improvements']}{share}"
 
 
 def _objective(result: dimod.SampleSet, maximize: bool) -> Iterator[str]:

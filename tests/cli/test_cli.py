@@ -36,7 +36,7 @@ def test_prints_the_answer_in_the_files_own_sense_and_writes_both_files(run, max
     assert f"Best objective: {maximum:g}\nProven upper bound: " in out
     assert "multiplier" in out and "budget" in out and "Stopped: " in out
     child = stored("o.json").info["admm"]["credit"]["child"]
-    assert f"\nChild: made {child['improvements']} of " in out
+    assert f", of which the child sampler made {child['improvements']}" in out
     assert stored("o.json").first.energy == -maximum
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     assert sorted(path.name for path in Path().iterdir()) == ["o.json", "p.png"]
