@@ -105,6 +105,13 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return builder.gep(data, [offset], inbounds=True)
 
 
+def _is_item(array: Any, index: Any) -> bool:
+    """A slice or a row must fail to compile, and not be taken for one item."""
+    parts = index if isinstance(index, types.BaseTuple) else [index]
+    is_whole = all(isinstance(part, types.Integer | types.Boolean) for part in parts)
+    return isinstance(array, ArrayReference) and is_whole and len(parts) == array.target.ndim
+
+
 @type_callable(len)
 def _len_type(context: Any) -> Any:
     return lambda array: types.intp if isinstance(array, ArrayReference) else None
@@ -112,12 +119,12 @@ def _len_type(context: Any) -> Any:
 
 @type_callable(operator.getitem)
 def _item_type(context: Any) -> Any:
-    return lambda array, index: array.target.dtype if isinstance(array, ArrayReference) else None
+    return lambda array, index: array.target.dtype if _is_item(array, index) else None
 
 
 @type_callable(operator.setitem)
 def _assignment_type(context: Any) -> Any:
-    return lambda array, index, value: types.none if isinstance(array, ArrayReference) else None
+    return lambda array, index, value: types.none if _is_item(array, index) else None
 
 
 @lower_builtin(len, ArrayReference)

@@ -1,10 +1,16 @@
 """Numba's cache is never stale, and can never stop a solve."""
 
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
 
 import pytest
+from numba.extending import is_jitted
+
+import dwave_admm_composite
+from dwave_admm_composite.solve.kernels import load_all
 
 KERNEL = """
 import numpy as np
@@ -152,3 +158,11 @@ for function in mix, mix.py_func.__closure__[0].cell_contents.py_func:
 print(results[0] == results[1], p.grid[3, 1], p.line[3])
 """
     assert run(tmp_path, code) == "True 12.0 5"
+
+
+def test_compiling_everything_leaves_no_kernel_out():
+    load_all()
+    names = pkgutil.walk_packages(dwave_admm_composite.__path__, "dwave_admm_composite.")
+    values = [v for found in names for v in vars(importlib.import_module(found.name)).values()]
+    kernels = [v for v in values if is_jitted(v) and v.py_func.__name__ == "enter"]
+    assert kernels and [k.py_func.__qualname__ for k in kernels if not k.signatures] == []

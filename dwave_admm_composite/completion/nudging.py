@@ -55,7 +55,8 @@ def _harm(s: Sums, variable: int, value: float) -> float:
     before = s.value[variable]
     harm = min(max(s.cost[variable] * (value - before), 0.0), MOST_HARM)
     s.value[variable] = value
-    for row in s.column_row[s.column_start[variable] : s.column_start[variable + 1]]:
+    for entry in range(s.column_start[variable], s.column_start[variable + 1]):
+        row = s.column_row[entry]
         miss = _miss(s, row)
         if miss > s.narrow[row]:
             harm = np.inf
@@ -109,8 +110,16 @@ def nudge(s: Sums, count: int, most_moves: int) -> bool:
         if variable == NONE:
             continue
         s.value[variable] = value
-        for other in s.column_row[s.column_start[variable] : s.column_start[variable + 1]]:
+        for entry in range(s.column_start[variable], s.column_start[variable + 1]):
+            other = s.column_row[entry]
             if not s.is_waiting[other]:
                 s.waiting[count], s.is_waiting[other] = other, True
                 count += 1
     return count == 0
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from Numba's cache."""
+    kinds = dict.fromkeys(Sums._fields, "f8") | {"is_equality": "?", "is_waiting": "?"}
+    kinds |= dict.fromkeys(["start", "factor", "column_start", "column_row", "waiting"], "i8")
+    nudge(Sums(**{name: np.empty(0, kind) for name, kind in kinds.items()}), 0, 0)

@@ -93,7 +93,7 @@ class RoundingRepair:
 
     def _walked(self, x: Array, original_rows: OriginalRows) -> Array:
         with self._clock.stopped():
-            from .nudging import Sums, nudge
+            from .nudging import Sums, nudge, warm_up
 
         problem, rows = self._problem, self._problem.rows.take(original_rows.rows)
         misses = problem.violations(x[np.newaxis])[0, original_rows.rows]
@@ -107,7 +107,7 @@ class RoundingRepair:
             factor=original_rows.terms.indices.astype(np.int64),
             bias=original_rows.terms.data.copy(),
             limit=original_rows.limits.copy(),
-            is_equality=rows.is_equality,
+            is_equality=rows.is_equality.copy(),
             tolerance=np.where(is_given_up, np.inf, rows.tolerance),
             narrow=np.maximum(narrow, misses),
             column_start=self._columns.indptr.astype(np.int64),
@@ -121,7 +121,7 @@ class RoundingRepair:
             is_waiting=misses > 0,
         )
         with self._clock.stopped():
-            nudge(sums, 0, 0)  # compiles it
+            warm_up()
         is_mended = nudge(sums, int(np.count_nonzero(misses)), MOVES * len(rows) + SPARE_MOVES)
         return sums.value[: len(x)] if is_mended else x
 

@@ -10,6 +10,7 @@ class Kernels(enum.Enum):
     """What can be compiled on its own, by the module that has its `warm_up`."""
 
     SCHEDULES = "..completion.schedule"
+    NUDGING = "..completion.nudging"  # loads itself, on the rare model that needs it
     FIRST_SAMPLE = "..search.local.weighted"
     POLISH = "..search.polisher"
     BLOCKS = "..admm.blocks.drawing"

@@ -132,7 +132,7 @@ def _kernels(
         Kernels.POLISH: polishes and not is_tiny(problem, tuning.search.enumeration),
         Kernels.BLOCKS: child.block_size is not None,
     }
-    return tuple(kernels for kernels in Kernels if is_needed[kernels])
+    return tuple(kernels for kernels in is_needed if is_needed[kernels])
 
 
 def _root_lp(problem: Problem, compiled: Compiled) -> RootLP:
