@@ -18,8 +18,7 @@ from ..completion.completer import needs_kernel
 from ..completion.root import RootLP
 from ..model.compile import Compiled
 from ..model.initial import Initial, initial_from, stored_multipliers
-from ..model.presolve.big_m import without_big_m
-from ..model.presolve.tightening import tightened
+from ..model.presolve.big_m import with_room_to_spare, without_big_m
 from ..model.problem import Problem
 from ..model.structure.groups import balanced_centre
 from ..search.enumeration import is_tiny
@@ -95,7 +94,7 @@ def plan(
         make_method = partial(paper.Paper, whole=compiled.encoding.whole, epsilon=options.epsilon)
     else:
         # A given rho is meant for the row as the user wrote it.
-        implied = tightened(problem.rows, compiled.unboxed.domains, problem.domains.is_real)
+        implied = with_room_to_spare(problem.rows, compiled.unboxed.domains)
         rows = without_big_m(problem.rows, implied, np.isnan(rho))
         problem = problem if rows is problem.rows else replace(problem, rows=rows)
         make_method = partial(Adaptive, encoding=compiled.encoding, child=child, tuning=tuning.admm)

@@ -1,5 +1,6 @@
 """Real variables, open-ended integers and schedules."""
 
+import itertools
 import json
 import multiprocessing
 import subprocess
@@ -18,6 +19,8 @@ from benchmarks.models.mixed import brute_force
 from benchmarks.models.small import milp_optimum, with_reals
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import ADMMWarning, clique_embedding, interaction_graph
+from dwave_admm_composite.model.compile import compile_cqm
+from dwave_admm_composite.model.presolve.big_m import with_room_to_spare, without_big_m
 
 a, b = dimod.Binaries("ab")
 x, y = dimod.Reals("xy")
@@ -225,3 +228,17 @@ def test_propagation_against_brute_force(seed):
     energies = brute_force(cqm).record.energy
     result = solve(cqm, dimod.ExactSolver(), max_iter=1, polish=False)
     assert result.record.energy[:1] == pytest.approx(np.sort(energies)[:1])
+
+
+def test_a_cut_big_m_stays_clear_of_the_rows_that_imply_it():
+    """Else an LP stops at the one, and misses the other by a tolerance."""
+    ages = [dimod.Real(("age", hour)) for hour in range(60)]
+    on = list(dimod.Binaries(range(60)))
+    rows = [age - 1000 * switch <= 0 for age, switch in zip(ages, on, strict=True)]
+    rows += [ages[0] <= 1, *(later - age <= 1 for age, later in itertools.pairwise(ages))]
+    problem = compile_cqm(model(-sum(ages), *rows)).problem
+    implied = with_room_to_spare(problem.rows, problem.domains)
+    cut = without_big_m(problem.rows, implied, problem.rows.is_hard)
+    big_ms = -cut.residual.linear[:, np.flatnonzero(~problem.domains.is_real)].data
+    spare = np.sort(big_ms) - np.arange(1, 61)
+    assert (spare > 100 * cut.tolerance.min()).all() and (spare < 0.01).all()

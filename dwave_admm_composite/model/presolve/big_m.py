@@ -8,6 +8,20 @@ from ...arrays import Array
 from ..expressions import entry_rows
 from ..parts import Domains, Rows
 from ..ranges import greatest, summing_error
+from .tightening import tightened
+
+MARGIN = 1e-5  # of a bound's size
+
+
+def with_room_to_spare(rows: Rows, domains: Domains) -> Domains:
+    """Narrow the reals to a little more than the rows allow.
+
+    A big M that is cut to within a tolerance of another row would pass for that row in an LP.
+    """
+    narrow = tightened(rows, domains, domains.is_real)
+    lower = np.maximum(narrow.lower - MARGIN * np.abs(narrow.lower), domains.lower)
+    upper = np.minimum(narrow.upper + MARGIN * np.abs(narrow.upper), domains.upper)
+    return replace(domains, lower=lower, upper=upper)
 
 
 def without_big_m(rows: Rows, domains: Domains, eligible: Array) -> Rows:
