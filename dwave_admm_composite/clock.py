@@ -59,6 +59,10 @@ class Clock:
         """Return a clock for a part of the time that is left."""
         return Clock(time.time() + fraction * self.seconds_left, self.halt)
 
+    def within(self, seconds: float) -> "Clock":
+        """Return a clock that ends after some seconds, or with this one."""
+        return Clock(min(self.deadline, time.time() + seconds), self.halt)
+
 
 @contextmanager
 def caught_signals(halt: Halt | None = None) -> Iterator[list[BaseException]]:

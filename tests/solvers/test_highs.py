@@ -14,7 +14,7 @@ from scipy import sparse
 from dwave_admm_composite import ADMMWarning
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.solvers.highs import session
-from dwave_admm_composite.solvers.highs.lp import solve_precisely, solve_roughly
+from dwave_admm_composite.solvers.highs.lp import WarmLP, solve_precisely, solve_roughly
 from dwave_admm_composite.solvers.program import Program, Verdict
 
 
@@ -123,3 +123,13 @@ def test_the_users_own_highs_keeps_its_threads(counts):
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(program).result() == ("optimal", highspy.HighsStatus.kOk)
+
+
+def test_a_large_unbounded_lp_is_not_taken_for_infeasible():
+    """Its presolve cannot tell the two apart."""
+    rng, size = np.random.default_rng(0), 3001
+    covers = sparse.random_array((size, size), density=8 / size, rng=rng) + sparse.eye_array(size)
+    matrix = sparse.hstack([covers, sparse.eye_array(size, 1)], format="csr")
+    costs, endless = np.append(1 + rng.random(size), -1e-3), np.full(size + 1, np.inf)
+    program = Program(costs, matrix, np.ones(size), endless[1:], np.zeros(size + 1), endless)
+    assert WarmLP(program).solve(program, Clock(), 1e7).verdict is not Verdict.INFEASIBLE

@@ -12,10 +12,11 @@ from ..scaling import LARGEST_SAFE, PASSES, scaling_of, spread, typical, widest
 from .refinement import refined
 from .session import Basis, Session
 
+MOST_PIVOTS = 2000  # past these, the interior-point method is usually sooner
 SIMPLEX = {
-    "presolve": "off",  # it would discard the basis
+    "presolve": "off",  # it leaves no basis and no point, unless the LP is solved
     "solver": "simplex",
-    "simplex_iteration_limit": 2000,  # past these, the interior-point method is usually sooner
+    "simplex_iteration_limit": MOST_PIVOTS,
     "primal_feasibility_tolerance": 1e-9,  # dimod allows 1e-8
     "dual_feasibility_tolerance": 1e-9,
 }
@@ -74,12 +75,17 @@ def irreducible_rows(program: Program, clock: Clock) -> Array:
 
 
 class WarmLP:
-    """Solves programs that share a matrix, each from the basis of the last."""
+    """Solves programs that share a matrix, each from the basis of the last.
 
-    def __init__(self, program: Program) -> None:
+    Args:
+        is_precise: Whether to refine the answers, where the numbers differ widely in size.
+    """
+
+    def __init__(self, program: Program, is_precise: bool = True) -> None:
         self._scaling = scaling_of(program)
         scaled = self._scaling.applied(program)
-        self._is_wide = max(spread(scaled.costs), spread(scaled.matrix.data)) > WIDE
+        ratio = max(spread(scaled.costs), spread(scaled.matrix.data))
+        self._is_wide = is_precise and ratio > WIDE
         self._session: Session | None = None
         self._basis: Basis | None = None
 
@@ -91,7 +97,7 @@ class WarmLP:
         if self._session is not None:
             self._basis, self._session = self._session.basis(), None
 
-    def solve(self, program: Program, clock: Clock) -> Answer:
+    def solve(self, program: Program, clock: Clock, most_work: float = math.inf) -> Answer:
         """Solve quickly, and precisely where the numbers put a quick answer in doubt."""
         scaled = self._scaling.applied(program)
         if self._session is None:
@@ -99,13 +105,16 @@ class WarmLP:
             if self._basis is not None:
                 self._session.set_basis(self._basis)
         self._session.change(scaled)
-        answer = _solved(self._session, clock, math.inf)
+        if (rows := len(program.floor)) > MOST_PIVOTS:  # HiGHS presolves only where it begins cold
+            pivots = MOST_PIVOTS + rows // 4
+            self._session.set_options({"presolve": "on", "simplex_iteration_limit": pivots})
+        answer = _solved(self._session, clock, most_work)
         if answer.verdict is Verdict.OPTIMAL and self._is_wide:
             if basis := self._session.basis():
                 answer = refined(scaled, answer, basis, SIMPLEX, clock)
         elif self._is_doubtful(answer.verdict, scaled):
             self._session = self._basis = None
-            precise = solve_precisely(program, clock)
+            precise = solve_precisely(program, clock, most_work)
             return precise._replace(work=precise.work + answer.work)
         return self._scaling.undone(answer, program)
 

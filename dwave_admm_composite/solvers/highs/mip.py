@@ -1,7 +1,6 @@
 """Mixed-integer programs, searched for a while. No answer here is a proof."""
 
 import threading
-import time
 from collections.abc import Mapping
 from concurrent.futures import Future, wait
 from typing import Any
@@ -69,7 +68,7 @@ def solve_mip(
 
 def _run_aside(session: Session, clock: Clock, seconds: float, most_work: float) -> Answer:
     """Run on a thread that can be left behind, since some of HiGHS's steps look at no clock."""
-    own = Clock(min(clock.deadline, time.time() + seconds), clock.halt)
+    own = clock.within(seconds)
     future: Future[Answer] = Future()
 
     def run() -> None:

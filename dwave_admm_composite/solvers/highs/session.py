@@ -12,17 +12,18 @@ from ...clock import Clock, halted_by_signals
 from ..program import Answer, Program, Verdict
 from .meter import RUN_WORK, Meter
 
-HIGHS_VERDICTS = {
+LP_VERDICTS = {
     "kOptimal": Verdict.OPTIMAL,
     "kModelEmpty": Verdict.OPTIMAL,
     "kInfeasible": Verdict.INFEASIBLE,
-    "kUnboundedOrInfeasible": Verdict.INFEASIBLE,
     "kUnbounded": Verdict.UNBOUNDED,
     "kTimeLimit": Verdict.STOPPED,
     "kIterationLimit": Verdict.STOPPED,
     "kSolutionLimit": Verdict.STOPPED,
     "kInterrupt": Verdict.STOPPED,
 }
+# Where its presolve cannot tell, an LP has failed, and is solved again without it.
+MIP_VERDICTS = LP_VERDICTS | {"kUnboundedOrInfeasible": Verdict.INFEASIBLE}
 COMMON_OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e101}
 
 
@@ -112,7 +113,8 @@ class Session:
         with self._own_threads(), self._watched(clock, meter):
             highs.run()
         meter.pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        verdict = HIGHS_VERDICTS.get(highs.getModelStatus().name, Verdict.FAILED)
+        verdicts = MIP_VERDICTS if self._is_mip else LP_VERDICTS
+        verdict = verdicts.get(highs.getModelStatus().name, Verdict.FAILED)
         if verdict not in (Verdict.OPTIMAL, Verdict.STOPPED):
             return Answer(verdict, None, nothing, meter.work)
         found = highs.getSolution()
