@@ -65,6 +65,12 @@ class Domains:
                     return dtype
         return np.float64
 
+    def nearest(self, point: Array) -> Array:
+        """Return the sample that is nearest to a point."""
+        odd = self.step - 1  # as a spin is
+        whole = odd + self.step * np.round((point - odd) / self.step)
+        return np.asarray(np.clip(np.where(self.is_real, point, whole), self.lower, self.upper))
+
     def hold(self, x: Array) -> Array:
         """Return whether each sample gives every variable one of its values."""
         is_whole = self.is_real | ((x - (self.step - 1)) % self.step == 0)  # a spin is odd

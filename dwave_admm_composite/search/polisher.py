@@ -13,6 +13,7 @@ from ..credit import Polished, Source
 from ..model.problem import Rank, smallest_problem
 from ..moves.assignment import assignment_of
 from ..moves.evaluator.layout import LEAST_GAIN
+from .lns.diving import Diving
 from .lns.proximity import ProximitySearch
 from .lns.search import FirstSolution, LNSStatistics, neighbourhood_searches
 from .local.annealing import Annealing
@@ -41,6 +42,7 @@ def operators_for(
         (Multilevel(context), factors.multilevel, local),
         (WeightedSearch(context), factors.weighted, local),
         (Rounding(context, descent, relaxed, statistics.linearity), factors.rounding, local),
+        (Diving(context, descent, relaxed), factors.diving, Source.LNS),
         *((search, factors.neighbourhoods, Source.LNS) for search in searches),
         (FirstSolution(context, statistics), factors.first_solution, Source.LNS),
     ]

@@ -64,8 +64,7 @@ class Postsolve:
 
     def _restored(self, found: Scored) -> Scored:
         problem, domains = self._context.problem, self._context.problem.domains
-        x = self.form.restore(found.x)
-        x = np.clip(np.where(domains.is_real, x, np.round(x)), domains.lower, domains.upper)
+        x = domains.nearest(self.form.restore(found.x))
         scored = problem.score(x.astype(domains.dtype))
         if not (misses := found.is_feasible & ~scored.is_feasible).any():
             return scored

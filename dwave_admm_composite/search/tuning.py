@@ -16,6 +16,7 @@ class OperatorTuning:
     weighted: float = 1
     detours: float = 1
     rounding: float = 1
+    diving: float = 1
     neighbourhoods: float = 1
     first_solution: float = 1
 
@@ -134,6 +135,18 @@ class DescentTuning:
 
 
 @dataclass(frozen=True)
+class DivingTuning:
+    """The dives through the LP relaxation."""
+
+    priors: tuple[float, float] = (4.0, 0.7)  # until the first has ended, and after
+    work: float = 450_000_000  # the most for one, at first
+    widest_gap: float = 0.5  # between the incumbent and the LP
+    haste: float = 8  # all fractions would be rounded this often in the solves that are left
+    core: int = 4  # integers that it may change, for each row
+    least_core: int = 1000
+
+
+@dataclass(frozen=True)
 class SizeTuning:
     """How many variables a neighbourhood frees. Each failure makes that answer more gently."""
 
@@ -229,6 +242,7 @@ class SearchTuning:
     weighting: WeightingTuning = WeightingTuning()
     repair: WeightingTuning = WeightingTuning(rows=1, row_step=0.4, chain_share=0.0, rest=0)
     descent: DescentTuning = DescentTuning()
+    diving: DivingTuning = DivingTuning()
     sizes: SizeTuning = SizeTuning()
     effort: EffortTuning = EffortTuning()
     first_solution: FirstSolutionTuning = FirstSolutionTuning()

@@ -142,19 +142,19 @@ def _relaxed_first(
     Args:
         is_last_resort: Whether to search them as integers after all, should that gain nothing.
     """
-    first = _searched(context, program, step * ~is_relaxed, start, effort)
+    first = searched(context, program, step * ~is_relaxed, start, effort)
     if first.x is None or not (np.abs(first.x - np.round(first.x)) * step > WHOLE).any():
         return first
-    near = _searched(context, _around(program, first.x, step, is_relaxed), step, None, effort)
+    near = searched(context, _around(program, first.x, step, is_relaxed), step, None, effort)
     work = first.work + near.work
     has_gained = near.x is not None and (start is None or program.costs @ (near.x - start) < 0)
     if has_gained or not is_last_resort:
         return first._replace(x=near.x, work=work)
-    whole = _searched(context, program, step, start, effort)
+    whole = searched(context, program, step, start, effort)
     return whole._replace(work=work + whole.work)
 
 
-def _searched(
+def searched(
     context: SearchContext,
     program: Program,
     step: Array,

@@ -1,7 +1,5 @@
 """Fresh starts from the LP relaxation, which in many models lies near the good samples."""
 
-import numpy as np
-
 from ...arrays import Array
 from ..operator import Found, Prior, SearchContext, SearchState
 from ..relaxed import Relaxed
@@ -41,7 +39,5 @@ class Rounding:
 
     def _rounded(self) -> Array:
         domains, rng = self._context.problem.domains, self._context.rng
-        steps = (self._relaxed.optimum.x - domains.lower) / domains.step
-        noise = rng.random() * (rng.random(len(steps)) - 0.5)
-        x: Array = np.minimum(domains.lower + domains.step * np.round(steps + noise), domains.upper)
-        return x
+        noise = rng.random() * (rng.random(len(domains)) - 0.5)
+        return domains.nearest(self._relaxed.optimum.x + noise * domains.step)
