@@ -13,6 +13,7 @@ from .tables import grouped, markdown, run_all
 
 FAMILIES = ["qkp", "qplib", "qap", "tsp", "mkp", "gap", "facility", "cvrp", "jobshop", "rcpsp"]
 SOLVERS = ["default", "no-polish", "random-child"]
+BY_NAME = {spelling.__name__: spelling for spelling in SPELLINGS}
 
 
 def measure(instance, spelling, solver, time_limit, seed):
@@ -40,12 +41,14 @@ def main(arguments=None):
     add("folder", type=Path)
     add("--families", nargs="+", default=FAMILIES)
     add("--per-family", type=int, default=1, metavar="N")
+    add("--spellings", nargs="+", choices=BY_NAME, default=list(BY_NAME))
     add("--time-limit", type=float, default=3, metavar="SECONDS")
     add("--seeds", nargs="+", type=int, default=[1])
     add("--jobs", type=int, default=1)
     flags = parser.parse_args(arguments)
     found = instances.from_folder(flags.folder, flags.families, flags.per_family)
-    cases = itertools.product(found, SPELLINGS, SOLVERS, [flags.time_limit], flags.seeds)
+    spellings = [BY_NAME[name] for name in flags.spellings]
+    cases = itertools.product(found, spellings, SOLVERS, [flags.time_limit], flags.seeds)
     records = filter(None, run_all(measure, list(cases), flags.jobs, "runs"))
     print(markdown(["spelling", "runs", *SOLVERS], _rows(records)))
 
