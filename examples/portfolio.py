@@ -31,7 +31,7 @@ for i in range(NUM_ASSETS):
 sampler, sampleset, frontier = ADMMInequalityComposite(SimulatedAnnealingSampler()), None, []
 for wanted in np.linspace(gain.min(), 0.95 * gain.max(), 8):
     cqm.add_constraint(gain @ weight >= wanted, label="gain")
-    sampleset = sampler.sample_cqm(cqm, initial_samples=sampleset, patience=25, seed=1)
+    sampleset = sampler.sample_cqm(cqm, initial_samples=sampleset, patience=10, seed=1)
     cqm.remove_constraint("gain")
     shares = np.array([sampleset.first.sample["weight", i] for i in range(NUM_ASSETS)])
     risk, held = np.sqrt(sampleset.first.energy), np.flatnonzero(shares).tolist()

@@ -125,6 +125,7 @@ cqm, sampler = random_qkp(8, 0.6, seed=1), ADMMInequalityComposite(dimod.RandomS
 exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
 sampler._tuning = with_setting(sampler._tuning, "search.enumeration.most_terms", 0)
 sampler._tuning = with_setting(sampler._tuning, "search.turns.most_work", 1e6)
+sampler._tuning = with_setting(sampler._tuning, "admm.drawing.work", 1e5)
 print(sampler.sample_cqm(cqm, seed=1, max_iter=1, block_size=6).first.energy - exact.first.energy)
 """
     assert run(tmp_path, code, NUMBA_DISABLE_JIT="1", PYTHONPATH=os.getcwd()) == "0.0"
