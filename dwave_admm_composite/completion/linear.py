@@ -17,10 +17,8 @@ class ByLinearProgram(BaseCompleter):
 
     def __init__(self, problem: Problem, clock: Clock, root: RootLP) -> None:
         self._problem, self._clock, self._root = problem, clock, root
-        self._lp, self._repair = (
-            ElasticLP(problem, problem.domains.is_dependent),
-            RoundingRepair(problem, clock),
-        )
+        self._lp = ElasticLP(problem, problem.domains.is_dependent)
+        self._repair = RoundingRepair(problem, clock)
 
     def complete(self, x: Array) -> Array:
         """Return a sample with its dependents replaced. If they cannot hold, they come close."""

@@ -66,14 +66,10 @@ def _apart(problem: Problem, columns: Sparse, groups: Sparse) -> Sparse:
         shared = (columns @ problem.rows.residual.support.T).power(2).sum(axis=1) - sizes
         likeness = shared / sizes
     columns = columns[np.argsort(-likeness, kind="stable")]
-    is_left, is_taken = (
-        np.ones(columns.shape[0], dtype=bool),
-        np.zeros(columns.shape[0], dtype=bool),
-    )
+    is_left = np.ones(columns.shape[0], dtype=bool)
+    is_taken = np.zeros(columns.shape[0], dtype=bool)
     row = entry_rows(columns)
-    for _ in range(
-        CHOOSING_ROUNDS
-    ):  # in each, a row is taken if no better one that is left meets it
+    for _ in range(CHOOSING_ROUNDS):  # a row is taken if no better one that is left meets it
         best = np.full(columns.shape[1], len(is_left))
         np.minimum.at(best, columns.indices[is_left[row]], row[is_left[row]])
         is_taken |= is_left & (np.bincount(row, best[columns.indices] != row, len(is_left)) == 0)

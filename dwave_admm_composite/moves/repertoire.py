@@ -134,9 +134,8 @@ class Repertoire:
         """
         layout, domains, e = self.layout, self._problem.domains, self.layout.evaluator
         own, is_capped = layout.is_decision | self.is_pushed, self.is_held | is_capped
-        layout.variables["lower"][own] = np.where(is_capped & ~self.is_pushed, x, domains.lower)[
-            own
-        ]
+        is_fixed = is_capped & ~self.is_pushed
+        layout.variables["lower"][own] = np.where(is_fixed, x, domains.lower)[own]
         layout.variables["upper"][own] = np.where(is_capped, x, domains.upper)[own]
         layout.begin(x)
         if layout.has_endless_loop and len(self.disjunctions.pair):

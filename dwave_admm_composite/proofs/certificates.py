@@ -38,10 +38,8 @@ def dual_bound(program: Program, multipliers: Array, x: Array) -> float:
     sides = np.where(multipliers > 0, ceiling, floor)
     is_usable = np.isfinite(sides)
     y, sides = (multipliers * is_usable).astype(np.longdouble), np.where(is_usable, sides, 0.0)
-    reduced, terms = (
-        costs + y @ matrix.astype(np.longdouble),
-        np.abs(costs) + np.abs(y) @ abs(matrix),
-    )
+    reduced = costs + y @ matrix.astype(np.longdouble)
+    terms = np.abs(costs) + np.abs(y) @ abs(matrix)
     ends = np.where(reduced > 0, lower, upper)
     is_open = np.isinf(ends)
     # One column may collect the rounding of all, as where the costs of free potentials sum to 0.

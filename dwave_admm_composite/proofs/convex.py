@@ -68,9 +68,7 @@ def convex_bound(problem: Problem, clock: Clock) -> Certified:
     value += float(shift @ ((found.x - lower) * (found.x - upper))) / 2
     fall, way = _on_the_tangent(problem, lowered, hessian, found, clock)
     value, reach = value + fall, np.abs(point)
-    if -fall > optimality_gap(
-        value
-    ):  # the optimum is elsewhere, and so is the rounding that counts
+    if -fall > optimality_gap(value):  # the optimum is elsewhere, as is the rounding that counts
         reach = np.maximum(reach, np.abs(point + way[: len(point)]))
     lowering = float(shift @ (np.abs(lower) + np.abs(upper)) ** 2)
     as_stored = value - SPARE_ROUNDINGS * EPSILON * (abs(value) + lowering)
@@ -111,10 +109,8 @@ def _least_factor(hessian: Sparse, weights: Array, clock: Clock) -> float | None
     if not weights.any():
         return None
     largest = float(abs(hessian).max())
-    low, high = (
-        EPSILON * largest / weights.max(),
-        WIDEST_SHIFT * largest / weights[weights > 0].min(),
-    )
+    low = EPSILON * largest / weights.max()
+    high = WIDEST_SHIFT * largest / weights[weights > 0].min()
     if not is_enough(high):
         return None
     for _ in range(BISECTIONS):

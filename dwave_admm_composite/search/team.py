@@ -112,11 +112,9 @@ class Team:
         self, context: SearchContext, count: int, make: Callable[[SearchContext], Polish]
     ) -> None:
         context = context._replace(has_team=True)
-        self._problem, self._own, self._board = (
-            context.problem,
-            make(context),
-            Board(context.problem),
-        )
+        self._problem = context.problem
+        self._own = make(context)
+        self._board = Board(context.problem)
         self._helpers = [Helper(context, number, make) for number in range(1, count)]
         self._threads: list[threading.Thread] = []
 

@@ -118,10 +118,8 @@ class Start:
         if (job := self.job).callback is None:
             return
         if job.labelling is not None:
-            x, multipliers = (
-                None if best is None else best.x,
-                self._parts.method.duals().multipliers,
-            )
+            x = None if best is None else best.x
+            multipliers = self._parts.method.duals().multipliers
             iteration = with_details(iteration, Details(job.labelling, x, multipliers))
         try:
             job.callback(iteration)

@@ -13,11 +13,9 @@ class Levels:
     """Goes down the levels again and again, each time with new clusters."""
 
     def __init__(self, repertoire: Repertoire, rng: np.random.Generator) -> None:
-        self._ties, self._domains, self._rng = (
-            repertoire.ties,
-            repertoire.layout.problem.domains,
-            rng,
-        )
+        self._ties = repertoire.ties
+        self._domains = repertoire.layout.problem.domains
+        self._rng = rng
         self._left: list[Clusters | None] = []
 
     def next(self, x: Array) -> Clusters | None:

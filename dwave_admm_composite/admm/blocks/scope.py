@@ -67,11 +67,9 @@ class Blocks:
     def x_steps(self, origin: Array, duals: Duals, sensitivity: Sparse) -> list[XStep]:
         """Return another block for each copy."""
         layout, residual = self._repertoire.layout, self._problem.rows.residual
-        duals, slopes, residuals = (
-            self._weights.take(duals),
-            residual.jacobian(origin),
-            residual.at(origin),
-        )
+        duals = self._weights.take(duals)
+        slopes = residual.jacobian(origin)
+        residuals = residual.at(origin)
         found = self._candidates(duals.multipliers, slopes, sensitivity)
         blocks = self._chooser.blocks(found, slopes, self._slack(residuals), int(self._most))
         self._blocks, began = list(blocks), layout.work

@@ -48,10 +48,8 @@ class Walk:
 
     def reheat(self, x: Array) -> None:
         """Begin again, for longer. No one heat suits every model."""
-        self.x, self._heat = (
-            x,
-            self._warmth * math.exp(self._rng.uniform(*np.log(self._tuning.heats))),
-        )
+        self.x = x
+        self._heat = self._warmth * math.exp(self._rng.uniform(*np.log(self._tuning.heats)))
         self._calls = self._calls_left = self._calls * self._tuning.longer
 
     def restart(self, x: Array) -> None:

@@ -55,10 +55,8 @@ class RowWeights:
         weights *= problem.rows.is_hard
         weights *= np.where(is_kept, PROHIBITIVE, 1)
         unmendable = PROHIBITIVE * problem.objective_scale * hardness
-        self.values, self._of_reads = (
-            weights * ~self.needs_lp,
-            np.where(self.needs_lp, unmendable, weights),
-        )
+        self.values = weights * ~self.needs_lp
+        self._of_reads = np.where(self.needs_lp, unmendable, weights)
         rows["jolt"] = self._tuning.jolt * ~self.is_broad * np.where(is_kept, FIRM, 1) / first
         layout.reweigh(self.values / first)
         layout.progress["price"] = 1

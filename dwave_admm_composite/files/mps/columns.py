@@ -23,10 +23,8 @@ class Column:
         self.is_binary |= kind == "BV"
         lower = {"LO": value, "LI": value, "FX": value, "MI": -math.inf, "FR": -math.inf}.get(kind)
         upper = {"UP": value, "UI": value, "FX": value, "PL": math.inf, "FR": math.inf}.get(kind)
-        self.lower, self.upper = (
-            _once("lower", self.lower, lower),
-            _once("upper", self.upper, upper),
-        )
+        self.lower = _once("lower", self.lower, lower)
+        self.upper = _once("upper", self.upper, upper)
         low, high = self.bounds
         if self.is_binary and (low < 0 or high > 1):
             raise ValueError("this column is marked BV and also has a bound outside 0 to 1")

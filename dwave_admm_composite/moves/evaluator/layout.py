@@ -77,16 +77,11 @@ class Layout:
         """Go to a sample from nothing, which sheds rounding errors and takes up new bounds."""
         e, problem = self.evaluator, self.problem
         is_pushed, lower = self.variables["is_pushed"], self.variables["lower"]
-        e.x[:], e.slope[:-1], e.entries["slope"] = (
-            0,
-            problem.objective.linear_of_one,
-            self._first_slopes,
-        )
-        e.rows["residual"], e.rows["violation"], e.rows["cost"] = (
-            problem.rows.residual.constant,
-            0,
-            0,
-        )
+        e.x[:] = 0
+        e.slope[:-1] = problem.objective.linear_of_one
+        e.entries["slope"] = self._first_slopes
+        e.rows["residual"] = problem.rows.residual.constant
+        e.rows["violation"] = e.rows["cost"] = 0
         least = e.slope[:-1] @ np.where(is_pushed, lower, 0)
         e.sums[:] = (problem.objective.constant[0] + least, -least, 0, 0, 0)
         self.nodes["ceiling"] = self.variables["upper"]
@@ -210,9 +205,8 @@ def _entries(problem: Problem, owner: Array, variables: Array) -> tuple[Array, A
     members[order] = np.arange(len(order))
     entries["row"], entries["variable"] = entry_rows(support)[order], support.indices[order]
     linear, (row, u, v, bias) = residual.linear, residual.products
-    entries["slope"][members[entry_positions(support, entry_rows(linear), linear.indices)]] = (
-        linear.data
-    )
+    places = entry_positions(support, entry_rows(linear), linear.indices)
+    entries["slope"][members[places]] = linear.data
     entries["curve"][members[entry_positions(support, row[u == v], u[u == v])]] = bias[u == v]
     _set_ranges(variables, "entry", np.searchsorted(owner[order], np.arange(len(variables))))
     return entries, members

@@ -22,11 +22,8 @@ def _easing_member(e: Evaluator, number: int, kinds: Array, kind: int) -> int:
     for _ in range(min(count, LONGEST_LOOK)):
         place = place + 1 if place + 1 < count else 0
         entry = e.entries[e.members[row.first_member + place]]
-        v, variable, slope = (
-            entry.variable,
-            e.variables[entry.variable],
-            sign * entry.slope,
-        )
+        v, slope = entry.variable, sign * entry.slope
+        variable = e.variables[v]
         e.progress[0].work += 4
         # In a product with pushed variables, either direction may help.
         eases = e.x[v] > variable.lower if slope > 0 else e.x[v] < variable.upper

@@ -45,18 +45,13 @@ def orders_of(found: Disjunctions, size: int) -> Orders:
     for name in SIDE.names or ():
         sides[name] = getattr(found, name)
     starts = np.searchsorted(found.pair, np.arange(len(pairs) + 1))
-    pairs["first"], pairs["last"], (pairs["one"], pairs["other"]) = (
-        starts[:-1],
-        starts[1:],
-        found.tasks.T,
-    )
+    pairs["first"], pairs["last"] = starts[:-1], starts[1:]
+    pairs["one"], pairs["other"] = found.tasks.T
     parts = np.zeros(size + 1, PART)
     parts["task"], parts["pair"] = np.append(found.task, NONE), NONE
     parts["pair"][found.variable] = found.pair
-    tasks, times = (
-        np.zeros(found.task.max(initial=NONE) + 1, TASK),
-        np.union1d(found.source, found.target),
-    )
+    tasks = np.zeros(found.task.max(initial=NONE) + 1, TASK)
+    times = np.union1d(found.source, found.target)
     listed = []
     numbers = np.repeat(np.arange(len(pairs)), 2)
     for name, owner, item in (
@@ -100,25 +95,24 @@ def _align(e: Evaluator, o: Orders, task: int, mate: int) -> None:
         e.progress[0].work += 8 * (pair.last - pair.first)
 
 
+@inlined
+def _always_orders(o: Orders, arc: Any) -> bool:
+    """Return whether an arc keeps two tasks in one order, whatever the binaries say."""
+    are_two = o.parts[arc.source].task != o.parts[arc.target].task
+    return bool(arc.gap > 0 and not o.is_ordering[arc.row] and are_two)
+
+
 @helper
 def _set_key(e: Evaluator, o: Orders, time: int, key: float) -> None:
     """Place a time in the order, but not beyond those that it must always follow or precede."""
     node = e.nodes[time]
     for place in range(node.first, node.first + node.num_in):
         arc = e.arcs[e.adjacent[place, IN]]
-        if (
-            arc.gap > 0
-            and not o.is_ordering[arc.row]
-            and o.parts[arc.source].task != o.parts[time].task
-        ):
+        if _always_orders(o, arc):
             key = max(key, e.x[arc.source] + JUST * arc.gap)
     for place in range(node.first, node.first + node.num_out):
         arc = e.arcs[e.adjacent[place, OUT]]
-        if (
-            arc.gap > 0
-            and not o.is_ordering[arc.row]
-            and o.parts[arc.target].task != o.parts[time].task
-        ):
+        if _always_orders(o, arc):
             key = min(key, e.x[arc.target] - JUST * arc.gap)
     o.parts[time].key = key
     e.progress[0].work += 3 * (node.num_in + node.num_out)

@@ -19,10 +19,8 @@ class Annealing:
 
     def __init__(self, context: SearchContext) -> None:
         self._context, self._tuning = context, context.tuning.annealing
-        self._repertoire, self._sweeps = (
-            Repertoire(context.problem, context.rng),
-            self._tuning.first_sweeps,
-        )
+        self._repertoire = Repertoire(context.problem, context.rng)
+        self._sweeps = self._tuning.first_sweeps
         # A hot anneal would melt the user's answer, so the heat may rise only as cool ones fail.
         self._warmth = 1.0 if context.initial is None else self._tuning.warmths[0]
         self._other_way = (context.problem.objective_scale,) * 2  # a price and a rise
@@ -79,10 +77,8 @@ class Annealing:
         self._anneal.run["stops_at_gain"] = is_forced and self._forcing.is_held.any()
         self._measure_rises(not (self._was_infeasible or self._anneal.run["stops_at_gain"][0]))
         self._go_to(x)
-        heat, cooling = (
-            self._warmth * context.between(tuning.heats),
-            context.between(tuning.coolings),
-        )
+        heat = self._warmth * context.between(tuning.heats)
+        cooling = context.between(tuning.coolings)
         most_work = max(tuning.time_share * context.clock.affordable(1e18), LEAST_ANNEAL)
         self._anneal.restart(
             repertoire.layout.work, heat, cooling, self._sweeps * repertoire.num_choices, most_work

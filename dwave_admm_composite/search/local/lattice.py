@@ -34,9 +34,8 @@ class OnLattice:
             # A move that gained is offered again at greater lengths, for wide integers.
             longer = np.outer(2.0 ** np.arange(1, np.log2(self._domains.span.max())), moves[best])
             values, rank, moves = candidates[best], new_rank, np.concatenate([self._moves, longer])
-        return None if rank[0] else self._placed(sample, values[np.newaxis])[
-            0
-        ], DESCENT_WORK * steps
+        solution = None if rank[0] else self._placed(sample, values[np.newaxis])[0]
+        return solution, DESCENT_WORK * steps
 
     def _best(self, sample: Array, candidates: Array) -> tuple[int, tuple[float, ...]]:
         """Rank by distance from the bounds, then by violation, then by energy."""

@@ -79,10 +79,8 @@ class _State:
         self._dual_zoom = 1.0 if is_primal else 1 / dual
         lower, upper = (self._primal_zoom * (end - self.z) for end in (self._lower, self._upper))
         if is_primal:
-            lower, upper = (
-                np.where(lower < -MOST_MAGNIFIED, -np.inf, lower),
-                np.where(upper > MOST_MAGNIFIED, np.inf, upper),
-            )
+            lower = np.where(lower < -MOST_MAGNIFIED, -np.inf, lower)
+            upper = np.where(upper > MOST_MAGNIFIED, np.inf, upper)
         sides = (-self._primal_zoom * residuals).astype(float)
         costs = np.clip(self._dual_zoom * reduced, -MOST_MAGNIFIED, MOST_MAGNIFIED).astype(float)
         return Program(costs, self._matrix, sides, sides, lower.astype(float), upper.astype(float))
