@@ -57,8 +57,6 @@ def admm(
         "seconds": info["timing"]["total_s"],
         "child_s": info["timing"]["child_s"],
         "num_iterations": info["num_iterations"],
-        "chain_breaks": info["history"]["chain_break_fraction"],
-        "best_energies": info["history"]["best_energy"],
         "lower_bound": info["lower_bound"],
     }
 

@@ -96,11 +96,10 @@ def test_slack_bits_on_the_noisy_chip(capsys, tmp_path):
     assert (tmp_path / "slack.png").stat().st_size
 
 
-def test_the_whole_chip(folder, capsys, monkeypatch):
-    monkeypatch.setattr(whole_chip, "PLOTTED", ["far"])
-    flags = "--families far --calls 1 --seeds 1 --plot"
-    whole_chip.main([str(folder), *flags.split(), str(folder / "calls.png")])
-    assert "| far | " in capsys.readouterr().out and (folder / "calls.png").stat().st_size
+def test_the_whole_chip(folder, capsys):
+    whole_chip.main([str(folder), "--families", "far", "--calls", "1", "--seeds", "1"])
+    family, *gaps, _ = capsys.readouterr().out.splitlines()[-1].strip("| ").split(" | ")
+    assert family == "far" and len(gaps) == 3 and gaps[1] == "25.0000%"
 
 
 def test_the_restarts(capsys):
