@@ -1,6 +1,7 @@
 """What every test can rely on."""
 
 import copy
+import gc
 import signal
 
 import dimod
@@ -65,6 +66,11 @@ def no_model_is_tiny(monkeypatch):
     """Let small models, whose answers can be checked, go through the whole search."""
     search = SearchTuning(enumeration=EnumerationTuning(most_terms=0))
     monkeypatch.setattr(ADMMInequalityComposite, "_tuning", Tuning(search=search))
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the many objects of all that has been imported."""
+    gc.freeze()
 
 
 def pytest_collection_modifyitems(items):

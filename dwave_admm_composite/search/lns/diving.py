@@ -71,7 +71,7 @@ class Diving:
     def _dive(self, state: SearchState, is_free: Array) -> Dive:
         problem, rng, x = self._context.problem, self._context.rng, state.incumbent.astype(float)
         root = Relaxation(problem, is_free, problem.rows.weight).around(x)
-        spare = 0, len(root.costs) - np.count_nonzero(is_free)  # the columns of soft rows
+        spare = 0, len(root.costs) - int(is_free.sum())  # the columns of soft rows
         step = np.pad((problem.domains.step * ~problem.domains.is_real)[is_free], spare)
         cutoff = state.rank.energy - problem.objective.at(x * ~is_free)[0]
         dive = Dive(self._context, root, step, cutoff, self._most_work)
