@@ -1,5 +1,6 @@
 """The one shape of everything that improves a sample."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -13,6 +14,7 @@ from ..completion.root import RootLP
 from ..credit import Polished
 from ..model.initial import Initial
 from ..model.problem import Problem, Rank
+from ..solvers.program import Answer
 from .tuning import SearchTuning
 
 Polish = Callable[[Array, Array, Array | None], Polished]  # of reads, multipliers and incumbent
@@ -48,6 +50,13 @@ class SearchContext(NamedTuple):
     def is_timed(self) -> bool:
         """Whether work is timed, not counted."""
         return self.stopwatch is not None
+
+    def metered(self, solve: Callable[[float, float], Answer], most_work: float) -> Answer:
+        """Give a solver its most seconds and its most work. Only one of the two is a limit."""
+        if not self.is_timed:
+            return solve(math.inf, most_work)
+        stopwatch = Stopwatch()
+        return solve(most_work / WORK_PER_SECOND, math.inf)._replace(work=stopwatch.lap())
 
     def between(self, ends: tuple[float, float]) -> float:
         """Draw a number, evenly in its logarithm. No one value suits every model."""

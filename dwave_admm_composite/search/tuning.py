@@ -60,11 +60,11 @@ class AnnealingTuning:
 
     priors: tuple[float, float] = (1.0, 3.0)  # for a model with no structure, and one that is all
     prior_with_reals: float = 0.15  # if it must hold some still
-    heats: tuple[float, float] = (0.2, 1.0)  # drawn, and multiplied by a warmth that is learnt
-    coolings: tuple[float, float] = (8, 30)  # drawn
+    heats: tuple[float, float] = (0.15, 0.6)  # drawn, and multiplied by a warmth that is learnt
+    coolings: tuple[float, float] = (4, 15)  # drawn
     warmths: tuple[float, float] = (0.02, 3)  # its limits
-    warmer: float = 1.5  # after an anneal that only fell back
-    learning: float = 0.5  # a power on the further cooling that an anneal needed
+    warmer: float = 1.5  # after an anneal that froze in time, and gained nothing
+    learning: float = 0.3  # a power on the further cooling that an anneal needed
     first_sweeps: float = 600  # moves for each thing to decide
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
     time_share: float = 0.5  # of the work that is left, the most that one plans for
@@ -81,6 +81,9 @@ class MetropolisTuning(NamedTuple):
     dearer: float = 1.01  # the price of violations while a row is broken, and its inverse otherwise
     row_step: float = 0.1  # of a broken row's weight
     row_decay: float = 0.6
+    stiffness: float = 15.0  # a capacity's rho, in temperatures for each squared row scale
+    misses: float = 0.6  # how many capacities should be broken at a time
+    rate: float = 0.03  # of their multipliers
     memory: float = 0.99  # of the arms' gains
     greatest_gain: float = 3.0  # that one move counts for, in temperatures
     least_share: float = 0.02  # of an arm, beside the best one's
@@ -168,6 +171,7 @@ class EffortTuning:
     prior: float = 0.5  # of each kind, on a linear model
     ordered: float = 0.3  # a factor on that, in a schedule or a sequence
     first: float = 80_000_000
+    overhead: float = 4  # it is also this many times the least that any has taken
     longer: float = 1.4  # where the least size needs more
     deeper: float = 1.05  # while nothing is found
     most: float = 1_500_000_000

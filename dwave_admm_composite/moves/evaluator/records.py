@@ -27,6 +27,7 @@ LINK = record("f8 bias", "u4 entry")  # how a variable's step changes an entry's
 ROW = record(
     # A broken row adds `weight * (violation + jolt)` to the penalty. `hardness` is the problem's.
     "f8 residual violation cost tolerance weight jolt multiplier first_weight hardness",
+    "f8 rho z",  # of a capacity, in an anneal
     "i8 touched_in",
     "u4 first_member last_member place",  # the last is its place among the broken rows
     "i4 arc slack",  # the first of its two arcs, and of its two slacks

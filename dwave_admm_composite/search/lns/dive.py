@@ -1,13 +1,11 @@
 """A dive: round a few integers of an LP, solve it again, and so on until all are whole."""
 
-import time
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...clock import WORK_PER_SECOND
 from ...solvers.highs.lp import WarmLP
 from ...solvers.program import Answer, Program, Verdict
 from ..operator import SearchContext
@@ -100,15 +98,13 @@ class Dive:
         return program._replace(lower=lower, upper=upper)
 
     def _solved(self, program: Program) -> Answer:
-        clock, began = self._context.clock, time.time()
+        def solve(seconds: float, work: float) -> Answer:
+            return self._lp.solve(program, self._context.clock.within(seconds), work)
+
         left = self._most_work - self.work if self._path else self._most_work / 3
-        if self._context.is_timed:
-            answer = self._lp.solve(program, clock.within(left / WORK_PER_SECOND))
-            answer = answer._replace(work=WORK_PER_SECOND * (time.time() - began))
-        elif left > 0:
-            answer = self._lp.solve(program, clock, left)
-        else:
-            answer = Answer(Verdict.STOPPED, None, np.empty(0), 0.0)
+        if left <= 0:
+            return Answer(Verdict.STOPPED, None, np.empty(0), 0.0)
+        answer = self._context.metered(solve, left)
         self.work += answer.work
         self._last_work = answer.work if self._path else 0.0
         return answer

@@ -65,6 +65,7 @@ class NeighbourhoodSearch:
         self._sizes, self._effort = context.tuning.sizes, context.tuning.effort
         self._size, self._power = 0.0, self._sizes.first_power
         self._work, self._turn = self._effort.first, least_work(context.problem)
+        self._least_used = np.inf
 
     def prior(self, state: SearchState) -> Prior:
         """Ask to save up a part of what the last neighbourhood took."""
@@ -80,6 +81,9 @@ class NeighbourhoodSearch:
         sample, is_exhausted, used = solve_within(self._context, state, free, self._work)
         if is_exhausted and sample is None and np.array_equal(free, can_move):
             self._statistics.note_unbeaten(state.rank)
+        if is_exhausted:  # or on a large model, the fixed costs would leave no room to grow
+            self._least_used = min(self._least_used, used)
+            self._work = max(self._work, self._effort.overhead * self._least_used)
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
         if sample is not None:

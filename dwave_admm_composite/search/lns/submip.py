@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...clock import WORK_PER_SECOND
 from ...model.compile import without_fixed
 from ...model.presolve.big_m import without_big_m
 from ...model.problem import Problem
@@ -161,11 +161,10 @@ def searched(
     start: Array | None,
     effort: Effort,
 ) -> Answer:
-    most_work, style, _ = effort
-    seed, seconds = int(context.rng.integers(2**31)), np.inf
-    if context.is_timed:
-        seconds, most_work = most_work / WORK_PER_SECOND, np.inf
-    return solve_mip(program, step, start, seed, context.clock, seconds, most_work, style)
+    """Run HiGHS's MIP solver, with a new seed."""
+    seed = int(context.rng.integers(2**31))
+    solve = partial(solve_mip, program, step, start, seed, context.clock, style=effort.style)
+    return context.metered(solve, effort.most_work)
 
 
 def _around(program: Program, x: Array, step: Array, is_relaxed: Array) -> Program:

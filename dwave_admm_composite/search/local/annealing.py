@@ -50,16 +50,13 @@ class Annealing:
         return Found(found, layout.work - began)
 
     def _learn(self, state: SearchState) -> None:
-        """Cool down after an anneal that froze late, and warm up after one that only fell back."""
+        """Cool down after an anneal that froze late, and warm up after one that froze in vain."""
         tuning, (run,) = self._tuning, self._anneal.run
         if not run["progress"] >= run["end"] > 0:
             return
         self._sweeps *= tuning.longer[not self._has_gained]
         if run["by_energy"]:
-            is_level = (
-                run["lowest"] <= state.rank.energy + self._repertoire.layout.progress["least_gain"]
-            )
-            self._warmth *= tuning.warmer if is_level and not self._has_gained else 1
+            self._warmth *= tuning.warmer if run["end"] == 1 and not self._has_gained else 1
             self._warmth *= run["cooling"] ** (tuning.learning * (1 - run["end"]))
             self._warmth = float(np.clip(self._warmth, *tuning.warmths))
 

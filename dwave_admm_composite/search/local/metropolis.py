@@ -19,6 +19,7 @@ from ...moves.generators.matrix import note_move
 from ...moves.repertoire import FIRM, Repertoire
 from ..tuning import MetropolisTuning
 from .best import Best, keep_if_best
+from .capacities import added_strain, adjust_multipliers, capacities_of
 
 BURST_WORK = 2_000  # of one arm's moves in a row
 PERIOD, PERIOD_WORK = 300, 900_000  # the moves between two adjustments, and the work at most
@@ -40,6 +41,7 @@ class Anneal(NamedTuple):
 
     arms: Arms
     run: Array
+    capacities: Array
     best: Best
     tuning: MetropolisTuning
 
@@ -48,7 +50,8 @@ class Anneal(NamedTuple):
         """Return one over some kinds of move, which has yet to be started."""
         layout, run = repertoire.layout, np.zeros(1, RUN)
         run["rise"] = layout.problem.objective_scale
-        return cls(repertoire.arms(kinds), run, Best.of(layout.evaluator), tuning)
+        arms, capacities = repertoire.arms(kinds), capacities_of(repertoire)
+        return cls(arms, run, capacities, Best.of(layout.evaluator), tuning)
 
     def restart(
         self, work: int, heat: float, cooling: float, moves: float, most_work: float
@@ -71,7 +74,10 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     limit = before - temperature * np.log1p(-uniform(e))
     draw(e, s, arm.kind, v, limit)
     run.num_moves += 1
-    after = cost(e, limit)
+    if run.by_energy and len(a.capacities):  # which may gain by a move that costs energy
+        after = cost(e, np.inf) + added_strain(e)
+    else:
+        after = cost(e, limit)
     if e.sums[0].penalty > e.sums[1].penalty + FIRM / 2:
         after = np.inf
     rise = energy(e) - energy_before if run.by_energy else after - before
@@ -83,8 +89,9 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     note_move(e, s.matrix)
     commit(e)
     arm.gain += min(abs(after - before) / temperature, a.tuning.greatest_gain)
-    if run.progress > 0.5 and not e.sums[0].num_broken and after < run.lowest - now.least_gain:
-        run.lowest, run.end = after, min(max(run.end, run.progress + a.tuning.wait), LATEST_END)
+    if run.progress > 0.5 and not e.sums[0].num_broken and energy(e) < run.lowest - now.least_gain:
+        run.lowest = energy(e)
+        run.end = min(max(run.end, run.progress + a.tuning.wait), LATEST_END)
     keep_if_best(e, a.best)
 
 
@@ -144,4 +151,6 @@ def anneal(e: Evaluator, s: Structures, a: Anneal, limit: int) -> None:
         if run.num_moves >= PERIOD or now.work - run.last_work > PERIOD_WORK:
             _adjust_weights(e, a)
             _cool(e, a)
+            if run.by_energy:
+                adjust_multipliers(e, a.capacities, run.heat * run.rise, a.tuning)
             _share_work(a)
