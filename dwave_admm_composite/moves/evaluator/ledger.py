@@ -41,6 +41,8 @@ def touch(e: Evaluator, number: int) -> None:
 def judge(e: Evaluator, row: Any, residual: float) -> None:
     """Bring a touched row's violation and cost up to date, and the sums with them."""
     violation, cost = verdict(e, row, residual)
+    if violation == row.violation and cost == row.cost:
+        return
     sums = e.sums[0]
     breaks = int(violation > 0) - int(row.violation > 0)
     sums.num_broken += breaks

@@ -71,7 +71,7 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     if v == NONE:
         return
     temperature = run.heat * run.rise
-    limit = before - temperature * np.log1p(-uniform(e))
+    limit = before - temperature * np.log(1 - uniform(e))
     draw(e, s, arm.kind, v, limit)
     run.num_moves += 1
     if run.by_energy and len(a.capacities):  # which may gain by a move that costs energy
