@@ -109,11 +109,9 @@ class Blocks:
         best = order[np.unique(reads.copy[order], return_index=True)[1]]
         for read in best[changes[best] < 0]:
             self._reward(self._blocks[reads.copy[read]], reads.bits[read])
-        if merged is not None:
-            self._weights.update(reads.scored.take(best))
-        else:
+        self._weights.update(reads.scored.take(best))
+        if merged is None:
             merged = reads.scored.take(best) if changes[best[0]] <= 0 else here
-            self._weights.update(merged)
         walk.x = self._incumbent.origin if has_polish_gained else merged.x[0].astype(float)
         walk.cool()
         if walk.is_stuck(self._incumbent.idle) and self._has_moved:
