@@ -124,9 +124,9 @@ class WalkTuning:
 
     quantile: float = 0.3  # of the rises, which is taken for the usual one
     response: float = 0.3  # of that estimate, as a power
-    heats: tuple[float, float] = (0.1, 0.4)  # drawn
+    heats: tuple[float, float] = (0.04, 0.4)  # drawn
     warmth: float = 0.15  # a power of the number of blocks, which together mend more
-    least_heat: float = 0.02
+    least_heat: float = 0.007
     cooling: float = 15
     first_calls: float = 40  # over which it cools
     longer: float = 1.5
@@ -144,7 +144,7 @@ class BlockTuning:
     hot: float = 0.5  # of the moves' usual cost
     hottest: float = 10  # that cost at most, in usual rises
     cold: float = 0.3  # of the walk's temperature
-    sweeps: int = 100
+    sweeps: int = 40
     fresh_share: float = 0.8  # of the times that it is stuck, if there are clusters
 
 

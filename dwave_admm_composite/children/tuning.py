@@ -9,7 +9,7 @@ class LayoutTuning:
 
     most_whole: int = 100_000  # interactions, past which annealing does better in blocks
     most_tiny: int = 24  # bits, up to which any model goes whole
-    reads: int = 6  # of a block, from an annealer that we steer
+    reads: int = 16  # of a block, from an annealer that we steer
     fewest_edges: tuple[int, int] = (4_000, 15_000)  # where pairs of moves are tried, and of flips
     terms_per_edge: float = 50  # a larger model's blocks grow, to keep the child's share of work
 
