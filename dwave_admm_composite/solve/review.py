@@ -1,6 +1,5 @@
 """A last look at a result: what is in doubt about its best sample, or why it has none."""
 
-import time
 from typing import NamedTuple
 
 import dimod
@@ -59,4 +58,4 @@ def _conflict(given: Problem, seconds: float, clock: Clock) -> Conflict | None:
     seconds = min(seconds, clock.seconds_left)
     if seconds < SETUP_SECONDS * given.size:
         seconds = 0.0
-    return conflict_in(given, Clock(time.time() + seconds, clock.halt))
+    return conflict_in(given, clock.within(seconds))

@@ -153,6 +153,16 @@ def test_without_the_polish_only_the_child_makes_a_move(name):
     assert annealed.first.energy < idle.first.energy or name in BEGIN_WELL
 
 
+def test_reads_that_are_turned_down_for_broken_rows_raise_their_weight(calls):
+    def every_move(bqm, _):
+        return dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, 1), bqm)
+
+    cqm = structures.permutation(6, 1)
+    solve(cqm, FunctionChild(every_move), polish=False, block_size=12, max_iter=4)
+    factors = [scope._weights._factor for scope, _, _ in calls]
+    assert len(factors) == 4 and np.all(np.diff(factors) > 0)
+
+
 def test_clusters_find_a_planted_bisection():
     (instance,) = (case for case in suite.models() if case.name == "bisection")
     options = {"max_iter": 200, "patience": 200, "target_energy": 1.1 * instance.energy}

@@ -15,7 +15,7 @@ from benchmarks.models.small import milp_optimum
 from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
-from dwave_admm_composite.search.lns import submip
+from dwave_admm_composite.search.lns import search, submip
 from dwave_admm_composite.search.operator import SearchContext, SearchState
 from dwave_admm_composite.search.selector import CHILD, OperatorSelector
 from dwave_admm_composite.search.tuning import SelectorTuning
@@ -147,6 +147,24 @@ def test_a_seed_repeats_through_the_mip_solver_in_another_process():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         there = solve(cqm, executor=pool, **options)
     assert there.record.tobytes() == solve(cqm, **options).record.tobytes()
+
+
+def test_a_neighbourhood_grows_where_setting_it_up_takes_all_its_work(monkeypatch):
+    problem, sizes = compile_cqm(structures.set_cover(300, 1)).problem, []
+    context = SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
+    effort, x = context.tuning.effort, problem.domains.upper
+
+    def searched_through(context, state, free, most_work):
+        sizes.append(free.sum())
+        return submip.Result(None, True, 2 * effort.first)
+
+    monkeypatch.setattr(search, "solve_within", searched_through)
+    operator = search.NeighbourhoodSearch(
+        context, lambda _: x, search.LNSStatistics(problem, effort)
+    )
+    for _ in range(3):
+        operator.improve(SearchState(x, problem.rank_of(x), x[np.newaxis], None), 0)
+    assert sizes[0] < sizes[1] < sizes[2]
 
 
 def test_the_work_follows_the_gain():

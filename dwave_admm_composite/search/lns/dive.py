@@ -49,8 +49,8 @@ class Dive:
             noise: A factor on each column's distance from a whole value. The nearest go first.
         """
         deepest = 2 * np.count_nonzero(self._step)  # wide integers could creep on for ever
-        while self.verdict is Verdict.OPTIMAL and self._fractions().any():
-            branches = self._branches(guide > self._path[-1].x, noise)
+        while self.verdict is Verdict.OPTIMAL and (fractions := self._fractions()).any():
+            branches = self._branches(fractions, guide > self._path[-1].x, noise)
             self.verdict = self._go_to_first(branches if len(self._path) <= deepest else [])
         if self.verdict is Verdict.INFEASIBLE and self.end is not None:
             halfway, effort = self._path[len(self._path) // 2], Effort(self._most_work / 3)
@@ -75,9 +75,8 @@ class Dive:
         above = np.where(is_spin, (x + 1) / 2, x) % 1
         return np.where((self._step > 0) & (np.minimum(above, 1 - above) > WHOLE), above, 0.0)
 
-    def _branches(self, is_up: Array, noise: Array) -> Iterator[Program]:
+    def _branches(self, fractions: Array, is_up: Array, noise: Array) -> Iterator[Program]:
         """Round as many columns as the work left calls for, then fewer, then one the other way."""
-        fractions = self._fractions()
         distances, columns = np.where(is_up, 1 - fractions, fractions), np.flatnonzero(fractions)
         columns = columns[np.argsort((distances * noise)[columns])]
         solves_left = max(self._most_work - self.work, 1) / max(self._last_work, 1)

@@ -34,7 +34,8 @@ class Diving:
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return where one dive leads. One that runs out of work makes the next longer."""
-        self._bound = self._context.problem.rank_of(self._relaxed.optimum.x).energy
+        if self._bound is None:
+            self._bound = self._context.problem.rank_of(self._relaxed.optimum.x).energy
         if self._is_far(state.rank.energy):
             return Found([], 0.0)
         is_free = self._core(state)

@@ -15,7 +15,7 @@ from ..tuning import MetropolisTuning
 
 FINE = 0.3  # the most that a row's spacing may be, in its scales
 DEAREST = 1e3  # a multiplier, in objective scales for each row scale
-# `room` is the residual at which the row is full, which leaves out a switch that is pushed.
+# `room` is the residual at which the row is full, which leaves out a switch that follows.
 CAPACITY = record("f8 multiplier room", "u4 row")
 
 
@@ -23,7 +23,7 @@ def capacities_of(repertoire: Repertoire) -> Array:
     """Return the hard inequalities with many values, and no follower but for a switch."""
     problem, rows = repertoire.layout.problem, repertoire.layout.problem.rows
     domains, residual = problem.domains, rows.residual
-    is_switch = repertoire.is_pushed & domains.is_two_valued
+    is_switch = repertoire.is_follower & domains.is_two_valued & (domains.lower == 0)
     is_other = (repertoire.is_follower & ~is_switch) | repertoire.is_held
     is_apt = rows.is_hard & ~rows.is_equality & (residual.support @ is_other == 0)
     is_apt &= spacing(residual, domains) < FINE * problem.row_scales

@@ -83,7 +83,7 @@ def _try(e: Evaluator, s: Structures, a: Anneal, arm: Any) -> None:
     rise = energy(e) - energy_before if run.by_energy else after - before
     if rise > now.least_gain and after < np.inf:
         run.rise *= 1 + a.tuning.response * arm.share**2 * (a.tuning.quantile - (rise <= run.rise))
-    if after > limit:
+    if not after <= limit:
         revert(e)
         return
     note_move(e, s.matrix)
