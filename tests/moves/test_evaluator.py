@@ -105,6 +105,22 @@ def walk(problem, rng):
             assert e.x == pytest.approx(fresh.evaluator.x)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_squared_deviation_follows_to_either_side(seed):
+    rng, x = np.random.default_rng(seed), np.array(list(dimod.Binaries(range(7))))
+    gaps = list(dimod.Integers("abc"))
+    cqm = model(sum(rng.integers(1, 4) * gap * gap + rng.integers(-7, 8) * gap for gap in gaps))
+    cqm.add_constraint((rng.integers(-2, 3, 7) @ x) * (rng.integers(-2, 3, 7) @ x) + gaps[0] == 1)
+    cqm.add_constraint(rng.integers(-3, 4, 7) @ x - gaps[1] == 0)
+    cqm.add_constraint(rng.integers(1, 4, 7) @ x - 2 * gaps[2] <= 3)
+    for name in "abc":
+        cqm.set_lower_bound(name, -5)
+        cqm.set_upper_bound(name, 6)
+    problem = extract(cqm)
+    assert {cqm.variables[v] for v in followers(problem)[1].variable.tolist()} == set("abc")
+    walk(problem, rng)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_moves_among_slacks_flags_and_times(seed):
     rng = np.random.default_rng(seed)

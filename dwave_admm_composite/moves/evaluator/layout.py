@@ -236,9 +236,12 @@ def _slacks(problem: Problem, slacks: Slacks, rows: Array) -> Array:
         table["price"][place] = weight[soft] * ~is_squared[soft]
         table["square_price"][place] = weight[soft] * is_squared[soft]
     place, size = rows["slack"][slacks.row] + (slacks.effect > 0), np.abs(slacks.effect)
-    table["room"][place] = size * problem.domains.span[slacks.variable]
+    table["room"][place] = size * slacks.room
     table["grain"][place] = size * ~problem.domains.is_real[slacks.variable]
-    table["price"][place] = problem.objective.linear_of_one[slacks.variable] * slacks.step / size
+    curve = problem.objective.products_of_one.diagonal()[slacks.variable]
+    slope = problem.objective.linear_of_one[slacks.variable] + 2 * curve * slacks.base
+    table["price"][place] = slope * slacks.step / size
+    table["square_price"][place] = curve * (slacks.step / size) ** 2
     return table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...model.problem import Problem, smallest_problem
 from ...model.ranges import spacing
-from ...model.structure.slacks import Slacks, slacks_of
+from ...model.structure.slacks import slacks_of
 from ...moves.evaluator.layout import Layout
 from ..operator import Found, Prior, SearchContext, SearchState
 from ..tuning import SearchTuning
@@ -21,7 +21,7 @@ def plain_layout(problem: Problem, rng: np.random.Generator) -> Layout:
     slacks = slacks_of(problem, problem.rows.is_hard)
     is_wide = ~problem.domains.is_two_valued[slacks.variable]
     none = np.zeros(len(problem.domains), dtype=bool)
-    layout = Layout(problem, none, Slacks(*(column[is_wide] for column in slacks)))
+    layout = Layout(problem, none, slacks.where(is_wide))
     layout.seed(rng)
     return layout
 
