@@ -35,7 +35,7 @@ def test_only_hard_inequalities_of_many_values_are_capacities():
     cqm.add_constraint(weighed(x[1:]) <= 30, weight=2)
     cqm.add_constraint(weighed(x[:5]) - 50 * opened <= 0)
     found = capacities.capacities_of(repertoire_of(cqm))
-    assert found[["row", "room"]].tolist() == [(1, 0), (4, 50)]
+    assert found["row"].tolist() == [1]
 
 
 def test_a_move_adds_the_change_of_the_augmented_lagrangian():

@@ -15,22 +15,17 @@ from ..tuning import MetropolisTuning
 
 FINE = 0.3  # the most that a row's spacing may be, in its scales
 DEAREST = 1e3  # a multiplier, in objective scales for each row scale
-# `room` is the residual at which the row is full, which leaves out a switch that follows.
-CAPACITY = record("f8 multiplier room", "u4 row")
+CAPACITY = record("f8 multiplier", "u4 row")
 
 
 def capacities_of(repertoire: Repertoire) -> Array:
-    """Return the hard inequalities with many values, and no follower but for a switch."""
+    """Return the hard inequalities with many values, in which all variables are decisions."""
     problem, rows = repertoire.layout.problem, repertoire.layout.problem.rows
-    domains, residual = problem.domains, rows.residual
-    is_switch = repertoire.is_follower & domains.is_two_valued & (domains.lower == 0)
-    is_other = (repertoire.is_follower & ~is_switch) | repertoire.is_held
-    is_apt = rows.is_hard & ~rows.is_equality & (residual.support @ is_other == 0)
-    is_apt &= spacing(residual, domains) < FINE * problem.row_scales
-    switched = residual.linear @ (is_switch * domains.upper)
-    is_apt &= ~repertoire.has_follower | ((residual.support @ is_switch == 1) & (switched < 0))
-    table = np.zeros(np.count_nonzero(is_apt), CAPACITY)
-    table["row"], table["room"] = np.flatnonzero(is_apt), -switched[is_apt]
+    is_plain = rows.residual.support @ (repertoire.is_follower | repertoire.is_held) == 0
+    is_fine = spacing(rows.residual, problem.domains) < FINE * problem.row_scales
+    found = np.flatnonzero(rows.is_hard & ~rows.is_equality & is_plain & is_fine)
+    table = np.zeros(len(found), CAPACITY)
+    table["row"] = found
     return table
 
 
@@ -59,5 +54,5 @@ def adjust_multipliers(
         miss = (row.violation > 0) - tuning.misses / (count + 1)
         own.multiplier += tuning.rate * miss * (own.multiplier + row.rho / row.hardness)
         own.multiplier = min(max(own.multiplier, 0.0), DEAREST * now.scale * row.hardness)
-        row.z = own.room - own.multiplier / row.rho
+        row.z = -own.multiplier / row.rho
     now.work += 5 * count
