@@ -69,7 +69,8 @@ class AnnealingTuning:
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
     time_share: float = 0.5  # of the work that is left, the most that one plans for
     dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
-    forced_share: float = 0.5  # of the anneals that can begin with a forced gain
+    forced_shares: tuple[float, float] = (0.85, 0.5)  # of the anneals; with times, the second
+    forced_heats: tuple[float, float] = (0.02, 0.15)  # drawn, where no times follow
 
 
 class MetropolisTuning(NamedTuple):

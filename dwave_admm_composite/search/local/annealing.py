@@ -70,11 +70,15 @@ class Annealing:
         # A row that the multipliers have found dear starts dearer.
         dearness = np.abs(state.multipliers) * problem.row_scales / problem.objective_scale
         self._factors = 1 + np.minimum(dearness, tuning.dearest)
-        is_forced = not self._was_infeasible and context.rng.random() < tuning.forced_share
-        self._anneal.run["stops_at_gain"] = is_forced and self._forcing.is_held.any()
-        self._measure_rises(not (self._was_infeasible or self._anneal.run["stops_at_gain"][0]))
+        has_times = bool(problem.domains.is_dependent.any())
+        is_forced = context.rng.random() < tuning.forced_shares[has_times]
+        is_forced &= not self._was_infeasible and bool(self._forcing.is_held.any())
+        self._anneal.run["stops_at_gain"] = is_forced
+        self._measure_rises(not (self._was_infeasible or is_forced))
         self._go_to(x)
         heat = self._warmth * context.between(tuning.heats)
+        if is_forced and not has_times:  # most moves then break far more than is left to mend
+            heat = context.between(tuning.forced_heats)
         cooling = context.between(tuning.coolings)
         most_work = max(tuning.time_share * context.clock.affordable(1e18), LEAST_ANNEAL)
         self._anneal.restart(

@@ -14,7 +14,7 @@ REAL_GAIN = 0.01  # as a share of a real's height above its bound, and 1 at most
 
 
 class Forcing:
-    """Knows what to hold, if the objective is one pushed variable, or flags beside groups.
+    """Knows what to hold, if the objective is a pushed variable, a group, or flags beside groups.
 
     Attributes:
         is_held: By variable; all false if the objective is of another kind.
@@ -28,10 +28,16 @@ class Forcing:
         is_alone = repertoire.is_pushed & (np.count_nonzero(is_costly) == 1)
         is_apt = problem.is_linear and problem.rows.is_hard.all()
         self.is_held = is_costly & (is_apt and (is_flag | is_alone)[is_costly].all())
+        groups = np.unique(tail[is_costly])
+        self._is_group = is_apt and len(groups) == 1 and groups[0] != NONE
+        if self._is_group:  # as when the end of a project is a choice among days
+            self.is_held = tail == groups[0]
 
     def cheaper(self, x: Array, rng: np.random.Generator) -> Array:
         """Return a sample that costs a little less, whatever it breaks, or the same one."""
         domains, costs, x = self._domains, self._costs, x.astype(float)
+        if self._is_group:
+            return self._switched(x)
         step = np.where(
             domains.is_real, np.minimum(REAL_GAIN * (x - domains.lower), 1), domains.step
         )
@@ -39,4 +45,14 @@ class Forcing:
         if len(options := np.flatnonzero(lowered != x)):
             chosen = rng.choice(options)
             x[chosen] = lowered[chosen]
+        return x
+
+    def _switched(self, x: Array) -> Array:
+        """Switch the group to the dearest of its cheaper variables."""
+        domains, own = self._domains, np.flatnonzero(self.is_held)
+        costs = (self._costs * domains.step)[own]
+        is_cheaper = costs < costs @ (x > domains.lower)[own]
+        if is_cheaper.any():
+            chosen = own[np.where(is_cheaper, costs, -np.inf).argmax()]
+            x[own], x[chosen] = domains.lower[own], domains.upper[chosen]
         return x
