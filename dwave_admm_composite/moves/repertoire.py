@@ -123,13 +123,10 @@ class Repertoire:
         arms.table["last"] = len(foci)
         return arms._replace(foci=foci)
 
-    def begin(
-        self, x: Array, factors: Array | float = 1.0, is_capped: Array | bool = False
-    ) -> None:
+    def begin(self, x: Array, is_capped: Array | bool = False) -> None:
         """Go to a sample. If its order of the tasks has a cycle, take one that has none.
 
         Args:
-            factors: On the rows' weights.
             is_capped: The decisions that are held there, and pushed variables that may not rise.
         """
         layout, domains, e = self.layout, self._problem.domains, self.layout.evaluator
@@ -142,7 +139,7 @@ class Repertoire:
             layout.begin(self.disjunctions.ordered(self._problem, self.is_pushed, x, self._rng))
         layout.lower_horizon()
         self._weigh_lateness()
-        layout.reweigh(factors)
+        layout.reweigh(1.0)
         place_at(self.structures.matrix, e.x[:-1] > layout.variables["lower"])
 
     def _weigh_lateness(self) -> None:

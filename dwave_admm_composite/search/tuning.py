@@ -68,9 +68,8 @@ class AnnealingTuning:
     first_sweeps: float = 600  # moves for each thing to decide
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
     time_share: float = 0.5  # of the work that is left, the most that one plans for
-    dearest: float = 3  # the most that a multiplier adds to its row's weight, as a multiple
-    forced_shares: tuple[float, float] = (0.85, 0.5)  # of the anneals; with times, the second
-    forced_heats: tuple[float, float] = (0.02, 0.15)  # drawn, where no times follow
+    forced_shares: tuple[float, float] = (0.9, 0.5)  # of the anneals; with times, the second
+    forced_heats: tuple[float, float] = (0.01, 0.1)  # drawn, where no times follow
 
 
 class MetropolisTuning(NamedTuple):
@@ -80,8 +79,8 @@ class MetropolisTuning(NamedTuple):
     quantile: float = 0.3  # of the rises, which is taken for the usual one
     response: float = 0.004  # of that estimate
     dearer: float = 1.01  # the price of violations while a row is broken, and its inverse otherwise
-    row_step: float = 0.1  # of a broken row's weight
-    row_decay: float = 0.6
+    row_step: float = 0.4  # of a broken row's weight
+    row_decay: float = 0.9
     stiffness: float = 15.0  # a capacity's rho, in temperatures for each squared row scale
     misses: float = 0.6  # how many capacities should be broken at a time
     rate: float = 0.03  # of their multipliers

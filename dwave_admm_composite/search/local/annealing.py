@@ -67,9 +67,6 @@ class Annealing:
         self._structures = repertoire.structures._replace(
             clusters=clusters_of(repertoire.ties, x > problem.domains.lower, context.rng)
         )
-        # A row that the multipliers have found dear starts dearer.
-        dearness = np.abs(state.multipliers) * problem.row_scales / problem.objective_scale
-        self._factors = 1 + np.minimum(dearness, tuning.dearest)
         has_times = bool(problem.domains.is_dependent.any())
         is_forced = context.rng.random() < tuning.forced_shares[has_times]
         is_forced &= not self._was_infeasible and bool(self._forcing.is_held.any())
@@ -96,11 +93,10 @@ class Annealing:
         problem = self._context.problem
         self._anneal.best.must_beat(problem.rank_of(x))
         if self._anneal.run["stops_at_gain"][0]:
-            self._repertoire.begin(
-                self._forcing.cheaper(x, self._context.rng), self._factors, self._forcing.is_held
-            )
+            cheaper = self._forcing.cheaper(x, self._context.rng)
+            self._repertoire.begin(cheaper, self._forcing.is_held)
         else:
-            self._repertoire.begin(x, self._factors)
+            self._repertoire.begin(x)
 
     @cached_property
     def _forcing(self) -> Forcing:
