@@ -19,6 +19,7 @@ from dwave_admm_composite.moves.generators.kinds import Kind
 from dwave_admm_composite.moves.listing import drawn
 from dwave_admm_composite.moves.repertoire import Repertoire
 from dwave_admm_composite.search.local.annealing import Annealing
+from dwave_admm_composite.search.local.forcing import Forcing
 from dwave_admm_composite.search.local.multilevel import Multilevel
 from dwave_admm_composite.search.operator import SearchContext, SearchState
 
@@ -187,3 +188,15 @@ def test_two_heads_never_lead_to_one_tail():
 def test_a_cover_is_no_group():
     a, b, c = dimod.Binaries("abc")
     assert assignment_of(extract(model(a + b + c, a + b + c >= 1))).num_single == 0
+
+
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_a_cost_on_one_group_is_forced_to_its_next_cheaper_choice(is_shuffled):
+    cqm = suite.build("project_scheduling", tasks=6, resources=2)
+    context = context_of(shuffled(cqm) if is_shuffled else cqm)
+    problem, forcing = context.problem, Forcing(context.problem, repertoire_of(context))
+    costs = problem.objective.linear_of_one
+    x = 1.0 * (costs == costs.max())
+    cheaper = forcing.cheaper(x, context.rng)
+    assert forcing.is_held[costs != 0].all() and not forcing.is_held.all()
+    assert cheaper.sum() == 1 and costs @ cheaper == costs.max() - 1
