@@ -60,11 +60,11 @@ class AnnealingTuning:
 
     priors: tuple[float, float] = (1.0, 3.0)  # for a model with no structure, and one that is all
     prior_with_reals: float = 0.15  # if it must hold some still
-    heats: tuple[float, float] = (0.15, 0.6)  # drawn, and multiplied by a warmth that is learnt
-    coolings: tuple[float, float] = (4, 15)  # drawn
+    heats: tuple[float, float] = (0.2, 1.0)  # drawn, and multiplied by a warmth that is learnt
+    coolings: tuple[float, float] = (8, 30)  # drawn
     warmths: tuple[float, float] = (0.02, 3)  # its limits
     warmer: float = 1.5  # after an anneal that froze in time, and gained nothing
-    learning: float = 0.3  # a power on the further cooling that an anneal needed
+    learning: float = 0.5  # a power on the further cooling that an anneal needed
     first_sweeps: float = 600  # moves for each thing to decide
     longer: tuple[float, float] = (1.2, 1.5)  # after an anneal that gained, and one that did not
     time_share: float = 0.5  # of the work that is left, the most that one plans for
