@@ -144,7 +144,7 @@ class BlockTuning:
     hot: float = 0.5  # of the moves' usual cost
     hottest: float = 10  # that cost at most, in usual rises
     cold: float = 0.3  # of the walk's temperature
-    sweeps: int = 40
+    sweeps: float = 160  # of a single read; divided by the root of their number
     fresh_share: float = 0.8  # of the times that it is stuck, if there are clusters
 
 

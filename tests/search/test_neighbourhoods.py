@@ -103,7 +103,7 @@ def test_wide_integers_come_back_whole():
 @pytest.mark.filterwarnings("ignore:no feasible")
 @pytest.mark.parametrize("verdict", list(Verdict))
 def test_the_mip_solvers_word_sets_no_status_and_no_row(verdict, monkeypatch):
-    def lie(program, *_):
+    def lie(program, *_, style):
         asked.append(program)
         return Answer(verdict, np.minimum(program.upper, 7), np.zeros(1), 1e6)
 

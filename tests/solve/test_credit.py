@@ -61,7 +61,7 @@ def test_an_annealer_that_hands_back_its_starting_state_gets_none():
         return dimod.SampleSet.from_samples_bqm(given, bqm) if given else zeros(bqm, call)
 
     child = FunctionChild(hands_back, ["beta_range", "num_sweeps", "initial_states"])
-    result = solve(MODELS["knapsack"], child, max_iter=6)
+    result = solve(MODELS["knapsack"], child, patience=6)  # so the best one is handed back
     assert result.first.polished and result.first.num_occurrences > 1
 
 

@@ -1,5 +1,7 @@
 """An x-step over blocks of moves. We draw and price them, and the child chooses."""
 
+import math
+
 import numpy as np
 
 from ...arrays import NONE, Array, Sparse
@@ -55,6 +57,7 @@ class Blocks:
         if repertoire.is_pushed.any():  # then a pair may take long to price
             self._most = min(self._size, 2 * tuning.blocks.fewest)
         self._caution = tuning.blocks.first_caution
+        self._sweeps = math.ceil(tuning.blocks.sweeps / math.sqrt(child.num_reads))
         self._has_moved = False
         self.is_active: Array = np.ones(len(problem.rows), dtype=bool)
 
@@ -182,7 +185,7 @@ class Blocks:
             min(float(np.median(sizes)), tuning.hottest * walk.rise) if len(sizes) else walk.rise
         )
         cold, none = tuning.cold * walk.temperature, np.zeros(self._size, dtype=np.int8)
-        return Guidance(max(tuning.hot * usual, cold), cold, tuning.sweeps, none)
+        return Guidance(max(tuning.hot * usual, cold), cold, self._sweeps, none)
 
     def _followed(self, x: Array) -> Array:
         layout, is_follower = self._repertoire.layout, self._repertoire.is_follower

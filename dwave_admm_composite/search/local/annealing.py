@@ -27,7 +27,7 @@ class Annealing:
         self._has_gained = self._was_infeasible = False
 
     def prior(self, state: SearchState) -> Prior:
-        """Ask for more the more of the model has moves of its own, and little if it holds reals."""
+        """Ask for more where the model has moves or prices of its own, and little beside reals."""
         repertoire, (least, most) = self._repertoire, self._tuning.priors
         if repertoire.is_held.any():
             return Prior(self._tuning.prior_with_reals * bool(repertoire.kinds))
@@ -107,6 +107,11 @@ class Annealing:
         matrix, orders, _ = self._repertoire.structures
         is_structured = (orders.parts["task"] != NONE) | (orders.parts["pair"] != NONE)
         is_structured = is_structured[:-1] | (matrix.cells["tail"] != NONE)
+        if len(capacities := self._anneal.capacities["row"]):
+            problem = self._context.problem
+            is_structured |= (
+                problem.rows.residual.support[capacities].sum(axis=0) == problem.row_counts
+            )
         return float(is_structured[self._repertoire.layout.is_decision].mean())
 
     @cached_property

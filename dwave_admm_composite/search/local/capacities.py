@@ -14,7 +14,7 @@ from ...moves.repertoire import Repertoire
 from ..tuning import MetropolisTuning
 
 FINE = 0.3  # the most that a row's spacing may be, in its scales
-DEAREST = 1e3  # a multiplier, in objective scales for each row scale
+MOST_MULTIPLIER = 1e3  # a multiplier, in objective scales for each row scale
 CAPACITY = record("f8 multiplier", "u4 row")
 
 
@@ -53,6 +53,6 @@ def adjust_multipliers(
         row.rho = tuning.stiffness * temperature * row.hardness**2
         miss = (row.violation > 0) - tuning.misses / (count + 1)
         own.multiplier += tuning.rate * miss * (own.multiplier + row.rho / row.hardness)
-        own.multiplier = min(max(own.multiplier, 0.0), DEAREST * now.scale * row.hardness)
+        own.multiplier = min(max(own.multiplier, 0.0), MOST_MULTIPLIER * now.scale * row.hardness)
         row.z = -own.multiplier / row.rho
     now.work += 5 * count
