@@ -12,6 +12,7 @@ import dwave.system
 import pytest
 from helpers import failing_child
 
+from benchmarks.models import structures
 from benchmarks.solvers import mock_qpu
 from dwave_admm_composite import random_qkp, read_cqm
 from dwave_admm_composite.cli import children, conflicts, outputs
@@ -200,8 +201,10 @@ def test_ctrl_c_during_start_up(tmp_path):
 
 
 def test_the_first_run_says_that_it_compiles_and_leaves_that_time_out(tmp_path):
-    command = [sys.executable, "-m", "dwave_admm_composite", EXAMPLE, "--no-polish"]
-    command += ["--block-size", "4", "--max-iter", "1", "--output", tmp_path / "o.json"]
+    schedule = tmp_path / "schedule.cqm"  # whose completion is the quickest kernel to compile
+    schedule.write_bytes(structures.job_shop(3, 1).to_file().read())
+    command = [sys.executable, "-m", "dwave_admm_composite", schedule, "--no-polish"]
+    command += ["--max-iter", "1", "--output", tmp_path / "o.json"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first = subprocess.run(command, env=environment, capture_output=True, text=True)
     reported = float(first.stdout.split(" s, seed")[0].split()[-1])

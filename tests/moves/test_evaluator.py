@@ -7,6 +7,7 @@ from helpers import model
 
 from benchmarks.models import mixed, structures
 from dwave_admm_composite.jit import kernel
+from dwave_admm_composite.model.building import empty_cqm
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.structure.dependents import followers
@@ -119,6 +120,16 @@ def test_a_squared_deviation_follows_to_either_side(seed):
     problem = extract(cqm)
     assert {cqm.variables[v] for v in followers(problem)[1].variable.tolist()} == set("abc")
     walk(problem, rng)
+
+
+@pytest.mark.parametrize(("curve", "follows"), [(1e-2, True), (1e-12, False), (1e-18, False)])
+def test_a_square_whose_vertex_would_cost_its_row_digits_is_no_slack(curve, follows):
+    bits, cqm = np.array(list(dimod.Binaries(range(6)))), empty_cqm()
+    cqm.add_variable("REAL", "y", lower_bound=-1e30)
+    cqm.set_objective([("y", 1), ("y", "y", curve)])
+    cqm.add_constraint(0.37 * np.arange(7, 13) @ bits - dimod.Real("y", lower_bound=-1e30) == 3)
+    cqm.add_constraint(bits.sum() <= 4)
+    assert (cqm.variables.index("y") in followers(extract(cqm))[1].variable) == follows
 
 
 @pytest.mark.parametrize("seed", range(40))

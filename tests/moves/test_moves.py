@@ -200,3 +200,15 @@ def test_a_cost_on_one_group_is_forced_to_its_next_cheaper_choice(is_shuffled):
     cheaper = forcing.cheaper(x, context.rng)
     assert forcing.is_held[costs != 0].all() and not forcing.is_held.all()
     assert cheaper.sum() == 1 and costs @ cheaper == costs.max() - 1
+
+
+def test_a_group_that_may_stay_empty_and_the_depot_are_not_forced():
+    a, b, c, d = dimod.Binaries("abcd")
+    optional = model(a + 2 * b + 3 * c, a + b + c <= 1, 2 * a + 3 * b + 4 * d >= 3)
+    x = np.array([[dimod.Binary((i, j)) * (i != j) for j in range(6)] for i in range(6)])
+    times = [None, *(dimod.Integer(node, upper_bound=2) for node in range(1, 6))]
+    pairs = itertools.permutations(range(1, 6), 2)
+    orders = [times[i] - times[j] + 3 * x[i, j] <= 2 for i, j in pairs]
+    fleet = model(x[0].sum(), *(line.sum() == 1 for line in [*x[1:], *x.T[1:]]), *orders)
+    for context in map(context_of, (optional, fleet)):
+        assert not Forcing(context.problem, repertoire_of(context)).is_held.any()

@@ -156,7 +156,8 @@ def test_a_neighbourhood_grows_where_setting_it_up_takes_all_its_work(monkeypatc
 
     def searched_through(context, state, free, most_work):
         sizes.append(free.sum())
-        return submip.Result(None, True, 2 * effort.first)
+        assert most_work < 1.1 * effort.most
+        return submip.Result(None, True, 0.4 * effort.most)
 
     monkeypatch.setattr(search, "solve_within", searched_through)
     operator = search.NeighbourhoodSearch(

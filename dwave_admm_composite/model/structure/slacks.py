@@ -10,6 +10,8 @@ from ..problem import Problem
 from ..ranges import spacing
 from .groups import is_one_hot
 
+BASE_ERROR = 2.0**-48  # relative; what a row loses to rounding when it counts from a slack's base
+
 
 class Slacks(NamedTuple):
     """A row has at most one for each sign of its residual. One that is squared may serve both."""
@@ -67,8 +69,9 @@ def _ways_out(problem: Problem, is_allowed: Array) -> Slacks:
     is_down = (costs < 0) | ((costs == 0) & (bias > 0) & ~rows.is_equality[row])
     cheapest = np.where(is_down, own.upper, own.lower)
     base = own.nearest(np.divide(-costs, 2 * curve[v], out=cheapest, where=curve[v] > 0))
-    is_guess = (own.is_open[0] & (base == own.lower)) | (own.is_open[1] & (base == own.upper))
-    room = np.append(own.upper - base, base - own.lower) * np.tile(~is_guess / own.step, 2)
+    is_far = (own.is_open[0] & (base == own.lower)) | (own.is_open[1] & (base == own.upper))
+    is_far |= (curve[v] > 0) & (BASE_ERROR * np.abs(bias * base) > rows.tolerance[row])
+    room = np.append(own.upper - base, base - own.lower) * np.tile(~is_far / own.step, 2)
     step = np.append(own.step, -own.step)
     v, row, base, bias = (np.tile(column, 2) for column in (v, row, base, bias))
     return Slacks(v, row, base, step, bias * step, room).where(room > 0)

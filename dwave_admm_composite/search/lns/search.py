@@ -83,7 +83,8 @@ class NeighbourhoodSearch:
             self._statistics.note_unbeaten(state.rank)
         if is_exhausted:  # or on a large model, the fixed costs would leave no room to grow
             self._least_used = min(self._least_used, used)
-            self._work = max(self._work, self._effort.overhead * self._least_used)
+            needed = min(self._effort.overhead * self._least_used, self._effort.most)
+            self._work = max(self._work, needed)
         if is_exhausted or sample is None:
             self._resize(is_exhausted, used, len(counted))
         if sample is not None:

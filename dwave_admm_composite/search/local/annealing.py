@@ -109,9 +109,8 @@ class Annealing:
         is_structured = is_structured[:-1] | (matrix.cells["tail"] != NONE)
         if len(capacities := self._anneal.capacities["row"]):
             problem = self._context.problem
-            is_structured |= (
-                problem.rows.residual.support[capacities].sum(axis=0) == problem.row_counts
-            )
+            counts = problem.rows.residual.support[capacities].sum(axis=0)
+            is_structured |= (counts > 0) & (counts == problem.row_counts)
         return float(is_structured[self._repertoire.layout.is_decision].mean())
 
     @cached_property

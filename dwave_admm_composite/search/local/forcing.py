@@ -28,10 +28,12 @@ class Forcing:
         is_alone = repertoire.is_pushed & (np.count_nonzero(is_costly) == 1)
         is_apt = problem.is_linear and problem.rows.is_hard.all()
         self.is_held = is_costly & (is_apt and (is_flag | is_alone)[is_costly].all())
-        groups = np.unique(tail[is_costly])
-        self._is_group = is_apt and len(groups) == 1 and groups[0] != NONE
+        line, *others = np.unique(tail[is_costly]) if is_costly.any() else [NONE]
+        # The depot, which is no group, is optional too.
+        is_whole = line != NONE and not matrix.lines["is_optional"][line]
+        self._is_group = is_apt and is_whole and not others
         if self._is_group:  # as when the end of a project is a choice among days
-            self.is_held = tail == groups[0]
+            self.is_held = tail == line
 
     def cheaper(self, x: Array, rng: np.random.Generator) -> Array:
         """Return a sample that costs a little less, whatever it breaks, or the same one."""
