@@ -8,7 +8,7 @@ run: $(VENV)/installed
 	$(BIN)/dwave-admm examples/projects.lp --seed 1
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest --numprocesses 2
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
