@@ -34,15 +34,6 @@ def is_schedule(problem: Problem) -> bool:
     return bool(is_dependent.any() and (_scheduled(problem, is_dependent) == is_dependent).all())
 
 
-def orders_times(problem: Problem) -> bool:
-    """Return whether it is a schedule in which one time waits for another.
-
-    Its LP then says little. That of a greatest load, which waits for nothing, says much.
-    """
-    counts = problem.rows.residual.support @ problem.domains.is_dependent
-    return is_schedule(problem) and bool((counts > 1).any())
-
-
 @remembered
 def followers(problem: Problem) -> tuple[Array, Slacks]:
     """Return all that a local search need not decide: the pushed variables, and the slacks.

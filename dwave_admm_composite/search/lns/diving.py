@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...model.structure.dependents import orders_times
+from ...model.structure.dependents import is_schedule
 from ...solvers.program import Verdict
 from ...solvers.relaxation import Relaxation, nonlinear_variables
 from ..local.descent import Descent
@@ -21,7 +21,8 @@ class Diving:
     def __init__(self, context: SearchContext, descent: Descent, relaxed: Relaxed) -> None:
         self._context, self._descent, self._relaxed = context, descent, relaxed
         self._tuning, problem = context.tuning.diving, context.problem
-        self._is_apt = not (nonlinear_variables(problem).any() or orders_times(problem))
+        # A schedule's LP, with its big Ms, says too little.
+        self._is_apt = not (nonlinear_variables(problem).any() or is_schedule(problem))
         self._most_work, self._turn = self._tuning.work, context.tuning.effort.first
         self._has_dived = False
         self._bound: float | None = None  # roughly, once it is known

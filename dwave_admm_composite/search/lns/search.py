@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...model.problem import Problem, Rank
-from ...model.structure.dependents import orders_times
+from ...model.structure.dependents import is_schedule
 from ...moves.assignment import assignment_of
 from ...solvers.relaxation import nonlinear_variables
 from ..operator import Found, Operator, Prior, SearchContext, SearchState
@@ -36,7 +36,7 @@ class LNSStatistics:
 
     def __init__(self, problem: Problem, tuning: EffortTuning) -> None:
         self.unbeaten: Rank | None = None
-        is_ordered = orders_times(problem) or len(assignment_of(problem).slots) > 0
+        is_ordered = is_schedule(problem) or len(assignment_of(problem).slots) > 0
         domains = problem.domains
         is_curved = nonlinear_variables(problem) & ~domains.is_two_valued
         self._sees_all = not (is_curved.any() or problem.rows.is_squared.any())
