@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -74,6 +74,7 @@ class SearchState(NamedTuple):
     rank: Rank
     reads: Array  # the child's latest, best first
     multipliers: Array
+    visited: Sequence[Array] = ()  # where the operators' latest turns ended
 
 
 class Found(NamedTuple):
@@ -81,6 +82,7 @@ class Found(NamedTuple):
 
     samples: list[Array]
     work: float
+    visited: Array | None = None  # a good sample of its own, which may be far from the incumbent
 
 
 class Prior(NamedTuple):

@@ -3,7 +3,7 @@
 import functools
 import math
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -85,6 +85,7 @@ class Polisher:
         )
         self._selector = OperatorSelector(1 + len(self._operators), context.tuning.selector)
         self._rank: Rank | None = None
+        self._visited: deque[Array] = deque(maxlen=context.tuning.turns.visits)
         self._begun: set[int] = set()  # who has had a turn
         # Feasible reads say nothing where a completion or the moves make them so. Under a time
         # limit groups still gain from the calls, but without one these would cut the search short.
@@ -94,13 +95,13 @@ class Polisher:
 
     def polish(self, x: Array, multipliers: Array, incumbent: Array | None) -> Polished:
         """Return samples that come from some reads and the incumbent."""
-        state, last = SearchState(x[0], Rank(math.inf, math.inf), x, multipliers), self._rank
-        found = Findings()
+        state = SearchState(x[0], Rank(math.inf, math.inf), x, multipliers, self._visited)
+        found, last = Findings(), self._rank
         if self._context.has_team and last and incumbent is not None:  # no gain of this child's
             self._rank = min(last, self._context.problem.rank_of(incumbent))
         if last is None and self._proximity:
             self._from_initial(self._proximity, state, found)
-        descended, work = self._from_reads.improve(state, self._childs_work)
+        descended, work, _ = self._from_reads.improve(state, self._childs_work)
         found.add(Source.REPAIR, descended)
         known = [*x] if incumbent is None else [*x, incumbent]
         state = self._at_best(state, known + found.samples)
@@ -130,7 +131,9 @@ class Polisher:
             if index == CHILD:
                 break
             allowance = self._context.clock.affordable(np.clip(due, least, most))
-            samples, work = self._operators[index - 1].improve(state, allowance)
+            samples, work, visited = self._operators[index - 1].improve(state, allowance)
+            if visited is not None:
+                self._visited.append(visited)
             found.add(self._sources[index - 1], samples)
             if samples:
                 state = self._at_best(state, [state.incumbent, *samples])

@@ -51,6 +51,7 @@ class TurnTuning:
     most_work: float = 50_000_000  # of all
     timed_ratio: float = 10  # under a time limit, also this multiple of the call
     most_timed: float = 3e9  # but no more, so that a large model still reports every few seconds
+    visits: int = 12  # the latest, whose ends are remembered
     settled: float = 0.1  # a factor on the priors, once HiGHS says that nothing is better
 
 

@@ -102,5 +102,5 @@ def test_a_dive_does_not_creep_through_wide_integers():
     a, b = (dimod.Integer(name, upper_bound=1e9) for name in "ab")
     z = dimod.Binary("z")
     problem, diving, state = diving_from(model(a + b + 9 * z, 2 * a - 2 * b + z == 1), [50, 50, 1])
-    samples, work = diving.improve(state, 0)
+    samples, work, _ = diving.improve(state, 0)
     assert problem.rank_of(samples[0]) < state.rank and work < DivingTuning().work / 10

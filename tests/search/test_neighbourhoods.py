@@ -16,9 +16,10 @@ from dwave_admm_composite.clock import Clock
 from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.search.lns import search, submip
+from dwave_admm_composite.search.lns.neighbourhoods import Neighbourhoods
 from dwave_admm_composite.search.operator import SearchContext, SearchState
 from dwave_admm_composite.search.selector import CHILD, OperatorSelector
-from dwave_admm_composite.search.tuning import SelectorTuning
+from dwave_admm_composite.search.tuning import SelectorTuning, TurnTuning
 from dwave_admm_composite.solvers.highs import mip
 from dwave_admm_composite.solvers.highs.session import Session
 from dwave_admm_composite.solvers.program import Answer, Verdict
@@ -166,6 +167,31 @@ def test_a_neighbourhood_grows_where_setting_it_up_takes_all_its_work(monkeypatc
     for _ in range(3):
         operator.improve(SearchState(x, problem.rank_of(x), x[np.newaxis], None), 0)
     assert sizes[0] < sizes[1] < sizes[2]
+
+
+def test_the_good_part_of_a_worse_visit_is_taken_over():
+    bits = list(dimod.Binaries(range(400)))
+    costs = np.ones(400)
+    costs[123] = -1
+    problem = compile_cqm(model(costs @ bits, dimod.quicksum(bits) <= 9)).problem
+    context = SearchContext(problem, None, np.random.default_rng(0), Clock(), Rank(0, -np.inf))
+    x, visit = np.zeros(400), np.isin(np.arange(400), [7, 123, 300]).astype(float)
+    state = SearchState(x, problem.rank_of(x), x[np.newaxis], np.zeros(1), [visit])
+    priority = sum(Neighbourhoods(context, None).by_the_visits(state) for _ in range(5))
+    is_free = priority >= np.sort(priority)[-3]
+    assert (is_free == visit).all() and problem.rank_of(visit) > state.rank
+    assert one_neighbourhood(problem, x, is_free)[1] == (0, -1)
+
+
+def test_the_polish_remembers_where_its_searches_ended(monkeypatch):
+    def spy(neighbourhoods, state):
+        num_elsewhere.append(sum((x != state.incumbent).any() for x in state.visited))
+        return Neighbourhoods.by_the_visits(neighbourhoods, state)
+
+    num_elsewhere = []
+    monkeypatch.setattr(search, "RULES", [spy])
+    solve(structures.set_cover(300, 1), max_iter=20, patience=20)
+    assert 1 < max(num_elsewhere) <= TurnTuning().visits
 
 
 def test_the_work_follows_the_gain():

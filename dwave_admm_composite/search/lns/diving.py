@@ -48,8 +48,8 @@ class Diving:
             return Found([], work)
         point = state.incumbent.astype(float)
         point[is_free] = dive.end[: np.count_nonzero(is_free)]
-        samples, descents_work = self._descended(self._context.problem.domains.nearest(point))
-        return Found(samples, work + descents_work)
+        samples, descents_work, _ = self._descended(self._context.problem.domains.nearest(point))
+        return Found(samples, work + descents_work, samples[-1])
 
     def _is_far(self, energy: float) -> bool:
         """Return whether the LP lies so far below an energy that it would be a poor guide."""

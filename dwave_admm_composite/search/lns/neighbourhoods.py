@@ -9,6 +9,7 @@ from ..relaxed import Relaxed
 from .bounds import like_reals
 
 SPREADING = 4  # steps from variable to row to variable
+TIE_BREAK = 0.1  # a factor on cheapness, where it only orders the variables that nobody changed
 ALWAYS = np.inf  # the priority of a variable that is free besides those that are counted
 
 
@@ -60,6 +61,12 @@ class Neighbourhoods:
         """Favour where the child's reads differ, and what its multipliers make cheap to change."""
         differs = (state.reads != state.incumbent).mean(axis=0)
         return self._blurred(np.sqrt(differs) + self._cheapness(state, state.multipliers))
+
+    def by_the_visits(self, state: SearchState) -> Array:
+        """Favour where other searches have ended, so that HiGHS combines their best parts."""
+        differs = np.mean([x != state.incumbent for x in state.visited or state.reads], axis=0)
+        cheapness = self._cheapness(state, state.multipliers)
+        return self._blurred(np.sqrt(differs) + TIE_BREAK * cheapness)
 
     def _cheapness(self, state: SearchState, multipliers: Array) -> Array:
         """Rank the variables by their reduced cost, from 1/2 down; those that are up get more."""

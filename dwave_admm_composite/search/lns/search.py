@@ -20,6 +20,7 @@ from .submip import first_solution, least_work, solve_within
 RULES = (
     Neighbourhoods.by_the_relaxation,
     Neighbourhoods.by_the_reads,
+    Neighbourhoods.by_the_visits,
     Neighbourhoods.in_the_graph,
     Neighbourhoods.among_the_raised,
 )

@@ -12,6 +12,7 @@ from .forcing import Forcing
 from .metropolis import Anneal, anneal
 
 LEAST_ANNEAL = 1e7  # work
+COLD = 0.7  # the progress from which its sample is good enough to take parts from
 
 
 class Annealing:
@@ -47,7 +48,8 @@ class Annealing:
             self._has_gained |= best.rank < state.rank
             if run["stops_at_gain"]:
                 self._go_to(found[0])
-        return Found(found, layout.work - began)
+        is_cold = run["progress"] > COLD or run["stops_at_gain"]
+        return Found(found, layout.work - began, layout.sample() if is_cold else None)
 
     def _learn(self, state: SearchState) -> None:
         """Cool down after an anneal that froze late, and warm up after one that froze in vain."""

@@ -35,7 +35,7 @@ class Rounding:
             if descent.rank < best:
                 best = descent.rank
                 found.append(descent.layout.sample())
-        return Found(found, descent.layout.work - began)
+        return Found(found, descent.layout.work - began, descent.layout.sample())
 
     def _rounded(self) -> Array:
         domains, rng = self._context.problem.domains, self._context.rng

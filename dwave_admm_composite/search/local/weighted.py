@@ -63,7 +63,7 @@ class WeightedSearch:
         work = layout.work - began
         if not best.record["has_improved"][0]:
             self._idle += work
-            return Found([], work)
+            return Found([], work, layout.sample())
         found = layout.sample(best.x)
         # After huge steps, the evaluator's sums may have drifted. It then begins again.
         self._idle = 0 if problem.rank_of(found) < state.rank else np.inf
