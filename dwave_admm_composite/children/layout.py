@@ -114,7 +114,10 @@ def _suits_flips(problem: Problem) -> bool:
     is_equality = rows.is_equality
     violations = problem.violations(np.array([domains.lower, domains.upper]))[:, ~is_equality]
     are_apart = (1.0 * is_equality @ rows.residual.support).max() <= 1
-    return bool(problem.is_linear and are_apart and not violations.any(axis=1).all())
+    # Beside products, only conflicts and implications suit them, whose penalty is exact.
+    is_pair = ~is_equality & ~rows.residual.is_quadratic & (rows.residual.lengths <= 2)
+    is_plain = problem.is_linear or (is_pair.all() and domains.is_two_valued.all())
+    return bool(is_plain and are_apart and not violations.any(axis=1).all())
 
 
 def _natural_size(compiled: Compiled, tuning: LayoutTuning) -> int:

@@ -7,7 +7,7 @@ import pytest
 from dwave import system
 from dwave.samplers import SimulatedAnnealingSampler
 from dwave.system.samplers import clique
-from helpers import assert_sound, exact_child, small_knapsack, solve
+from helpers import assert_sound, exact_child, model, small_knapsack, solve
 
 from benchmarks.peers import gurobi
 from benchmarks.qpu.chip import noisy_stack
@@ -81,6 +81,15 @@ def test_only_a_bare_annealer_gets_blocks_unasked():
             ]
         ]
     assert sizes[0] < 500 and sizes[1:] == [None, None]
+
+
+@pytest.mark.parametrize(("length", "is_whole"), [(2, True), (3, False)])
+def test_products_go_whole_beside_rows_of_two_bits_only(length, is_whole):
+    x = list(dimod.Binaries(range(40)))
+    rows = [sum(x[i : i + length]) <= length - 1 for i in range(38)]
+    cqm = model(-sum(x[i] * x[i + 5] for i in range(35)), *rows)
+    result = solve(cqm, max_iter=1)
+    assert (result.info["admm"]["block_size"] is None) == is_whole
 
 
 @pytest.mark.parametrize(
