@@ -29,9 +29,13 @@ class Lattice(NamedTuple):
 
     def moves(self, size: int) -> Sparse:
         """Return each move in both directions, over all variables."""
-        both = sparse.csr_array(np.concatenate([self.basis, -self.basis]))
-        entries = both.data, self.variables[both.indices], both.indptr
-        return sparse.csr_array(entries, shape=(both.shape[0], size))
+        return self.over_all(np.concatenate([self.basis, -self.basis]), size)
+
+    def over_all(self, steps: Array, size: int) -> Sparse:
+        """Return rows of steps of its own variables as moves over all variables."""
+        own = sparse.csr_array(steps)
+        entries = own.data, self.variables[own.indices], own.indptr
+        return sparse.csr_array(entries, shape=(len(steps), size))
 
     def nearest(self, values: Array) -> Array:
         """Return a solution near some values, by Babai's rounding."""

@@ -23,6 +23,7 @@ from dwave_admm_composite.model.compile import compile_cqm
 from dwave_admm_composite.model.extract import extract
 from dwave_admm_composite.model.problem import Rank
 from dwave_admm_composite.moves.lattice import lattice_of
+from dwave_admm_composite.search.local.lattice import OnLattice
 from dwave_admm_composite.search.local.weighted import first_sample
 from dwave_admm_composite.search.operator import SearchContext
 from dwave_admm_composite.search.polisher import Polisher
@@ -96,6 +97,23 @@ def test_a_lattice_holds_all_whole_solutions():
     points = np.array(list(itertools.product(range(-2, 10), repeat=4)))
     solutions = points[(points @ matrix.T == [61, 25]).all(axis=1)]
     assert len(solutions) > 1 and all((lattice.nearest(s) == s).all() for s in solutions)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lattice_descent_counts_products_and_all_rows(seed):
+    rng = np.random.default_rng(seed)
+    x = np.array([dimod.Integer(label, upper_bound=7) for label in "wxyz"])
+    point, weights, caps = rng.integers(2, 6, 4), np.array([3, 5, 7, 2]), rng.random(4)
+    cqm = model(
+        x @ rng.normal(size=(4, 4)) @ x,
+        weights @ x == weights @ point,
+        caps @ x <= caps @ point,
+    )
+    cqm.add_constraint(x[0] - x[1] == 1, weight=20)
+    problem = extract(cqm)
+    scored = problem.score(np.array(list(itertools.product(range(8), repeat=4))))
+    found, _ = OnLattice(problem, lattice_of(problem), Clock()).descend(problem.domains.upper)
+    assert problem.rank_of(found) == pytest.approx((0, scored.energy[scored.is_feasible].min()))
 
 
 def test_swaps_leave_none_that_gains():

@@ -3,8 +3,11 @@
 import numpy as np
 
 from ...arrays import Array
+from ...clock import Clock
 from ...model.problem import Problem
+from ...moves.evaluator.layout import LEAST_GAIN, Layout
 from ...moves.lattice import Lattice
+from ...moves.listing import priced
 
 MOST_MOVES = 1500
 COMBINATIONS = 5  # of adding one more of the basis's moves to each
@@ -15,10 +18,14 @@ DESCENT_WORK = 100_000  # in the polish's units
 class OnLattice:
     """A descent over the shortest combinations of a lattice's moves."""
 
-    def __init__(self, problem: Problem, lattice: Lattice) -> None:
+    def __init__(self, problem: Problem, lattice: Lattice, clock: Clock) -> None:
         self._problem, self._lattice = problem, lattice
         self._domains = problem.domains.take(lattice.variables)
         self._moves = _shortest(lattice)
+        # Nothing follows in it, since a slack is one of the lattice's variables.
+        self._layout = Layout(problem, np.zeros(len(problem.domains), dtype=bool))
+        with clock.stopped():  # for the kernel to load
+            self._cheapest(self._moves[:1])
 
     def descend(self, sample: Array) -> tuple[Array | None, int]:
         """Return a solution within the bounds, or None, and the work."""
@@ -34,7 +41,7 @@ class OnLattice:
             # A move that gained is offered again at greater lengths, for wide integers.
             longer = np.outer(2.0 ** np.arange(1, np.log2(self._domains.span.max())), moves[best])
             values, rank, moves = candidates[best], new_rank, np.concatenate([self._moves, longer])
-        solution = None if rank[0] else self._placed(sample, values[np.newaxis])[0]
+        solution = None if rank[0] else self._placed(sample, values)
         return solution, DESCENT_WORK * steps
 
     def _best(self, sample: Array, candidates: Array) -> tuple[int, tuple[float, ...]]:
@@ -44,13 +51,21 @@ class OnLattice:
         inside = np.flatnonzero(outside == 0)
         if not len(inside):
             return int(outside.argmin()), (float(outside.min()), 0.0, 0.0)
-        scored = self._problem.score(self._placed(sample, candidates[inside]))
-        best, rank = self._problem.best_of(scored)
-        return int(inside[best]), (0.0, *rank)
+        origin = candidates[inside[0]]
+        self._layout.begin(self._placed(sample, origin))
+        best = int(inside[self._cheapest(candidates[inside] - origin)])
+        return best, (0.0, *self._problem.rank_of(self._placed(sample, candidates[best])))
+
+    def _cheapest(self, steps: Array) -> int:
+        """Return the cheapest of the least violating moves from the evaluator's sample."""
+        moves = self._lattice.over_all(steps, len(self._problem.domains))
+        prices = priced(self._layout, moves, self._problem.hardness)
+        is_least = prices["violation"] <= prices["violation"].min() + LEAST_GAIN
+        return int(np.where(is_least, prices["objective"] + prices["followed"], np.inf).argmin())
 
     def _placed(self, sample: Array, values: Array) -> Array:
-        x = np.tile(sample, (len(values), 1))
-        x[:, self._lattice.variables] = values
+        x = sample.copy()
+        x[self._lattice.variables] = values
         return x
 
 

@@ -16,7 +16,9 @@ class FromReads:
 
     def __init__(self, context: SearchContext, descent: Descent) -> None:
         self._context, self._descent, lattice = context, descent, lattice_of(context.problem)
-        self._on_lattice = None if lattice is None else OnLattice(context.problem, lattice)
+        self._on_lattice = (
+            None if lattice is None else OnLattice(context.problem, lattice, context.clock)
+        )
         self._debt = 0.0
 
     def improve(self, state: SearchState, work: float) -> Found:
