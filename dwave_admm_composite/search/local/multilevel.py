@@ -20,7 +20,9 @@ class Multilevel:
 
     def prior(self, state: SearchState) -> Prior:
         """Ask for more the more variables attract another, and to save up a part of a cycle."""
-        return Prior(self._weight, self._turn)
+        # A low guess for the first, so that on dense ties it does not hold up the first answer.
+        turn = self._turn or self._tuning.sweeps * self._repertoire.ties.nnz
+        return Prior(self._weight, turn)
 
     def improve(self, state: SearchState, work: float) -> Found:
         """Return the best sample of a cycle, if it beats the incumbent."""
